@@ -1,0 +1,1 @@
+"""Turn a dependency treebank into a TAG treebank, and train a parser on it."""

@@ -1,0 +1,57 @@
+"""The `dep2tag` command. Each subcommand imports its library late, so that `--help` is quick."""
+
+import importlib
+import importlib.util
+import os
+import signal
+import sys
+from types import FrameType
+
+import typer
+
+from dep2tag.errors import Dep2tagError
+
+COMMANDS = (
+    "demo", "extract", "convert", "verify", "eval", "suggest",
+    "train", "induce", "parse", "check", "export", "show",
+)  # fmt: skip
+
+app = typer.Typer(
+    help="Turn a dependency treebank into a TAG treebank, and train a parser on it. Start with `demo`.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for name in COMMANDS:
+    if importlib.util.find_spec(f"dep2tag.cli.{name}"):
+        app.command(name)(importlib.import_module(f"dep2tag.cli.{name}").command)
+
+
+@app.callback()
+def _group() -> None:
+    pass
+
+
+def _stop(number: int, frame: FrameType | None) -> None:
+    raise SystemExit(128 + number)  # unwinding removes partial output
+
+
+def main() -> None:
+    signal.signal(signal.SIGTERM, _stop)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(encoding="utf-8", errors="replace")
+    try:
+        app(prog_name="dep2tag")
+    except Dep2tagError as error:
+        print(f"dep2tag: {error}", file=sys.stderr)
+        sys.exit(2)
+    except MemoryError:
+        print("dep2tag: out of memory", file=sys.stderr)
+        sys.exit(2)
+    except OSError as error:
+        print(f"dep2tag: {error.filename or 'standard output'}: {error.strerror}", file=sys.stderr)
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or the last flush fails again
+        sys.exit(2)

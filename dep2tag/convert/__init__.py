@@ -1,0 +1,1 @@
+"""From DS_const to derivations: ranking and backoff."""

@@ -1,0 +1,189 @@
+"""The folder that `convert` and `parse` write: making it batch by batch, and reading it back."""
+
+import sys
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import ExitStack
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import msgspec
+
+from dep2tag.corpora.supertags import supertagged
+from dep2tag.errors import Dep2tagError, Skipped, require_version
+from dep2tag.output import output_folder
+from dep2tag.progress import Progress
+from dep2tag.trees.derivation import DERIVATION_VERSION, Alternative, Derivation
+from dep2tag.trees.grammar import Grammar, parse_grammar
+from dep2tag.trees.phrase import Tree
+from dep2tag.trees.replay import derive
+from dep2tag.trees.sentence import Sentence
+from dep2tag.trees.template import Template, parse_template
+from dep2tag.trees.tree_sets import find_tree_sets
+
+TREES = "trees.mrg"
+DERIVATIONS = "derivations.jsonl"
+GRAMMAR = "grammar.tag"
+SUPERTAGS = "supertags.conllu"
+STANDARD_OUTPUT = Path("-")
+
+_ENCODER = msgspec.json.Encoder()
+_DECODER = msgspec.json.Decoder(Derivation)
+
+
+class _Versioned(msgspec.Struct):
+    version: int
+
+
+def complete(
+    derivation: Derivation | Alternative, words: list[str], templates: Mapping[str, Template]
+) -> Tree:
+    """Replay a derivation, note its tree sets in it, and give the flattened tree."""
+    tree = derive(derivation.etrees, words, templates).flattened()
+    if any(step.indices for step in derivation.etrees):
+        derivation.tree_sets = find_tree_sets(tree)
+    return tree
+
+
+@dataclass
+class Rendered:
+    """A batch of results as text and counts. A worker fills it, and `write_folder` joins the batches."""
+
+    trees: list[bytes] = field(default_factory=list)
+    derivations: list[bytes] = field(default_factory=list)
+    supertags: list[bytes] = field(default_factory=list)
+    skipped: list[Skipped] = field(default_factory=list)
+    template_texts: dict[str, str] = field(default_factory=dict)
+    anchors: Counter[tuple[str, str | None]] = field(default_factory=Counter)
+    starts: Counter[str] = field(default_factory=Counter)
+    backoff: Counter[str] = field(default_factory=Counter)
+    tallies: Counter[str] = field(default_factory=Counter)  # further counts for the report
+
+    def add(self, sentence: Sentence, derivation: Derivation, templates: Mapping[str, Template]) -> None:
+        words, steps = derivation.words, derivation.etrees
+        tree = complete(derivation, words, templates)
+        names = {step.template for step in steps}
+        for alternative in derivation.alternatives:
+            alternative.tree = str(complete(alternative, words, templates))
+            names.update(step.template for step in alternative.etrees)
+        for name in names:
+            self.template_texts[name] = templates[name].text
+        self.trees.append(f"{tree}\n".encode())
+        self.derivations.append(_one_line(_ENCODER.encode(derivation)))
+        self.supertags.append(supertagged(sentence, derivation).encode())
+        self.anchors.update(
+            [(step.template, words[step.anchor - 1] if step.anchor else None) for step in steps]
+        )
+        self.starts[templates[steps[tree.step].template].root.symbol] += 1
+        self.backoff.update([step.backoff for step in steps if step.backoff])
+
+
+def _one_line(json: bytes) -> bytes:
+    """Escape the characters that JSON allows raw, but at which some readers end a line."""
+    if not json.isascii():
+        for character in "\x85\u2028\u2029":
+            json = json.replace(character.encode(), b"\\u%04x" % ord(character))
+    return json + b"\n"
+
+
+def write_folder(
+    path: Path, batches: Iterable[Rendered], report: dict[str, Any], progress: Progress, strict: bool = False
+) -> dict[str, Any]:
+    """Write the folder, or with the path `-` the trees alone to standard output. Give the report.
+
+    `report` holds the caller's own entries, and may still grow while `batches` runs.
+    """
+    total = Rendered()
+    with ExitStack() as stack:
+        if path == STANDARD_OUTPUT:
+            for batch in _tallied(batches, total, report, progress, strict):
+                sys.stdout.buffer.writelines(batch.trees)
+            sys.stdout.buffer.flush()
+            return report
+        staging = stack.enter_context(output_folder(path, [TREES, DERIVATIONS, SUPERTAGS, GRAMMAR], report))
+        trees, derivations, supertags = (
+            stack.enter_context((staging / name).open("wb")) for name in (TREES, DERIVATIONS, SUPERTAGS)
+        )
+        for batch in _tallied(batches, total, report, progress, strict):
+            trees.writelines(batch.trees)
+            derivations.writelines(batch.derivations)
+            supertags.writelines(batch.supertags)
+        (staging / GRAMMAR).write_bytes(_grammar_of(total).to_text().encode())
+    return report
+
+
+def _tallied(
+    batches: Iterable[Rendered], total: Rendered, report: dict[str, Any], progress: Progress, strict: bool
+) -> Iterator[Rendered]:
+    for batch in batches:
+        for skipped in batch.skipped:
+            if strict:
+                raise skipped.as_error()
+            progress.note(f"skipped {skipped}")
+        total.skipped += batch.skipped
+        total.template_texts.update(batch.template_texts)
+        total.anchors.update(batch.anchors)
+        total.starts.update(batch.starts)
+        total.backoff.update(batch.backoff)
+        total.tallies.update(batch.tallies)
+        yield batch
+    converted = total.starts.total()
+    if not converted:
+        if not total.skipped:
+            raise Dep2tagError("the input has no sentences")
+        first = total.skipped[0]
+        raise Dep2tagError(f"no sentence could be used; the first: {first.reason}", first.file, first.line)
+    report.update(sorted(total.tallies.items()))
+    report.update(
+        sentences=converted + len(total.skipped),
+        converted=converted,
+        skipped=msgspec.to_builtins(total.skipped),
+        backoff={**report.get("backoff", {}), **dict(sorted(total.backoff.items()))},
+        templates=len(total.template_texts),
+    )
+
+
+def _grammar_of(total: Rendered) -> Grammar:
+    grammar = Grammar(starts=dict(total.starts))
+    for name, text in total.template_texts.items():
+        grammar.add(parse_template(text, name), 0)
+    for (name, word), count in total.anchors.items():
+        grammar.counts[name] += count
+        if word is not None:
+            grammar.lexicon[name, word] = count
+    return grammar
+
+
+def read_lines(file: Path) -> Iterator[tuple[int, bytes]]:
+    """The numbered lines of one of a folder's files."""
+    try:
+        with file.open("rb") as stream:
+            yield from enumerate(stream, 1)
+    except (FileNotFoundError, NotADirectoryError):
+        reason = f"has no {file.name}; give a folder that `convert` or `parse` wrote"
+        raise Dep2tagError(reason if file.parent.exists() else "no such folder", str(file.parent)) from None
+    except OSError as error:
+        raise Dep2tagError(f"cannot be read: {error.strerror}", str(file)) from None
+
+
+def read_grammar(folder: Path) -> Grammar:
+    file = folder / GRAMMAR
+    try:
+        text = b"".join(line for _, line in read_lines(file)).decode("utf-8-sig")
+    except UnicodeDecodeError as error:
+        line = error.object.count(b"\n", 0, error.start) + 1
+        raise Dep2tagError("is not UTF-8; save it in that encoding", str(file), line) from None
+    return parse_grammar(text, str(file))
+
+
+def read_derivations(folder: Path) -> Iterator[Derivation]:
+    """Each derivation in order; the n-th stands on line n."""
+    file = folder / DERIVATIONS
+    for number, line in read_lines(file):
+        try:
+            version = msgspec.json.decode(line, type=_Versioned).version
+            require_version(version, DERIVATION_VERSION, "derivation", str(file), number)
+            yield _DECODER.decode(line)
+        except (msgspec.DecodeError, UnicodeDecodeError) as error:
+            raise Dep2tagError(f"is not a derivation: {error}", str(file), number) from None

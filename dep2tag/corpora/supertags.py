@@ -1,0 +1,42 @@
+"""Write `supertags.conllu`: the input's rows, with each word's etree and link in MISC."""
+
+import re
+
+from dep2tag.trees.derivation import Derivation
+from dep2tag.trees.sentence import Sentence
+
+_OURS = re.compile(r"(?:^|\|)(?:Supertag|TagHead|TagOp|TagAddress)=[^|]*")
+_SENTENCE_ID = re.compile(r"#\s*sent_id\b")
+
+
+def supertagged(sentence: Sentence, derivation: Derivation) -> str:
+    """`TagHead` is a row number. Silent rows, and words of an unlexicalised model, have `Supertag=_`."""
+    rows = [0, *(token.id for token in sentence.tokens if not token.empty)]
+    notes = ["Supertag=_"] * (len(sentence.tokens) + 1)
+    steps = derivation.etrees
+    for step in steps:
+        if not step.anchor:
+            continue
+        if step.parent < 0:
+            link = "TagHead=0|TagOp=root"
+        else:
+            head = rows[steps[step.parent].anchor] or "_"
+            link = f"TagHead={head}|TagOp={step.operation}|TagAddress={step.address}"
+        notes[rows[step.anchor]] = f"Supertag={step.template}|{link}"
+    lines = []
+    for token in sentence.tokens:
+        misc = token.misc
+        if "Supertag=" in misc:  # the input is an earlier output
+            misc = _OURS.sub("", misc).lstrip("|") or "_"
+        misc = notes[token.id] if misc == "_" else f"{misc}|{notes[token.id]}"
+        head = token.head if token.head >= 0 else "_"
+        lines.append(
+            f"{token.id}\t{token.form}\t{token.lemma}\t{token.upos}\t{token.xpos}\t{token.feats}\t"
+            f"{head}\t{token.deprel}\t{token.deps}\t{misc}"
+        )
+    for before, row in reversed(sentence.extra_rows):
+        lines.insert(before, row)
+    comments = sentence.comments
+    if not any(map(_SENTENCE_ID.match, comments)):
+        comments = [*comments, f"# sent_id = {sentence.id}"]
+    return "\n".join([*comments, *lines, "\n"])

@@ -1,0 +1,1 @@
+"""From pairs of DS_const and PS to etrees and conversion rules."""

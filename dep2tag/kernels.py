@@ -1,0 +1,44 @@
+"""Compile numba kernels with a cache, wherever one can be written."""
+
+import os
+import sys
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def kernel(function: Function) -> Function:
+    """`njit`, cached. The cache misses an edit to a callee in another file, so keep callees beside it."""
+    return _compiled(function, fastmath=False)
+
+
+def dense_kernel(function: Function) -> Function:
+    """A kernel whose sums may be reordered, so that they vectorise. Infinities keep their meaning."""
+    return _compiled(function, fastmath={"reassoc", "contract"})
+
+
+def _compiled(function: Function, fastmath: bool | set[str]) -> Function:
+    options = {"nogil": True, "fastmath": fastmath, "error_model": "numpy"}
+    try:
+        return cast(Function, numba.njit(cache=True, **options)(function))
+    except RuntimeError:  # neither the package's folder nor the user's cache can be written
+        return cast(Function, numba.njit(**options)(function))
+
+
+class _CompileNotice(event.Listener):
+    def on_start(self, started: Any) -> None:
+        ours = started.data["dispatcher"].py_func.__module__.startswith("dep2tag")
+        # The variable also reaches worker processes, so the notice is given once.
+        if ours and not os.environ.get("DEP2TAG_QUIET_COMPILE"):
+            os.environ["DEP2TAG_QUIET_COMPILE"] = "1"
+            print("Compiling kernels. This takes a while, on the first run only.", file=sys.stderr)
+
+    def on_end(self, ended: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _CompileNotice())

@@ -1,0 +1,8 @@
+"""Sizes past which input is refused."""
+
+MAX_WORDS = 5_000
+MAX_LINE_CHARACTERS = 2_000_000
+MAX_NESTING = 10_000
+
+# Tree walks recurse in pure Python, which takes no C stack from Python 3.11 on.
+RECURSION_LIMIT = 10 * MAX_NESTING

@@ -1,0 +1,1 @@
+"""The parser: reduction to a CFG, kernels, EM and induction."""

@@ -1,0 +1,115 @@
+"""Derivations, as they stand in `derivations.jsonl`."""
+
+from msgspec import Struct
+
+from dep2tag.trees.sentence import Change, Predicate, Sentence
+from dep2tag.trees.template import ROOT_ADDRESS
+
+DERIVATION_VERSION = 1
+
+ROOT = "root"
+SUBSTITUTE = "substitute"
+ADJOIN = "adjoin"
+
+
+class Step(Struct, omit_defaults=True):
+    """One etree and where it goes.
+
+    `anchor` is its word's number, from 1, or 0 in an unlexicalised tree. `parent` is the place of
+    another step in the same list, from 0, and `address` a node of that step's template. Of several
+    trees that adjoin at one node, the one with the lowest `order` is innermost. `backoff` says what
+    made the etree. `indices` maps its own addresses to suffixes such as `-1`.
+    """
+
+    template: str
+    anchor: int
+    operation: str
+    parent: int = -1
+    address: str = ""
+    order: int = 0
+    backoff: str = ""
+    indices: dict[str, str] | None = None
+
+
+class Place(Struct, frozen=True):
+    etree: int
+    address: str = ROOT_ADDRESS
+
+
+class TreeSet(Struct, frozen=True):
+    """Two etrees with a dominance link: the node above the antecedent dominates the trace."""
+
+    index: int
+    antecedent: Place
+    trace: Place
+
+
+class Layer(Struct, omit_defaults=True):
+    """A dependency tree as columns. Heads are positions; `empty` lists the positions of silent nodes."""
+
+    forms: list[str]
+    tags: list[str]
+    heads: list[int]
+    labels: list[str]
+    ids: list[int] = []  # left out where ids and positions agree
+    empty: list[int] = []
+
+    @classmethod
+    def of(cls, sentence: Sentence) -> "Layer":
+        tokens = sentence.tokens
+        ids = [token.id for token in tokens]
+        return cls(
+            [token.form for token in tokens],
+            [token.upos if token.xpos == "_" else token.xpos for token in tokens],
+            [token.head for token in tokens],
+            [token.deprel for token in tokens],
+            [] if ids == list(range(1, len(ids) + 1)) else ids,
+            [position for position, token in enumerate(tokens, 1) if token.empty],
+        )
+
+    def word_positions(self) -> list[int]:
+        """The position of each of the sentence's words."""
+        empty = set(self.empty)
+        return [position for position in range(1, len(self.forms) + 1) if position not in empty]
+
+
+class Alternative(Struct, omit_defaults=True):
+    """One of the k best derivations, with the flattened tree that it gives."""
+
+    etrees: list[Step]
+    score: float | None = None
+    tree: str = ""
+    tree_sets: list[TreeSet] = []
+
+
+class Derivation(Struct, omit_defaults=True):
+    """A sentence's derivation. Its `<>` leaves take the words in order."""
+
+    version: int
+    id: str
+    words: list[str]
+    etrees: list[Step]
+    tree_sets: list[TreeSet] = []
+    score: float | None = None
+    confidence: float | None = None
+    # From `convert`:
+    ds: Layer | None = None
+    ds_const: Layer | None = None
+    changes: list[Change] = []
+    predicates: list[Predicate] = []
+    # From `parse`; logarithms are natural, surprisal is in bits:
+    fallback: bool = False
+    log_probability: float | None = None
+    sentence_log_probability: float | None = None
+    surprisal: list[float | None] = []
+    # With --k-best or --all, best first, this derivation included:
+    alternatives: list[Alternative] = []
+    capped: bool = False
+
+    def links(self) -> list[int | None]:
+        """For each word, the word whose etree its own goes into: 0 at the root, None if there is none."""
+        links: list[int | None] = [None] * len(self.words)
+        for step in self.etrees:
+            if step.anchor:
+                links[step.anchor - 1] = 0 if step.parent < 0 else self.etrees[step.parent].anchor or None
+        return links

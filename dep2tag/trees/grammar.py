@@ -1,0 +1,133 @@
+"""A TAG with counts or weights, and its text form, `grammar.tag`."""
+
+import math
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+
+from dep2tag.errors import Dep2tagError, require_version
+from dep2tag.trees.template import TOKEN, Kind, Template, parse_template, quoted, unquoted
+
+GRAMMAR_VERSION = 1
+NO_ADJUNCTION = "none"
+
+_HEADER = re.compile(r"#\s*dep2tag grammar (\d{1,9})")
+_LEGEND = """\
+# NAME COUNT TREE. In a tree: <> the word, NP! a slot, NP* the foot, NP{SBJ} a function tag,
+# @NP a node that flattening removes. `word NAME WORD COUNT` lines, at the end, are the lexicon.
+"""
+
+
+@dataclass
+class Grammar:
+    templates: dict[str, Template] = field(default_factory=dict)
+    counts: dict[str, float] = field(default_factory=dict)
+    starts: dict[str, float] = field(default_factory=dict)  # by root symbol
+    lexicon: dict[tuple[str, str], float] = field(default_factory=dict)  # by template name and word
+    # Joshi and Sarkar's weights: (template, address) -> auxiliary tree or NO_ADJUNCTION -> probability.
+    adjunctions: dict[tuple[str, str], dict[str, float]] = field(default_factory=dict)
+    file: str = ""
+    lines: dict[str, int] = field(default_factory=dict)  # where each template stands in `file`
+
+    def add(self, template: Template, count: float = 1) -> None:
+        self.templates.setdefault(template.name, template)
+        self.counts[template.name] = self.counts.get(template.name, 0) + count
+
+    def to_text(self) -> str:
+        return "".join(self._lines())
+
+    def _lines(self) -> Iterator[str]:
+        yield f"# dep2tag grammar {GRAMMAR_VERSION}\n{_LEGEND}"
+        for symbol, weight in sorted(self.starts.items()):
+            yield f"start {quoted(symbol)} {_number(weight)}\n"
+        for name in sorted(self.templates, key=lambda name: (-self.counts[name], name)):
+            yield f"{name} {_number(self.counts[name])} {self.templates[name].text}\n"
+        for (name, address), choices in sorted(self.adjunctions.items()):
+            for auxiliary, weight in sorted(choices.items()):
+                yield f"adjoin {name} {address} {auxiliary} {_number(weight)}\n"
+        for (name, word), weight in sorted(self.lexicon.items()):
+            yield f"word {name} {quoted(word)} {_number(weight)}\n"
+
+
+def _number(weight: float) -> str:
+    return str(int(weight)) if weight == int(weight) else repr(float(weight))
+
+
+def parse_grammar(lines: Iterable[str] | str, file: str = "") -> Grammar:
+    """Read `grammar.tag`. Without `start` lines, the first initial tree's root is the start symbol."""
+    grammar = Grammar(file=file)
+    directives = []
+    number = 0
+    try:
+        for number, line in enumerate(lines.split("\n") if isinstance(lines, str) else lines, 1):
+            line = line.strip()
+            if header := _HEADER.match(line):
+                require_version(int(header[1]), GRAMMAR_VERSION, "grammar", file)
+            if not line or line.startswith("#"):
+                continue
+            if line.split(None, 1)[0] in ("start", "word", "adjoin"):
+                directives.append((number, line))
+            else:
+                _read_template(grammar, line, number)
+        for number, line in directives:  # noqa: B007 (the handler reports the number)
+            _read_directive(grammar, TOKEN.findall(line))
+    except Dep2tagError as error:
+        raise Dep2tagError(error.reason, file, error.line or number) from None
+    initial = [template for template in grammar.templates.values() if not template.is_auxiliary]
+    if not initial:
+        raise Dep2tagError("the grammar has no initial tree", file)
+    grammar.starts = grammar.starts or {initial[0].root.symbol: 1}
+    return grammar
+
+
+def _read_template(grammar: Grammar, line: str, number: int) -> None:
+    before, bracket, tree = line.partition("(")
+    fields = before.split()
+    if not bracket or len(fields) not in (1, 2):
+        raise Dep2tagError("expected NAME COUNT (TREE), or a start, word or adjoin line")
+    name = fields[0]
+    if name in grammar.templates:
+        raise Dep2tagError(f"the name {name} is already used on line {grammar.lines[name]}")
+    if name == NO_ADJUNCTION or '"' in name or ")" in name:
+        raise Dep2tagError(f"{name} cannot be a tree's name")
+    grammar.add(parse_template(bracket + tree, name), _weight(fields[1:]))
+    grammar.lines[name] = number
+
+
+def _read_directive(grammar: Grammar, fields: list[str]) -> None:
+    match fields:
+        case ["start", symbol, *weight] if len(weight) < 2:
+            grammar.starts[unquoted(symbol)] = _weight(weight)
+        case ["word", name, word, *weight] if len(weight) < 2:
+            key = (_named(grammar, name).name, unquoted(word))
+            grammar.lexicon[key] = grammar.lexicon.get(key, 0) + _weight(weight)
+        case ["adjoin", name, address, auxiliary, probability]:
+            site = _named(grammar, name).nodes.get(address)
+            if site is None or site.kind != Kind.INNER:
+                raise Dep2tagError(f"{name} has no inner node at {address}")
+            if auxiliary != NO_ADJUNCTION:
+                tree = _named(grammar, auxiliary)
+                if not tree.is_auxiliary or tree.root.symbol != site.symbol:
+                    raise Dep2tagError(f"{auxiliary} is not an auxiliary tree for {site.symbol}")
+            grammar.adjunctions.setdefault((name, address), {})[auxiliary] = _weight([probability])
+        case _:
+            raise Dep2tagError(
+                "expected `start SYMBOL COUNT`, `word NAME WORD COUNT` or "
+                "`adjoin NAME ADDRESS AUXILIARY PROBABILITY`"
+            )
+
+
+def _named(grammar: Grammar, name: str) -> Template:
+    if name not in grammar.templates:
+        raise Dep2tagError(f"no tree is named {name}")
+    return grammar.templates[name]
+
+
+def _weight(fields: list[str]) -> float:
+    try:
+        weight = float(fields[0]) if fields else 1.0
+    except ValueError:
+        weight = math.nan
+    if not 0 <= weight < math.inf:
+        raise Dep2tagError(f"{fields[0]} is not a count or a weight: a number from 0 up is needed")
+    return weight

@@ -1,0 +1,210 @@
+"""Elementary trees without their words, and their notation: `(S NP{SBJ}! (VP (V <>)))`."""
+
+import base64
+import hashlib
+import json
+import re
+from collections.abc import Iterator
+from enum import IntEnum
+
+from msgspec import Struct
+
+from dep2tag.errors import Dep2tagError
+from dep2tag.limits import MAX_NESTING
+from dep2tag.trees.phrase import EMPTY_TAG
+
+ROOT_ADDRESS = "0"
+
+
+class Kind(IntEnum):
+    INNER = 0
+    SLOT = 1  # NP!
+    FOOT = 2  # NP*
+    ANCHOR = 3  # <>, the place of any one word
+    WORD = 4  # "of"; the category is the word
+    EMPTY = 5  # (-NONE- *T*); the category is the kind of EC
+
+
+class Node(Struct, frozen=True):
+    """A template's node. Substitution and adjunction match on `symbol`.
+
+    `added` (`@NP`) and `tags` (`NP{SBJ}`) belong to the position: whatever comes to stand here takes
+    them. `refinement` (`NP^U`) is matched, but is not part of the derived tree's label.
+    """
+
+    kind: Kind
+    category: str = ""
+    children: "tuple[Node, ...]" = ()
+    added: bool = False
+    tags: tuple[str, ...] = ()
+    refinement: str = ""
+    closed: bool = False  # NP[NA]: nothing adjoins here
+
+    @property
+    def symbol(self) -> str:
+        return f"{self.category}^{self.refinement}" if self.refinement else self.category
+
+    def __str__(self) -> str:
+        if self.kind == Kind.ANCHOR:
+            return "<>"
+        if self.kind == Kind.WORD:
+            return quoted(self.category)
+        if self.kind == Kind.EMPTY:
+            bare = _BARE_KIND.fullmatch(self.category)
+            return f"({EMPTY_TAG} {self.category if bare else quoted(self.category)})"
+        label = "@" * self.added + _spelt(self.category)
+        label += f"^{_spelt(self.refinement)}" if self.refinement else ""
+        label += "{" + ",".join(map(_spelt, self.tags)) + "}" if self.tags else ""
+        label += "[NA]" * self.closed
+        if self.kind == Kind.INNER:
+            # Calling the method, not str(), keeps deep trees off the C stack.
+            return f"({label} {' '.join([child.__str__() for child in self.children])})"
+        return label + ("!" if self.kind == Kind.SLOT else "*")
+
+
+ANCHOR = Node(Kind.ANCHOR)
+
+
+class Template:
+    """An initial or auxiliary tree. Unless it is given one, its name is a digest of its text."""
+
+    __slots__ = ("children", "foot", "name", "nodes", "root", "slots", "text")
+
+    def __init__(self, root: Node, name: str = "") -> None:
+        self.root = root
+        self.text = str(root)
+        self.nodes = dict(_addressed(root))  # by Gorn address, in preorder
+        self.children = {
+            address: [
+                (child, child_address(address, number)) for number, child in enumerate(node.children, 1)
+            ]
+            for address, node in self.nodes.items()
+            if node.children
+        }
+        self.slots = tuple(address for address, node in self.nodes.items() if node.kind == Kind.SLOT)
+        feet = [address for address, node in self.nodes.items() if node.kind == Kind.FOOT]
+        if len(feet) > 1:
+            raise Dep2tagError("the tree has more than one foot")
+        self.foot = feet[0] if feet else ""
+        if feet and self.nodes[self.foot].symbol != root.symbol:
+            raise Dep2tagError(f"the foot is {self.nodes[self.foot].symbol}, but the root is {root.symbol}")
+        digest = base64.b32encode(hashlib.blake2b(self.text.encode(), digest_size=10).digest())
+        self.name = name or ("b" if feet else "a") + digest[:10].decode().lower()
+
+    @property
+    def is_auxiliary(self) -> bool:
+        return bool(self.foot)
+
+    def is_on_spine(self, address: str) -> bool:
+        """Whether the node is on the path from an auxiliary tree's root to its foot."""
+        return self.is_auxiliary and (address == ROOT_ADDRESS or f"{self.foot}.".startswith(f"{address}."))
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return parse_template, (self.text, self.name)
+
+    def __repr__(self) -> str:
+        return f"Template({self.name} {self.text})"
+
+
+def child_address(address: str, number: int) -> str:
+    """The Gorn address of a node's child; children count from 1."""
+    return str(number) if address == ROOT_ADDRESS else f"{address}.{number}"
+
+
+def _addressed(root: Node) -> Iterator[tuple[str, Node]]:
+    stack = [(ROOT_ADDRESS, root)]
+    while stack:
+        address, node = stack.pop()
+        yield address, node
+        for number in range(len(node.children), 0, -1):
+            stack.append((child_address(address, number), node.children[number - 1]))
+
+
+_QUOTED = r'"(?:[^"\\]|\\.)*"'
+_BARE = r'[^\s()"@^{}\[\]!*,]+'
+_NAME = rf"(?:{_QUOTED}|{_BARE}|,)"
+_BARE_NAME = re.compile(_BARE)
+_BARE_KIND = re.compile(r'[^\s()"]+')
+_TAG = re.compile(rf"{_QUOTED}|{_BARE}")
+_LABEL = re.compile(rf'(@?)({_NAME})(?:\^({_NAME}))?(?:\{{((?:{_QUOTED}|[^"}}])*)\}})?(\[NA\])?([!*↓]?)')
+_LINE_BREAKS = re.compile("[\x85\u2028\u2029]")
+TOKEN = re.compile(rf'[()]|(?:{_QUOTED}|[^\s()"])+|"')
+
+
+def quoted(text: str) -> str:
+    return _LINE_BREAKS.sub(lambda found: f"\\u{ord(found[0]):04x}", json.dumps(text, ensure_ascii=False))
+
+
+def unquoted(token: str) -> str:
+    if not token.startswith('"'):
+        return token
+    try:
+        text: str = json.loads(token)
+        text.encode()
+    except ValueError:
+        raise Dep2tagError(f"{token} is not a well-formed quoted string") from None
+    return text
+
+
+def _spelt(name: str) -> str:
+    return name if _BARE_NAME.fullmatch(name) else quoted(name)
+
+
+def parse_template(text: str, name: str = "") -> Template:
+    tokens = TOKEN.findall(text)[::-1]
+    if not tokens or tokens.pop() != "(":
+        raise Dep2tagError("a tree must start with '('")
+    root = _parse_inner(tokens, 1)
+    if tokens:
+        raise Dep2tagError(f"'{tokens[-1]}' stands after the tree's last bracket")
+    if root.kind != Kind.INNER:
+        raise Dep2tagError("an empty category cannot be a tree's root")
+    return Template(root, name)
+
+
+def _parse_inner(tokens: list[str], depth: int) -> Node:
+    if depth > MAX_NESTING:
+        raise Dep2tagError(f"brackets nest more than {MAX_NESTING:,} deep")
+    if not tokens or tokens[-1] in "()":
+        raise Dep2tagError("a label must follow '('")
+    label = tokens.pop()
+    if label == EMPTY_TAG:
+        if len(tokens) < 2 or tokens[-1] in "()" or tokens[-2] != ")":
+            raise Dep2tagError(f"an empty category is written ({EMPTY_TAG} KIND)")
+        kind = unquoted(tokens.pop())
+        tokens.pop()
+        return Node(Kind.EMPTY, kind)
+    children = []
+    while tokens and tokens[-1] != ")":
+        token = tokens.pop()
+        children.append(_parse_inner(tokens, depth + 1) if token == "(" else _parse_leaf(token))
+    if not tokens:
+        raise Dep2tagError("a closing bracket is missing")
+    tokens.pop()
+    if not children:
+        raise Dep2tagError(f"({label}) has no children; a slot is written NP! and a foot NP*")
+    return _labelled(label, tuple(children))
+
+
+def _parse_leaf(token: str) -> Node:
+    if token in ("<>", "◇"):
+        return ANCHOR
+    if token == "ε":
+        return Node(Kind.EMPTY, token)
+    if token[-1] in "!*↓":
+        return _labelled(token[:-1] + "!" if token[-1] == "↓" else token, ())
+    if not (word := unquoted(token)):
+        raise Dep2tagError("a word cannot be empty; the empty string is written ε")
+    return Node(Kind.WORD, word)
+
+
+def _labelled(label: str, children: tuple[Node, ...]) -> Node:
+    found = _LABEL.fullmatch(label)
+    if not found or bool(found[6]) == bool(children):
+        raise Dep2tagError(f"cannot read the label {label}; put odd characters in double quotes")
+    added, category, refinement, tags, closed, end = found.groups("")
+    kind = Kind.INNER if children else Kind.FOOT if end == "*" else Kind.SLOT
+    function_tags = tuple(map(unquoted, _TAG.findall(tags)))
+    return Node(
+        kind, unquoted(category), children, bool(added), function_tags, unquoted(refinement), bool(closed)
+    )

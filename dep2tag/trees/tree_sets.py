@@ -1,0 +1,44 @@
+"""Tree sets with dominance links (Bhatt, Rambow and Xia 2012, section 6)."""
+
+import re
+
+from dep2tag.trees.derivation import Place, TreeSet
+from dep2tag.trees.phrase import Tree
+
+_REFERENCE = re.compile(r"-(\d{1,9})")
+
+
+def find_tree_sets(flat: Tree) -> list[TreeSet]:
+    """A set for each trace that is c-commanded by a coindexed phrase of another etree.
+
+    `flat` is a derived tree after flattening, so its nodes know their etrees.
+    """
+    parents: dict[int, Tree] = {}
+    coindexed: dict[int, list[Tree]] = {}
+    for node in flat.subtrees():
+        for child in node.children:
+            if isinstance(child, Tree):
+                parents[id(child)] = node
+                if child.index and (reference := _REFERENCE.search(child.index)):
+                    coindexed.setdefault(int(reference[1]), []).append(child)
+    sets = []
+    for index, nodes in sorted(coindexed.items()):
+        overt = [node for node in nodes if node.words()]
+        silent = [node for node in nodes if not node.words()]
+        for trace in silent:
+            above = _ancestors(trace, parents)
+            for antecedent in overt or silent:
+                commands = id(parents[id(antecedent)]) in above and id(antecedent) not in above
+                if commands and antecedent.step != trace.step:
+                    places = Place(antecedent.step, antecedent.address), Place(trace.step, trace.address)
+                    sets.append(TreeSet(index, *places))
+                    break
+    return sets
+
+
+def _ancestors(node: Tree, parents: dict[int, Tree]) -> set[int]:
+    above = set()
+    while id(node) in parents:
+        node = parents[id(node)]
+        above.add(id(node))
+    return above

@@ -1,0 +1,1 @@
+"""Pictures of sentences, trees and derivations."""

@@ -1,0 +1,39 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    max_examples=60,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of real treebanks."""
+    if not os.environ.get("DEP2TAG_DATA"):
+        pytest.skip("DEP2TAG_DATA is not set")
+    return Path(os.environ["DEP2TAG_DATA"]).resolve()
+
+
+@pytest.fixture(scope="session")
+def run():
+    """Run the command in a new process, and check its exit code and that it shows no traceback."""
+
+    def run(*arguments, code=0, **options):
+        command = [sys.executable, "-m", "dep2tag", *map(str, arguments)]
+        result = subprocess.run(command, capture_output=True, encoding="utf-8", **options)
+        assert "Traceback" not in result.stderr, result.stderr
+        assert result.returncode == code, result.stderr
+        return result
+
+    return run
