@@ -1,0 +1,58 @@
+"""The model file: a grammar, its generative weights, and whatever else was learnt with them."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from dep2tag.errors import Dep2tagError
+from dep2tag.ostag.archive import Archive, Part, read_archive, signature, write_archive
+from dep2tag.output import check_output_file
+from dep2tag.trees.grammar import Grammar, parse_grammar
+
+MODEL_VERSION = 1
+GENERATIVE = "generative"
+LEXICAL = "lexical"
+
+_KIND = "model"
+_GRAMMAR = "grammar.tag"
+
+
+@dataclass
+class Model:
+    """`parts` always has the generative one. `about` tells a reader how the model was made."""
+
+    grammar: Grammar
+    parts: dict[str, Part]
+    about: dict[str, Any] = field(default_factory=dict)
+
+    def save(self, path: Path) -> None:
+        archive = Archive(self.about, {_GRAMMAR: self.grammar.to_text()}, self.parts)
+        write_archive(path, _KIND, MODEL_VERSION, archive)
+
+
+def check_model_output(path: Path) -> None:
+    """Before a long run, refuse an output path that `Model.save` would refuse after it."""
+    if path == Path("-"):
+        raise Dep2tagError("a model cannot go to standard output; give -o a file name")
+    check_output_file(path, signature(_KIND))
+
+
+def is_model_file(path: Path) -> bool:
+    """Whether the file starts as a zip does. A cut-off model counts, so that it gets its own message."""
+    if not path.is_file():
+        return False
+    try:
+        with path.open("rb") as stream:
+            start = stream.read(64)
+    except OSError:
+        return False
+    return signature(_KIND) in start or start != b"" and b"PK\x03\x04".startswith(start[:4])
+
+
+def load_model(path: Path, skip: Collection[str] = ()) -> Model:
+    """Read a model that `train` or `induce` wrote, less the parts in `skip`."""
+    archive = read_archive(path, _KIND, MODEL_VERSION, skip)
+    if _GRAMMAR not in archive.texts or GENERATIVE not in {*archive.parts, *skip}:
+        raise Dep2tagError("the model is damaged: its grammar or its generative part is missing", str(path))
+    return Model(parse_grammar(archive.texts[_GRAMMAR], f"{path}/{_GRAMMAR}"), archive.parts, archive.about)
