@@ -1,0 +1,50 @@
+"""The columns of a token of the Hindi and Urdu treebanks, alike from SSF and from CoNLL-X."""
+
+import re
+from collections.abc import Mapping
+from functools import lru_cache
+
+from dep2tag.trees.sentence import Token
+
+NULL = "NULL"
+EMPTY_MARK = "Empty=Yes"
+MORPHOLOGY = ("cat", "gen", "num", "pers", "case", "vib", "tam")
+
+_CHUNK_CATEGORY = re.compile(r"(?:NULL_+)?(.*?)[0-9]*", re.DOTALL)
+_UNFIT = re.compile(r"[\s|]")
+
+
+def chunk_category(name: str) -> str:
+    """`NP2` and `NULL__NP` both give `NP`."""
+    found = _CHUNK_CATEGORY.fullmatch(name)
+    return found[1] if found else name
+
+
+def column(features: Mapping[str, str]) -> str:
+    """FEATS or MISC. Features without a value are left out."""
+    pairs = [f"{name}={value}" for name, value in features.items() if value]
+    if _UNFIT.search("".join(pairs)):
+        pairs = [_UNFIT.sub("_", pair) for pair in pairs]
+    return "|".join(pairs) or "_"
+
+
+def add_misc(token: Token, note: str) -> None:
+    token.misc = note if token.misc == "_" else f"{token.misc}|{note}"
+
+
+def restate_features(token: Token) -> None:
+    """Turn CoNLL-X's `cat-n|gen-m|chunkId-NP2` into `cat=n|gen=m|chunk=NP`, with the chunk's id in MISC."""
+    token.feats, chunk = _restated(token.feats)
+    if chunk:
+        add_misc(token, chunk)
+
+
+@lru_cache(maxsize=1 << 14)
+def _restated(feats: str) -> tuple[str, str]:
+    features, chunk = {}, ""
+    for feature in feats.split("|"):
+        name, _, value = feature.partition("-")
+        if name == "chunkId" and value:
+            name, value, chunk = "chunk", chunk_category(value), column({"ChunkId": value})
+        features[name] = value
+    return column(features), chunk

@@ -1,0 +1,33 @@
+"""The phrase-structure layer, in whichever format. Each format's reader gives bracketed text."""
+
+from collections.abc import Callable, Iterator
+
+from dep2tag.corpora import brackets
+from dep2tag.corpora.formats import choose_sources
+from dep2tag.corpora.sources import Block, Inputs, Source, open_sources
+from dep2tag.errors import Dep2tagError, Skipped
+from dep2tag.trees.phrase import Tree
+
+READERS: dict[str, Callable[[Source], Iterator[Block | Skipped]]] = {
+    "brackets": brackets.cut_trees,
+}
+
+
+def tree_sources(inputs: Inputs, encoding: str | None, notes: list[str]) -> list[tuple[Source, str]]:
+    return choose_sources(open_sources(inputs, encoding), READERS, "phrase structure", notes)
+
+
+def tree_blocks(sources: list[tuple[Source, str]]) -> Iterator[Block | Skipped]:
+    for source, format in sources:
+        yield from READERS[format](source)
+
+
+def located_trees(
+    inputs: Inputs, categories: frozenset[str] = frozenset(), encoding: str | None = None
+) -> Iterator[tuple[Block, Tree] | Skipped]:
+    """Each tree with its text, file and line."""
+    for block in tree_blocks(tree_sources(inputs, encoding, [])):
+        try:
+            yield block if isinstance(block, Skipped) else (block, brackets.parse_block(block, categories))
+        except Dep2tagError as error:
+            yield error.as_skipped()

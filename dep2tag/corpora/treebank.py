@@ -1,0 +1,135 @@
+"""A treebank's layers, read together as a stream of sentences."""
+
+from collections.abc import Iterator
+from itertools import islice
+
+from msgspec import Struct
+
+from dep2tag.corpora import brackets, dependencies
+from dep2tag.corpora.alignment import Aligner
+from dep2tag.corpora.formats import choose_sources
+from dep2tag.corpora.phrases import tree_blocks, tree_sources
+from dep2tag.corpora.sources import Block, Inputs, open_sources
+from dep2tag.corpora.spelling import match_key, opening
+from dep2tag.errors import Dep2tagError, Skipped
+from dep2tag.trees.phrase import Tree
+from dep2tag.trees.sentence import Sentence
+
+
+class Example(Struct):
+    sentence: Sentence
+    tree: Tree | None = None
+
+
+class Item(Struct, gc=False):
+    """One sentence's layers, not yet parsed: cheap to make and to send to a worker."""
+
+    text: str
+    file: str
+    line: int
+    format: str
+    number: int
+    use_propbank: bool = True
+    tree: Block | None = None
+    categories: frozenset[str] = frozenset()
+
+    @property
+    def has_tree(self) -> bool:
+        return self.tree is not None
+
+    @property
+    def size(self) -> int:
+        return len(self.text)
+
+    def load(self) -> Example:
+        """Raises Dep2tagError if the sentence is broken."""
+        block = Block(self.text, self.file, self.line)
+        sentence = dependencies.parse_sentence(
+            block, self.format, self.number, use_propbank=self.use_propbank
+        )
+        return Example(sentence, self.tree and brackets.parse_block(self.tree, self.categories))
+
+
+class Treebank:
+    """The sentences of `deps`, each with its tree and PropBank entry if it has them.
+
+    After a pass, `unmatched` names the trees and entries that are broken or match no sentence.
+    `notes` names the files of a folder that were passed over. `format` is that of `deps`.
+    """
+
+    def __init__(
+        self,
+        deps: Inputs,
+        phrases: Inputs = (),
+        propbank: Inputs = (),
+        *,
+        format: str | None = None,
+        encoding: str | None = None,
+        use_propbank: bool = True,
+        categories: frozenset[str] = frozenset(),
+    ) -> None:
+        self.categories = categories
+        self.use_propbank = use_propbank
+        self.unmatched: list[Skipped] = []
+        self.notes: list[str] = []
+        sources = open_sources(deps, encoding)
+        self._deps = choose_sources(sources, dependencies.FORMATS, "dependencies", self.notes, format)
+        self._phrases = tree_sources(phrases, encoding, self.notes)
+
+    def items(self) -> Iterator[Item]:
+        """A new pass over the sentences."""
+        self.unmatched = []
+        return self._with_layers(self._bare_items()) if self._phrases else self._bare_items()
+
+    def examples(self) -> Iterator[Example | Skipped]:
+        for item in self.items():
+            try:
+                yield item.load()
+            except Dep2tagError as error:
+                yield error.as_skipped()
+
+    def peek(self, count: int = 200) -> list[Sentence]:
+        """The well-formed ones among the first sentences, without the other files' layers."""
+        sentences = []
+        for item in islice(self._bare_items(), count):
+            try:
+                sentences.append(item.load().sentence)
+            except Dep2tagError:
+                continue  # a pass over the items names it
+        return sentences
+
+    def estimated_sentences(self) -> int | None:
+        """For a progress bar. None if the input is a pipe."""
+        sizes = [source.size for source, _ in self._deps]
+        if None in sizes:
+            return None
+        sample = [len(item.text.encode()) + 2 for item in islice(self._bare_items(), 1000)]
+        if len(sample) < 1000:
+            return len(sample)
+        return max(len(sample), sum(filter(None, sizes)) * len(sample) // sum(sample))
+
+    def _bare_items(self) -> Iterator[Item]:
+        number = 0
+        for source, format in self._deps:
+            for block in dependencies.cut_sentences(source, format):
+                number += 1
+                yield Item(block.text, block.file, block.line, format, number, self.use_propbank)
+
+    def _with_layers(self, items: Iterator[Item]) -> Iterator[Item]:
+        trees = Aligner(self._keyed_trees())
+        categories = frozenset(self.categories)
+        for item in items:
+            key = match_key(dependencies.words_of(Block(item.text, item.file, item.line), item.format))
+            item.tree, item.categories = trees.take(key), categories
+            yield item
+        for block in trees.left_over():
+            reason = f"the tree of {opening(brackets.words_of(block.text))} matches no sentence"
+            self.unmatched.append(block.error(reason).as_skipped())
+        self.unmatched.sort(key=lambda skipped: (skipped.file, skipped.line))
+
+    def _keyed_trees(self) -> Iterator[tuple[str, Block]]:
+        for block in tree_blocks(self._phrases):
+            if isinstance(block, Skipped):
+                self.unmatched.append(block)
+            else:
+                yield match_key(brackets.words_of(block.text)), block
