@@ -1,0 +1,179 @@
+"""Reading `rules.txt`. docs/rule-language.md describes the language."""
+
+import re
+from difflib import get_close_matches
+
+from dep2tag.errors import Dep2tagError
+from dep2tag.rules import actions, conditions
+from dep2tag.rules.conditions import FLAGS, INDEXED, RELATED, VALUED, Test, TokenTest
+from dep2tag.rules.draft import Draft
+from dep2tag.rules.rule import Action, Rule, Search
+from dep2tag.rules.scheme import Scheme
+
+_COMMENT = re.compile(r"(^|\s)#.*")
+_CONDITION = re.compile(r"([^!=]+)(!?=)(.+)")
+_NAME = re.compile(r"[\w-]+")
+_SEARCHES = ("find", "find-last", "unless", "every")
+
+
+def read_rules(text: str, file: str, scheme: Scheme, texts: dict[str, str]) -> list[Rule]:
+    """`texts` has the profile's files, from which word lists are read."""
+    reader = _Reader(scheme, texts)
+    for number, line in enumerate(text.split("\n"), 1):
+        try:
+            if words := _COMMENT.sub("", line).split():
+                reader.read(words, number)
+        except Dep2tagError as error:
+            raise Dep2tagError(error.reason, file, number) from None
+    for rule in reader.rules:
+        if not rule.actions:
+            raise Dep2tagError(f"the rule {rule.name} has no action", file, rule.line)
+    return reader.rules
+
+
+class _Reader:
+    def __init__(self, scheme: Scheme, texts: dict[str, str]) -> None:
+        self.scheme = scheme
+        self.texts = texts
+        self.sets: dict[str, list[str]] = {}
+        self.rules: list[Rule] = []
+        self.slots: dict[str, int] = {}  # the nodes of the rule being read
+        self.deleted: set[str] = set()
+
+    def read(self, words: list[str], line: int) -> None:
+        keyword = words[0]
+        if keyword == "rule":
+            if len(words) != 2:
+                raise Dep2tagError("write `rule NAME`, with no space in the name")
+            self.rules.append(Rule(words[1], line))
+            self.slots, self.deleted = {}, set()
+        elif keyword == "set":
+            if len(words) < 4 or words[2] != "=":
+                raise Dep2tagError("write `set NAME = VALUE VALUE ...`")
+            self.sets[words[1]] = self._values("|".join(words[3:]))
+        elif keyword not in _SEARCHES and keyword not in actions.FORMS:
+            raise _unknown("keyword", keyword, ["rule", "set", *_SEARCHES, *actions.FORMS])
+        elif not self.rules:
+            raise Dep2tagError(f"`{keyword}` must follow a line `rule NAME`")
+        elif not self.slots and not keyword.startswith("find"):
+            raise Dep2tagError("a rule must start with `find`")
+        elif keyword in _SEARCHES:
+            self._read_search(self.rules[-1], keyword, words[1:])
+        else:
+            self.rules[-1].actions.append(self._read_action(self.rules[-1], words))
+
+    def _read_search(self, rule: Rule, keyword: str, words: list[str]) -> None:
+        if rule.actions or (rule.groups and keyword != "every"):
+            raise Dep2tagError("a rule has its `find` and `unless` lines first, then `every`, then actions")
+        search = Search(rule.slots, negated=keyword == "unless", backwards=keyword == "find-last")
+        name = "" if search.negated or not words else words.pop(0)
+        if not words and search.negated:
+            raise Dep2tagError("`unless` needs a condition")
+        parsed = [_parse_condition(word) for word in words]
+        # The relation with the fewest nodes gives the candidates; RELATED lists those first.
+        relations = [entry for key in RELATED for entry in parsed if entry[:2] == (key, True)]
+        if relations:
+            parsed.remove(relations[0])
+            search.related, search.source = RELATED[relations[0][0]], self._slot(relations[0][2])
+            rule.needs_landings |= relations[0][0] == "landing-of"
+        for condition in parsed:
+            self._add_condition(rule, search, *condition)
+        if not search.negated:
+            self._declare(rule, name)
+        (rule.groups if keyword == "every" else rule.searches).append(search)
+
+    def _add_condition(self, rule: Rule, search: Search, key: str, wanted: bool, value: str) -> None:
+        first = not rule.searches
+        rule.needs_landings |= key in ("crossing", "landing-of")
+        rule.starts_at_crossing |= first and wanted and key == "crossing"
+        if key in INDEXED or key in ("form", "lemma") or key.startswith(("feat.", "misc.")):
+            token_test = conditions.token_test(key, self._values(value), self.scheme)
+            tests = rule.index_tests if first and key in INDEXED else search.token_tests
+            tests.append(token_test if wanted else _token_negation(token_test))
+        else:
+            test = self._test(key, value)
+            search.tests.append(test if wanted else lambda draft, node, bound: not test(draft, node, bound))
+
+    def _test(self, key: str, value: str) -> Test:
+        if key in RELATED:
+            return conditions.relation_test(key, self._slot(value))
+        if key in FLAGS:
+            return conditions.flag_test(key)
+        if key == "roleset":
+            return conditions.roleset_test(self._values(value))
+        if key == "role" or key.startswith("role."):
+            return conditions.role_test(self._values(value), self._slot(key[5:]) if key != "role" else None)
+        raise _unknown("condition", key, [*VALUED, *FLAGS, *RELATED, "feat.NAME", "misc.NAME"])
+
+    def _read_action(self, rule: Rule, words: list[str]) -> Action:
+        name, *rest = actions.operands(words)
+        rule.needs_landings |= words[0] == "lift"
+        if words[0] == "insert":
+            insert, new = actions.compile_insert(rest, self._slot), self._declare(rule, name)
+            return lambda draft, bound, _: bound.__setitem__(new, insert(draft, bound))
+        edit, slot = actions.compile_edit(words[0], rest, self._slot), self._slot(name, many=True)
+        if words[0] == "delete":
+            self.deleted.add(name)
+        if all(group.slot != slot for group in rule.groups):
+            return lambda draft, bound, _: edit(draft, bound[slot], bound)
+
+        def edit_each(draft: Draft, bound: list[int], groups: dict[int, list[int]]) -> None:
+            for node in groups[slot]:
+                if draft.place[node]:
+                    edit(draft, node, bound)
+
+        return edit_each
+
+    def _declare(self, rule: Rule, name: str) -> int:
+        if not _NAME.fullmatch(name):
+            raise Dep2tagError("give the node a name first, as in `find subject label=...`")
+        if name in self.slots:
+            raise Dep2tagError(f"this rule already has a node named {name}")
+        self.slots[name] = rule.slots
+        rule.slots += 1
+        return self.slots[name]
+
+    def _slot(self, name: str, many: bool = False) -> int:
+        if name not in self.slots:
+            raise Dep2tagError(f"no earlier line of this rule names a node {name}")
+        if name in self.deleted:
+            raise Dep2tagError(f"{name} was deleted by an earlier line")
+        if not many and any(group.slot == self.slots[name] for group in self.rules[-1].groups):
+            raise Dep2tagError(f"{name} stands for several nodes, so it can only come first in an action")
+        return self.slots[name]
+
+    def _values(self, text: str) -> list[str]:
+        values = []
+        for value in text.split("|"):
+            if not value.startswith("@"):
+                values.append(value)
+            elif value[1:] in self.sets:
+                values += self.sets[value[1:]]
+            elif (words := self.texts.get(f"{value[1:]}.txt")) is not None:
+                values += [word for line in words.split("\n") for word in _COMMENT.sub("", line).split()]
+            else:
+                raise Dep2tagError(f"{value} is neither an earlier set nor a file {value[1:]}.txt")
+        return values
+
+
+def _parse_condition(word: str) -> tuple[str, bool, str]:
+    """The key, whether it must hold or must fail, and the value."""
+    found = _CONDITION.fullmatch(word)
+    if not found:
+        raise Dep2tagError(f"`{word}` is no condition: write KEY=VALUE or KEY!=VALUE, without spaces")
+    key, operator, value = found.groups()
+    if key not in FLAGS:
+        return key, operator == "=", value
+    if value not in ("yes", "no"):
+        raise Dep2tagError(f"write {key}=yes or {key}=no")
+    return key, (operator == "=") == (value == "yes"), value
+
+
+def _token_negation(test: TokenTest) -> TokenTest:
+    return lambda token: not test(token)
+
+
+def _unknown(kind: str, word: str, known: list[str]) -> Dep2tagError:
+    close = get_close_matches(word, known, 1)
+    hint = f"did you mean `{close[0]}`?" if close else f"use one of {', '.join(known)}"
+    return Dep2tagError(f"unknown {kind} `{word}`; {hint}")

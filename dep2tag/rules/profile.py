@@ -1,0 +1,114 @@
+"""Profiles: one annotation scheme's knowledge, read from a folder. See docs/profiles.md."""
+
+from collections import Counter
+from collections.abc import Iterable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from dep2tag.errors import Dep2tagError
+from dep2tag.rules.language import read_rules
+from dep2tag.rules.scheme import Scheme
+from dep2tag.rules.settings import read_settings
+from dep2tag.rules.values import Memo
+from dep2tag.trees.sentence import Sentence, Token
+
+BUNDLED = Path(__file__).parent / "profiles"
+SETTINGS_FILE = "profile.toml"
+RULES_FILE = "rules.txt"
+
+# The share of a treebank's labels that a profile must know to be chosen for it.
+_LEAST_KNOWN = 0.93
+
+
+class Profile(Scheme):
+    """`texts` has the profile's files by name, less the pairs. `folder` is None for an embedded one."""
+
+    def __init__(self, name: str, texts: dict[str, str], folder: Path | None = None) -> None:
+        self.name = name
+        self.texts = texts
+        self.folder = folder
+        place = folder or Path(name)
+        if SETTINGS_FILE not in texts:
+            raise Dep2tagError(f"a profile needs a file {SETTINGS_FILE}", str(place))
+        super().__init__(read_settings(texts[SETTINGS_FILE], str(place / SETTINGS_FILE)))
+        self.rules = read_rules(texts.get(RULES_FILE, ""), str(place / RULES_FILE), self, texts)
+        self.rule_index = Memo(self._index_entry)
+
+    @classmethod
+    def from_texts(cls, name: str, texts: dict[str, str]) -> "Profile":
+        return cls(name, dict(texts))
+
+    @property
+    def pair_files(self) -> tuple[list[Path], list[Path]]:
+        """The example pairs' dependency files and tree files (`.mrg`)."""
+        files = sorted((self.folder / "pairs").glob("[!.]*")) if self.folder else []
+        files = [file for file in files if file.is_file() and file.suffix != ".md"]
+        trees = [file for file in files if ".mrg" in file.suffixes]
+        return [file for file in files if file not in trees], trees
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Profile, (self.name, self.texts, self.folder)
+
+    def _index_entry(self, key: tuple[str, str, str, bool]) -> tuple[str, tuple[int, ...]]:
+        """For a label, UPOS, XPOS and emptiness: the folded label, and the rules that can start there."""
+        deprel, upos, xpos, empty = key
+        token = Token(0, "", upos=upos, xpos=xpos, deprel=self.fold_label(deprel), empty=empty)
+        starting = [
+            number for number, rule in enumerate(self.rules) if all(test(token) for test in rule.index_tests)
+        ]
+        return token.deprel, tuple(starting)
+
+
+def bundled_names() -> list[str]:
+    return sorted(file.parent.name for file in BUNDLED.glob(f"*/{SETTINGS_FILE}"))
+
+
+def load_profile(name_or_folder: str | Path) -> Profile:
+    """A bundled profile by name, or a folder's. Write `./ud` for a folder with a bundled one's name."""
+    if isinstance(name_or_folder, str) and name_or_folder in bundled_names():
+        return _bundled(name_or_folder)
+    folder = Path(name_or_folder)
+    if folder.is_dir():
+        return _read_folder(folder)
+    if str(folder) in bundled_names():
+        return _bundled(str(folder))
+    raise Dep2tagError(f"no profile {folder}: give a folder, or one of {', '.join(bundled_names())}")
+
+
+def detect_profile(sentences: Iterable[Sentence]) -> Profile:
+    """The bundled profile that knows the most of these labels, or the fallback if none knows nearly all."""
+    counts = Counter(token.deprel for sentence in sentences for token in sentence.tokens if token.head)
+    counts.pop("_", None)
+    profiles = [_bundled(name) for name in bundled_names()]
+    known = {
+        profile: sum(count for label, count in counts.items() if profile.knows_label(label))
+        for profile in profiles
+    }
+    best = max(profiles, key=known.__getitem__)
+    if known[best] and known[best] >= _LEAST_KNOWN * counts.total():
+        return best
+    for profile in profiles:
+        if profile.settings.fallback:
+            return profile
+    raise Dep2tagError("no profile knows these labels; name one with --profile")
+
+
+@cache
+def _bundled(name: str) -> Profile:
+    return _read_folder(BUNDLED / name)
+
+
+def _read_folder(folder: Path) -> Profile:
+    files = sorted([*folder.glob(SETTINGS_FILE), *folder.glob("[!.]*.txt")])
+    return Profile(folder.resolve().name, {file.name: _read_text(file) for file in files}, folder)
+
+
+def _read_text(file: Path) -> str:
+    try:
+        return file.read_text(encoding="utf-8-sig")
+    except UnicodeDecodeError as error:
+        line = error.object.count(b"\n", 0, error.start) + 1
+        raise Dep2tagError("a profile's files must be UTF-8", str(file), line) from None
+    except OSError as error:
+        raise Dep2tagError(f"cannot be read: {error.strerror}", str(file)) from None

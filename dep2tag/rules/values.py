@@ -1,0 +1,71 @@
+"""Sets of labels, tags or words as a profile writes them, with `*` for any run of characters."""
+
+import unicodedata
+from collections.abc import Callable, Hashable, Iterable
+from typing import Generic, TypeVar
+
+Key = TypeVar("Key", bound=Hashable)
+Value = TypeVar("Value")
+
+_MOST_REMEMBERED = 50_000
+_INVISIBLE = dict.fromkeys(map(ord, "\u200c\u200d\ufeff"))
+
+
+class Memo(dict[Key, Value], Generic[Key, Value]):
+    """A function that is called by subscript, which costs one dictionary lookup for a repeated key."""
+
+    def __init__(self, function: Callable[[Key], Value]) -> None:
+        self.function = function
+
+    def __missing__(self, key: Key) -> Value:
+        if len(self) >= _MOST_REMEMBERED:
+            self.clear()
+        value = self[key] = self.function(key)
+        return value
+
+
+def fold_word(word: str) -> str:
+    """A word without the differences that a reader does not see, nor case."""
+    return unicodedata.normalize("NFC", word.translate(_INVISIBLE)).lower()
+
+
+def matcher(patterns: Iterable[str], fold: Callable[[str], str] = str) -> Memo[str, bool]:
+    """`matcher(patterns)[text]` says whether a pattern matches the whole text, once both are folded."""
+    folded = [fold(pattern) for pattern in patterns]
+    literals = {pattern.replace("\\*", "*") for pattern in folded if not _is_wild(pattern)}
+    wild = [_pieces(pattern) for pattern in folded if _is_wild(pattern)]
+
+    def matches(text: str) -> bool:
+        text = fold(text)
+        return text in literals or any(_has_pieces(text, pieces) for pieces in wild)
+
+    return Memo(matches)
+
+
+def classifier(classes: dict[str, list[str]], fold: Callable[[str], str] = str) -> Memo[str, str]:
+    """`classifier(classes)[text]` is the class that lists the text, else the first to match it, else ''."""
+    listed = {fold(value): name for name, values in reversed(classes.items()) for value in values}
+    matchers = [(name, matcher(values, fold)) for name, values in classes.items()]
+    return Memo(
+        lambda text: listed.get(fold(text)) or next((name for name, has in matchers if has[text]), "")
+    )
+
+
+def _is_wild(pattern: str) -> bool:
+    return "*" in pattern.replace("\\*", "")
+
+
+def _pieces(pattern: str) -> list[str]:
+    return [piece.replace("\n", "*") for piece in pattern.replace("\\*", "\n").split("*")]
+
+
+def _has_pieces(text: str, pieces: list[str]) -> bool:
+    if not text.startswith(pieces[0]):
+        return False
+    start = len(pieces[0])
+    for piece in pieces[1:-1]:
+        start = text.find(piece, start)
+        if start < 0:
+            return False
+        start += len(piece)
+    return text[start:].endswith(pieces[-1])
