@@ -10,7 +10,7 @@ NULL = "NULL"
 EMPTY_MARK = "Empty=Yes"
 MORPHOLOGY = ("cat", "gen", "num", "pers", "case", "vib", "tam")
 
-_CHUNK_CATEGORY = re.compile(r"(?:NULL_+)?(.*?)[0-9]*", re.DOTALL)
+_CHUNK_CATEGORY = re.compile(r"(?:NULL_+(?:PB_)?)?(.*?)[0-9]*", re.DOTALL)
 _UNFIT = re.compile(r"[\s|]")
 
 

@@ -190,6 +190,8 @@ def _wrong_id(found: str, expected: int) -> str:
 def _mark_empty(tokens: list[Token]) -> None:
     """The word NULL is silent only where AnnCorra's features say so."""
     for token in tokens:
+        if token.form.upper() == NULL and f"ChunkId={NULL}" in token.misc:
+            token.form = NULL
         if token.form == NULL and EMPTY_MARK not in token.misc:
             marks = token.features().keys() & {"chunk", "chunkId", "ectype"}
             if marks or token.xpos == NULL:
