@@ -1,0 +1,143 @@
+"""A Markov chain over a treebank's derivations and the model's hyperparameters."""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from dep2tag.ostag.induction import fragments
+from dep2tag.ostag.induction.blocked import new_chart, sample_blocked
+from dep2tag.ostag.induction.fragments import AUXILIARY, AUXILIARY_ROOT, INITIAL_ROOT, NONE, SITE, Cache
+from dep2tag.ostag.induction.local import sample_locally
+from dep2tag.ostag.induction.transform import Sample
+from dep2tag.ostag.induction.treebank import FlatTreebank
+
+_TREES_A_CALL = 2_000  # between calls, Python can show progress and answer Ctrl-C
+_FIRST_CONCENTRATION, _FIRST_EXPAND, _FIRST_ADJOIN = 100.0, 0.5, 0.2
+_FIRST_CUTS = 0.25  # etrees fall apart in far fewer sweeps than they grow in
+_FIXED_SWEEPS = 5  # the first state has no adjunction, and hyperparameters fitted to it would allow none
+_PRIOR_SHAPE, _PRIOR_RATE = 1.0, 0.001  # a vague gamma prior on concentrations; the beta priors are flat
+_MARGIN = 1e-9  # keeps probabilities off 0 and 1
+
+
+@dataclass(frozen=True)
+class Scheme:
+    """Without adjunction the grammar is a TSG. `local` is the Gibbs sampler in place of the blocked one."""
+
+    adjunction: bool = False
+    on_spine: bool = False
+    local: bool = False
+
+
+class Sampler:
+    """A sweep depends on nothing but `state()`, the seed and its own number, so a run can be resumed."""
+
+    def __init__(self, treebank: FlatTreebank, scheme: Scheme, seed: int, fixed: bool = False) -> None:
+        self.treebank, self.scheme, self.seed, self.fixed = treebank, scheme, seed, fixed
+        self.nodes = treebank.nodes.copy()
+        free = (self.nodes["parent"] != NONE) & (self.nodes["alone"] == 0)
+        self.nodes["cut"][free] = np.random.default_rng(seed).random(free.sum()) < _FIRST_CUTS
+        self.log_likelihoods: list[float] = []
+        self.accepted = 0.0
+        # A sweep starts with at most one fragment a node, and adds at most as many.
+        capacity = 2 * len(self.nodes) + 2 * treebank.largest_tree + 2 * fragments.FIRST_FRAGMENT
+        self.cache = Cache(
+            treebank.rules,
+            np.zeros(capacity, fragments.FRAGMENT),
+            np.zeros(1 << capacity.bit_length(), np.int32),
+            np.zeros(1, np.int64),
+            np.zeros((len(treebank.labels), 2), fragments.PROCESS),
+            np.full(len(treebank.labels), _FIRST_ADJOIN if scheme.adjunction else 0.0),
+        )
+        self.cache.fragments["kind"][fragments.FOOT] = AUXILIARY
+        self.cache.processes["concentration"] = _FIRST_CONCENTRATION
+        self.cache.processes["expand"] = _FIRST_EXPAND
+        self._chart = new_chart(treebank.largest_tree)
+        self._listed = np.zeros(2 * treebank.largest_tree + 2, np.int64)
+        self.recount()
+
+    def recount(self) -> float:
+        """Count the derivations afresh, which drops unused fragments. Give their log probability."""
+        cache = self.cache
+        cache.buckets[:] = 0
+        cache.size[0] = fragments.FIRST_FRAGMENT
+        cache.processes["total"] = 0
+        return fragments.count_all(self.nodes, cache, self._listed, self.treebank.roots, self.scheme.on_spine)
+
+    def sweep(self, advance: Callable[[float], None] = lambda amount: None) -> None:
+        random = np.random.default_rng([self.seed, 1 + len(self.log_likelihoods)])
+        if not self.fixed and len(self.log_likelihoods) >= _FIXED_SWEEPS:
+            self._resample_hyperparameters(random)
+        roots = random.permutation(self.treebank.roots)
+        accepted = 0
+        for start in range(0, len(roots), _TREES_A_CALL):
+            some = roots[start : start + _TREES_A_CALL]
+            rest = (self._listed, some, self.scheme.adjunction, self.scheme.on_spine, _kernel_seed(random))
+            if self.scheme.local:
+                accepted += sample_locally(self.nodes, self.cache, *rest)
+            else:
+                accepted += sample_blocked(self.nodes, self.cache, self._chart, *rest)
+            advance(len(some) / len(roots))
+        self.accepted = accepted / len(roots)
+        self.log_likelihoods.append(self.recount())
+
+    def _resample_hyperparameters(self, random: np.random.Generator) -> None:
+        """Gibbs steps given sampled table counts; the concentrations' is that of Escobar and West (1995)."""
+        processes = self.cache.processes
+        draws = np.zeros((*processes.shape, 3), np.int64)
+        fragments.draw_tables(self.cache, draws, _kernel_seed(random))
+        tables, stopped, expanded = np.moveaxis(draws, 2, 0)
+        totals, concentrations = processes["total"], processes["concentration"]
+        fraction = np.where(totals > 0, _beta(random, concentrations, np.maximum(totals - 1, 0)), 1.0)
+        extra = random.random(totals.shape) * (totals + concentrations) < totals
+        drawn = random.gamma(_PRIOR_SHAPE + tables - extra, 1 / (_PRIOR_RATE - np.log(fraction)))
+        processes["concentration"] = np.maximum(drawn, _MARGIN)
+        processes["expand"] = _beta(random, expanded, stopped)
+        if self.scheme.adjunction:
+            open_labels = self.nodes["label"][self.nodes["role"] <= SITE]
+            stays = np.bincount(open_labels, minlength=len(processes))
+            self.cache.adjoin[:] = _beta(random, totals[:, AUXILIARY], stays)
+        fragments.refresh_base(self.cache)
+
+    def state(self) -> dict[str, np.ndarray]:
+        return {
+            "cut": self.nodes["cut"].astype(bool),
+            "foot": self.nodes["foot"].copy(),
+            "concentration": self.cache.processes["concentration"].copy(),
+            "expand": self.cache.processes["expand"].copy(),
+            "adjoin": self.cache.adjoin.copy(),
+            "log_likelihoods": np.array(self.log_likelihoods),
+        }
+
+    def restore(self, state: dict[str, np.ndarray]) -> None:
+        self.nodes["cut"], self.nodes["foot"] = state["cut"], state["foot"]
+        self.cache.processes["concentration"] = state["concentration"]
+        self.cache.processes["expand"] = state["expand"]
+        self.cache.adjoin[:] = state["adjoin"]
+        self.log_likelihoods = state["log_likelihoods"].tolist()
+        self.recount()
+
+    def sample(self) -> Sample:
+        """The etrees and adjunctions of the present derivations."""
+        subtrees = self.treebank.subtrees(self.cache.fragments[: self.cache.size[0]])
+        roles, indices, feet = self.nodes["role"], self.nodes["fragment"], self.nodes["foot"]
+        sample = Sample()
+        for index, count in Counter(indices[roles == INITIAL_ROOT].tolist()).items():
+            sample.initial[subtrees[index]] += count
+        occurrences = np.bincount(indices[roles <= SITE])
+        for top in np.flatnonzero(roles == AUXILIARY_ROOT):
+            site = top
+            while feet[site] != NONE:
+                site = feet[site]
+            sample.adjunctions[subtrees[indices[site]], subtrees[indices[top]]] += 1
+            sample.sites[subtrees[indices[site]]] = int(occurrences[indices[site]])
+        return sample
+
+
+def _kernel_seed(random: np.random.Generator) -> int:
+    return int(random.integers(2**31))
+
+
+def _beta(random: np.random.Generator, successes: np.ndarray, failures: np.ndarray) -> np.ndarray:
+    return np.clip(random.beta(successes + 1, failures + 1), _MARGIN, 1 - _MARGIN)
