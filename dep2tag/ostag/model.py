@@ -8,6 +8,7 @@ from typing import Any
 from dep2tag.errors import Dep2tagError
 from dep2tag.ostag.archive import Archive, Part, read_archive, signature, write_archive
 from dep2tag.output import check_output_file
+from dep2tag.progress import SILENT, Progress
 from dep2tag.trees.grammar import Grammar, parse_grammar
 
 MODEL_VERSION = 1
@@ -56,3 +57,13 @@ def load_model(path: Path, skip: Collection[str] = ()) -> Model:
     if _GRAMMAR not in archive.texts or GENERATIVE not in {*archive.parts, *skip}:
         raise Dep2tagError("the model is damaged: its grammar or its generative part is missing", str(path))
     return Model(parse_grammar(archive.texts[_GRAMMAR], f"{path}/{_GRAMMAR}"), archive.parts, archive.about)
+
+
+def load_model_or_grammar(
+    path: Path, progress: Progress = SILENT, skip: Collection[str] = ()
+) -> Model | Grammar:
+    if is_model_file(path):
+        return load_model(path, skip)
+    from dep2tag.corpora.grammar_files import load_grammar  # XML is slow to import
+
+    return load_grammar(path, progress)

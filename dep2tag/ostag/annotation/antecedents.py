@@ -1,0 +1,226 @@
+"""Coindex a parsed derivation's empty categories with their antecedents, as the training folder does."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
+
+import msgspec
+import numpy as np
+from msgspec.structs import replace
+
+from dep2tag.ostag.annotation.chooser import Chooser, Questions, atom, feature_table
+from dep2tag.ostag.archive import Part
+from dep2tag.trees.derivation import Derivation, Step
+from dep2tag.trees.phrase import Tree
+from dep2tag.trees.replay import derive
+from dep2tag.trees.template import Kind, Template
+
+_REFERENCE = re.compile(r"-\d+")
+_DEPTH = 3  # an antecedent is a sister of a node above the trace, or fewer than this many levels below one
+_COLUMNS = (
+    "kind", "host", "host_word", "context", "climb", "ups", "top",
+    "label", "category", "template", "word", "downs", "side", "rank", "same", "silent", "under",
+)  # fmt: skip
+_FEATURES = """
+    kind+label+side+downs  kind+category+rank+side+downs  kind+label+rank+side  kind+ups+downs+side
+    kind+climb+label+downs+side  kind+context+label+rank  kind+host+label+side+rank  kind+top+label+side+downs
+    kind+host_word+label+rank  kind+word+side+downs  kind+template+side+downs  kind+same+label+downs
+    kind+silent+label+rank  kind+context+template  kind+under+label+downs+side  kind+context+climb+category
+    kind+host_word+word  kind+context+word+rank
+"""
+_NO_CANDIDATE = (0,) * (len(_COLUMNS) - _COLUMNS.index("climb"))
+
+
+class _Habits(msgspec.Struct):
+    categories: dict[str, list[str]]  # for each kind of EC, those that its antecedents have had
+    on_phrase: list[str]  # the kinds whose index stands on the phrase above the EC
+
+
+class _Gap(NamedTuple):
+    """An EC, and the nodes above it from its parent up."""
+
+    leaf: Tree
+    above: list[Tree]
+
+    @property
+    def kind(self) -> str:
+        return str(self.leaf.children[0])
+
+
+@dataclass
+class AntecedentModel:
+    habits: _Habits
+    chooser: Chooser
+
+    def coindexed(
+        self, steps: list[Step], words: Sequence[str], templates: Mapping[str, Template]
+    ) -> list[Step]:
+        """The steps with indices, numbered from the left."""
+        kinds = self.habits.categories.keys()
+        if all(kinds.isdisjoint(_empty_kinds(templates[step.template])) for step in steps):
+            return steps
+        tree = derive(steps, words, templates).flattened()
+        groups: dict[int, list[Tree]] = {}  # each node's coindexed nodes, itself included, by identity
+        for gap in _gaps(tree):
+            if gap.kind not in kinds:
+                continue
+            candidates, rows = _candidates(gap, self.habits.categories[gap.kind], steps, words)
+            antecedent = candidates[int(self.chooser.scores(np.array(rows, np.int32)).argmax())]
+            if antecedent is not None:
+                trace = gap.above[0] if gap.kind in self.habits.on_phrase else gap.leaf
+                joined = [*groups.get(id(antecedent), [antecedent]), *groups.get(id(trace), [trace])]
+                groups.update((id(node), joined) for node in joined)
+        return _numbered(steps, tree, groups)
+
+    def to_part(self) -> Part:
+        return Part(msgspec.to_builtins(self.habits), self.chooser.to_arrays("antecedents"))
+
+    @classmethod
+    def from_part(cls, part: Part) -> "AntecedentModel":
+        return cls(part.typed(_Habits), Chooser.from_part(part, "antecedents", len(_COLUMNS), 1))
+
+
+def train_antecedents(
+    derivations: Sequence[Derivation], templates: Mapping[str, Template], seed: int = 0
+) -> AntecedentModel | None:
+    """None if no EC in the derivations has an antecedent."""
+    if not any(step.indices for derivation in derivations for step in derivation.etrees):
+        return None
+    examples = [
+        (derivation, gap, antecedent)
+        for derivation in derivations
+        if any(_empty_kinds(templates[step.template]) for step in derivation.etrees)
+        for gap, antecedent in antecedents_in(
+            derive(derivation.etrees, derivation.words, templates).flattened()
+        )
+    ]
+    habits = _habits_of((gap, antecedent) for _, gap, antecedent in examples if antecedent is not None)
+    atoms, answers = [], []
+    for derivation, gap, antecedent in examples:
+        if gap.kind in habits.categories:
+            candidates, rows = _candidates(
+                gap, habits.categories[gap.kind], derivation.etrees, derivation.words
+            )
+            for answer, candidate in enumerate(candidates):
+                if candidate is antecedent:
+                    atoms.append(np.array(rows, np.int32))
+                    answers.append(answer)
+    if not answers:
+        return None
+    questions = Questions(np.concatenate(atoms), np.array([len(rows) for rows in atoms]), np.array(answers))
+    return AntecedentModel(habits, Chooser.train(questions, feature_table(_COLUMNS, _FEATURES), 1, seed))
+
+
+def antecedents_in(tree: Tree) -> Iterator[tuple[_Gap, Tree | None]]:
+    """Each EC of a flattened tree, with the phrase that it is coindexed with.
+
+    Of the nodes that share an index, the antecedent is one with words, else a phrase, else the first.
+    """
+    bearers: dict[str, list[Tree]] = {}
+    for node in tree.subtrees():
+        if index := _reference(node):
+            bearers.setdefault(index, []).append(node)
+    first = {
+        index: min(nodes, key=lambda node: (not node.words(), node.is_empty_leaf))
+        for index, nodes in bearers.items()
+    }
+    gaps = list(_gaps(tree))
+    parents = {id(gap.leaf): gap.above[0] for gap in gaps}
+    for gap in gaps:
+        bearer = gap.leaf if gap.leaf.index or len(gap.above[0].children) > 1 else gap.above[0]
+        antecedent = first.get(_reference(bearer), bearer)
+        yield gap, None if antecedent is bearer else parents.get(id(antecedent), antecedent)
+
+
+def _reference(node: Tree) -> str:
+    return found[0] if node.index and (found := _REFERENCE.search(node.index)) else ""
+
+
+def _habits_of(pairs: Iterable[tuple[_Gap, Tree]]) -> _Habits:
+    categories: dict[str, set[str]] = {}
+    on_phrase: Counter[str] = Counter()
+    for gap, antecedent in pairs:
+        categories.setdefault(gap.kind, set()).add(antecedent.category)
+        on_phrase[gap.kind] += -1 if gap.leaf.index else 1
+    return _Habits({kind: sorted(seen) for kind, seen in categories.items()}, sorted(+on_phrase))
+
+
+@lru_cache(maxsize=1 << 16)
+def _empty_kinds(template: Template) -> frozenset[str]:
+    return frozenset(node.category for node in template.nodes.values() if node.kind == Kind.EMPTY)
+
+
+def _gaps(node: Tree, above: Sequence[Tree] = ()) -> Iterator[_Gap]:
+    above = [node, *above]
+    for child in node.children:
+        if isinstance(child, str):
+            continue
+        if child.is_empty_leaf:
+            yield _Gap(child, above)
+        elif not child.is_preterminal:
+            yield from _gaps(child, above)
+
+
+def _candidates(
+    gap: _Gap, categories: list[str], steps: Sequence[Step], words: Sequence[str]
+) -> tuple[list[Tree | None], list[tuple[int, ...]]]:
+    """The possible antecedents, nearest first, and their atoms. The first is None, for no antecedent."""
+
+    def anchor(node: Tree) -> int:
+        word = steps[node.step].anchor
+        return atom(words[word - 1].lower()) if word else 0
+
+    context = atom(" ".join(map(_label, gap.above[:3])))
+    own = atom(gap.kind), atom(steps[gap.leaf.step].template), anchor(gap.leaf), context
+    candidates: list[Tree | None] = [None]
+    rows = [own + _NO_CANDIDATE]
+    nearer: Counter[tuple[str, int, int]] = Counter()
+    below, climb = gap.leaf, []
+    for ups, top in enumerate(gap.above):
+        if top.category not in climb[-1:]:
+            climb.append(top.category)
+        path = *own, atom(" ".join(climb)), min(ups, 9), atom(top.category)
+        for node, parent, downs, side in _around(top, below):
+            if node.category in categories:
+                key = node.category, downs, side
+                looks = atom(_label(node)), atom(node.category), atom(steps[node.step].template), anchor(node)
+                same = (node.step == gap.leaf.step) + 2 * (node.category == gap.above[0].category)
+                silent = isinstance(first := node.children[0], Tree) and first.is_empty_leaf
+                candidates.append(node)
+                rows.append(
+                    (*path, *looks, downs, side, min(nearer[key], 4), same, silent, atom(parent.category))
+                )
+                nearer[key] += 1
+        below = top
+    return candidates, rows
+
+
+def _around(top: Tree, below: Tree) -> Iterator[tuple[Tree, Tree, int, int]]:
+    """The sisters of `below` from the nearest out, and nodes under them: node, parent, depth and side."""
+    place = next(place for place, child in enumerate(top.children) if child is below)
+    for side, sisters in ((1, top.children[:place][::-1]), (2, top.children[place + 1 :])):
+        level = [(sister, top) for sister in sisters]
+        for downs in range(_DEPTH):
+            nodes = [
+                (node, parent) for node, parent in level if isinstance(node, Tree) and not node.is_empty_leaf
+            ]
+            yield from ((node, parent, downs, side) for node, parent in nodes)
+            level = [(child, node) for node, _ in nodes for child in node.children]
+
+
+def _label(node: Tree) -> str:
+    return "-".join((node.category, *node.tags))
+
+
+def _numbered(steps: list[Step], tree: Tree, groups: dict[int, list[Tree]]) -> list[Step]:
+    steps = list(steps)  # the k best derivations may share steps, so none is changed in place
+    numbers: dict[int, int] = {}
+    for node in tree.subtrees():
+        if group := groups.get(id(node)):
+            number = numbers.setdefault(id(group), len(numbers) + 1)
+            step = steps[node.step]
+            steps[node.step] = replace(step, indices={**(step.indices or {}), node.address: f"-{number}"})
+    return steps

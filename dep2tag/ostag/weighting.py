@@ -1,0 +1,18 @@
+"""The generative model that a model file holds, or that a bare grammar's counts give."""
+
+from dep2tag.ostag.generative.model import GenerativeModel
+from dep2tag.ostag.generative.settings import Settings
+from dep2tag.ostag.model import GENERATIVE, Model
+from dep2tag.trees.grammar import Grammar
+
+
+def generative_model(source: Model | Grammar) -> GenerativeModel:
+    if isinstance(source, Grammar):
+        return GenerativeModel.from_grammar(source, Settings("symbol"), smoothing=smoothing_for(source))
+    part = source.parts[GENERATIVE]
+    return GenerativeModel.from_arrays(source.grammar, part.settings, part.arrays)
+
+
+def smoothing_for(grammar: Grammar) -> float:
+    """A lexicon is a sample, so it needs room for other words. Without one, the weights are as written."""
+    return 1.0 if grammar.lexicon else 0.0
