@@ -1,4 +1,4 @@
-"""Expand a chunk of the Hindi and Urdu treebanks into links between its words, as HDTB's word level has them."""
+"""Expand a chunk of the Hindi and Urdu treebanks into word links like those of HDTB's word level."""
 
 from collections.abc import Sequence
 from functools import lru_cache

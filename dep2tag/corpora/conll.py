@@ -113,7 +113,7 @@ def word_rows(block: Block, sentence: Sentence) -> list[tuple[int, list[str]]]:
                 sentence.extra_rows.append((len(rows), "\t".join(padded)))
             elif len(rows) == MAX_WORDS:
                 raise block.error(TOO_LONG, offset, sentence.id)
-            elif _whole_number(fields[0]) == len(rows) + 1:
+            elif whole_number(fields[0]) == len(rows) + 1:
                 rows.append((offset, fields))
             else:
                 raise block.error(_wrong_id(fields[0], len(rows) + 1), offset, sentence.id)
@@ -127,7 +127,7 @@ def token_of(block: Block, offset: int, fields: list[str], name: str) -> Token:
     _, form, lemma, upos, xpos, feats, head, deprel, deps, misc = [
         field or "_" for field in (*fields, "", "")[:10]
     ]
-    position = NO_HEAD if head == "_" else _whole_number(head)
+    position = NO_HEAD if head == "_" else whole_number(head)
     if position is None:
         raise block.error(f"the head of word {fields[0]} is {quoted(head)}, not a number", offset, name)
     return Token(int(fields[0]), form, lemma, upos, xpos, feats, position, deprel, deps, misc)
@@ -172,12 +172,12 @@ def _require_even_rows(block: Block, rows: list[tuple[int, list[str]]], name: st
         raise block.error(reason, offset, name)
 
 
-def _whole_number(text: str) -> int | None:
+def whole_number(text: str) -> int | None:
     return int(text) if text.isascii() and text.isdigit() and len(text) < 10 else None
 
 
 def _wrong_id(found: str, expected: int) -> str:
-    number = _whole_number(found)
+    number = whole_number(found)
     if number is None:
         return f"the row starts with {quoted(found)}, not with the word id {expected}"
     if number == 1 and expected > 2:

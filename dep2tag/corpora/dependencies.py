@@ -2,30 +2,36 @@
 
 from collections.abc import Iterator
 
-from dep2tag.corpora import conll, ssf, ssf_rows
+from dep2tag.corpora import columns, conll, ssf, ssf_rows, wx
 from dep2tag.corpora.sources import Block, Source
 from dep2tag.errors import Dep2tagError
 from dep2tag.trees.sentence import Sentence
 
-FORMATS = ("conllu", "ssf")
+FORMATS = ("conllu", "ssf", "conll2009", "up1", "up2", "conllu-wx", "ssf-wx")
 
 
 def cut_sentences(source: Source, format: str) -> Iterator[Block]:
-    return ssf_rows.cut_sentences(source) if format == "ssf" else conll.cut_sentences(source)
+    return ssf_rows.cut_sentences(source) if format.startswith("ssf") else conll.cut_sentences(source)
 
 
 def parse_sentence(
     block: Block, format: str, number: int, *, use_propbank: bool = True, need_heads: bool = True
 ) -> Sentence:
     """`number` is the id of a sentence that states none."""
-    if format == "conllu":
-        return conll.parse_sentence(block, number, need_heads)
-    return ssf.parse_sentence(block, number, use_propbank, need_heads)
+    if format.startswith("conllu"):
+        sentence = conll.parse_sentence(block, number, need_heads)
+    elif format.startswith("ssf"):
+        sentence = ssf.parse_sentence(block, number, use_propbank, need_heads)
+    else:
+        sentence = columns.parse_sentence(block, format, number, use_propbank, need_heads)
+    if format.endswith("-wx"):
+        wx.respell(sentence)
+    return sentence
 
 
 def words_of(block: Block, format: str) -> list[str]:
     """The words, if they can be told, even of a sentence whose links are broken."""
-    if format == "conllu":
+    if format.startswith("conllu"):
         return conll.words_of(block)
     try:
         return parse_sentence(block, format, 0, use_propbank=False, need_heads=False).words

@@ -6,6 +6,7 @@ from collections.abc import Collection
 
 from dep2tag.corpora.conll import split_row
 from dep2tag.corpora.sources import Source
+from dep2tag.corpora.wx import is_wx
 from dep2tag.errors import Dep2tagError
 
 EMPTY = "empty"
@@ -15,7 +16,10 @@ DESCRIPTIONS = {
     "conll2009": "CoNLL-2009",
     "up1": "Universal Propositions 1.0",
     "up2": "Universal Propositions 2.0",
+    "up2-standoff": "stand-off Universal Propositions 2.0",
     "ssf": "SSF",
+    "conllu-wx": "CoNLL-U or CoNLL-X",
+    "ssf-wx": "SSF",
     "brackets": "bracketed trees",
     "tiger": "TIGER-XML",
     "negra": "NeGra export",
@@ -31,11 +35,17 @@ _ALIASES = {
     "mrg": "brackets",
     "ptb": "brackets",
 }
+_ADVICE = {
+    "ssf": "; give it as DEPS, and its PropBank layer is read with it",
+    "brackets": "; give trees with --phrases",
+    **dict.fromkeys(("gold_conll", "pointers", "up2-standoff"), "; give it with --propbank"),
+}
 _SIGNS = {
     "ssf": re.compile(r"^[ \t]*+<Sentence\b|^[0-9]++\t\(\(\t[A-Z_]++\t<", re.MULTILINE | re.IGNORECASE),
     "tiger": re.compile(r"\A(?=<).*?<(?:sub)?corpus\b", re.DOTALL),
     "negra": re.compile(r"^#(?:BOS[ \t]++[^\s]|FORMAT [34]|BOT [A-Z]{4})", re.MULTILINE),
-    "up2": re.compile(r"^# *global\.columns *=.*UP:", re.MULTILINE),
+    "up2": re.compile(r"^# *global\.columns *= *ID FORM .*UP:", re.MULTILINE),
+    "up2-standoff": re.compile(r"^# *global\.columns *= *ID UP:", re.MULTILINE),
 }
 _POINTER_LINE = re.compile(r"\S++\s++[0-9]++\s++[0-9]++\s.*?\s[0-9]++:[0-9]++\S*?-rel\b")
 _TREE_LINE = re.compile(r"\((?:\s*+\(|[^\s()]++\s*+\(|[A-Z-]*+$|[A-Z]++ [^\s()]++\)$)")
@@ -45,6 +55,14 @@ _ROLESET = re.compile(r"\S+\.\w+")
 
 def detect_format(source: Source) -> str:
     sample = source.sample()
+    return _with_spelling(_format_of(sample), sample)
+
+
+def _with_spelling(name: str, sample: str) -> str:
+    return f"{name}-wx" if name in ("ssf", "conllu") and is_wx(sample) else name
+
+
+def _format_of(sample: str) -> str:
     if not sample:
         return EMPTY
     for name, sign in _SIGNS.items():
@@ -70,10 +88,10 @@ def choose_sources(
 ) -> list[tuple[Source, str]]:
     """Each source with its format. A folder's other files are passed over, with a line in `notes`."""
     if given:
-        name = re.sub(r"[- .]", "", given.lower())
+        name = re.sub(r"(?<=conll)[- ]", "", given.lower())
         if (name := _ALIASES.get(name, name)) not in wanted:
             raise Dep2tagError(f"the format {given!r} is not one of {', '.join(wanted)}")
-        return [(source, name) for source in sources]
+        return [(source, _with_spelling(name, source.sample())) for source in sources]
     chosen, passed_over = [], []
     for source in sources:
         name = _detect_in_folder(source) if source.in_folder else detect_format(source)
@@ -81,8 +99,9 @@ def choose_sources(
             chosen.append((source, name))
         elif name != EMPTY:
             found = "is in no format that dep2tag knows" if name == TEXT else f"holds {DESCRIPTIONS[name]}"
-            expected = ", ".join(DESCRIPTIONS[name] for name in wanted)
-            error = Dep2tagError(f"{found}; expected {layer}: {expected}", source.name)
+            expected = ", ".join(dict.fromkeys(DESCRIPTIONS[name] for name in wanted))
+            advice = _ADVICE.get(name, "")
+            error = Dep2tagError(f"{found}; expected {layer} ({expected}){advice}", source.name)
             if not source.in_folder:
                 raise error
             passed_over.append(error)

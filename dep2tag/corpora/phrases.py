@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
-from dep2tag.corpora import brackets
+from dep2tag.corpora import brackets, tiger
 from dep2tag.corpora.formats import choose_sources
 from dep2tag.corpora.sources import Block, Inputs, Source, open_sources
 from dep2tag.errors import Dep2tagError, Skipped
@@ -10,6 +10,8 @@ from dep2tag.trees.phrase import Tree
 
 READERS: dict[str, Callable[[Source], Iterator[Block | Skipped]]] = {
     "brackets": brackets.cut_trees,
+    "tiger": tiger.read_tiger,
+    "negra": tiger.read_negra,
 }
 
 

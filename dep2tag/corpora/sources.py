@@ -20,10 +20,9 @@ from typing import IO, Any
 from msgspec import Struct
 
 from dep2tag.errors import Dep2tagError
-from dep2tag.limits import MAX_LINE_CHARACTERS
+from dep2tag.limits import MAX_LINE_CHARACTERS, MAX_SENTENCE_CHARACTERS
 
 STANDARD_INPUT = "standard input"
-MAX_SENTENCE_CHARACTERS = 4 * MAX_LINE_CHARACTERS
 
 _CHUNK_BYTES = 1 << 17
 _SAMPLE_CHARACTERS = 1 << 16
@@ -70,7 +69,7 @@ class Source:
     def chunks(self) -> Iterator[tuple[int, str]]:
         """Runs of whole lines, each with the number of its first. Every line ends in a plain newline."""
         line, rest = 1, ""
-        for text in self._decoded():
+        for text in self.pieces():
             end = text.rfind("\n") + 1
             if len(rest) + (text.find("\n") if end else len(text)) > MAX_LINE_CHARACTERS:
                 reason = f"the line is longer than the limit of {MAX_LINE_CHARACTERS:,} characters"
@@ -117,8 +116,10 @@ class Source:
 
     def sample(self) -> str:
         """The start of the text, from its first character that is not white space."""
-        sample = ""
-        for text in self._decoded():
+        sample, size = "", 0
+        for text in self.pieces():
+            size += len(text)
+            require_sentence_size(size, self.name, 1)
             sample = (sample + text).lstrip("\ufeff \t\n\x1a")
             if len(sample) >= _SAMPLE_CHARACTERS:
                 break
@@ -153,7 +154,8 @@ class Source:
         except OSError as error:
             raise Dep2tagError(f"cannot be read: {error.strerror or error}", self.name) from None
 
-    def _decoded(self) -> Iterator[str]:
+    def pieces(self) -> Iterator[str]:
+        """The text, cut anywhere."""
         with self._reading() as (_, stream):
             content = stream.read(_CHUNK_BYTES)
             encoding = _encoding_of(content, self._encoding)

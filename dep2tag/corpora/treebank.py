@@ -7,8 +7,11 @@ from msgspec import Struct
 
 from dep2tag.corpora import brackets, dependencies
 from dep2tag.corpora.alignment import Aligner
+from dep2tag.corpora.conll import sentence_id
 from dep2tag.corpora.formats import choose_sources
 from dep2tag.corpora.phrases import tree_blocks, tree_sources
+from dep2tag.corpora.propbank import PropBankFiles, PropBankPass
+from dep2tag.corpora.propositions import Proposition, predicates_of
 from dep2tag.corpora.sources import Block, Inputs, open_sources
 from dep2tag.corpora.spelling import match_key, opening
 from dep2tag.errors import Dep2tagError, Skipped
@@ -32,6 +35,7 @@ class Item(Struct, gc=False):
     use_propbank: bool = True
     tree: Block | None = None
     categories: frozenset[str] = frozenset()
+    propositions: list[Proposition] | None = None
 
     @property
     def has_tree(self) -> bool:
@@ -47,6 +51,8 @@ class Item(Struct, gc=False):
         sentence = dependencies.parse_sentence(
             block, self.format, self.number, use_propbank=self.use_propbank
         )
+        if self.propositions is not None:
+            sentence.predicates = predicates_of(self.propositions, sentence)
         return Example(sentence, self.tree and brackets.parse_block(self.tree, self.categories))
 
 
@@ -75,11 +81,13 @@ class Treebank:
         sources = open_sources(deps, encoding)
         self._deps = choose_sources(sources, dependencies.FORMATS, "dependencies", self.notes, format)
         self._phrases = tree_sources(phrases, encoding, self.notes)
+        self._propbank = PropBankFiles(propbank if use_propbank else (), encoding, self._phrases, self.notes)
 
     def items(self) -> Iterator[Item]:
         """A new pass over the sentences."""
         self.unmatched = []
-        return self._with_layers(self._bare_items()) if self._phrases else self._bare_items()
+        items = self._bare_items()
+        return self._with_layers(items) if self._phrases or self._propbank.sources else items
 
     def examples(self) -> Iterator[Example | Skipped]:
         for item in self.items():
@@ -117,11 +125,16 @@ class Treebank:
 
     def _with_layers(self, items: Iterator[Item]) -> Iterator[Item]:
         trees = Aligner(self._keyed_trees())
+        propbank = PropBankPass(self._propbank, self.unmatched)
         categories = frozenset(self.categories)
         for item in items:
-            key = match_key(dependencies.words_of(Block(item.text, item.file, item.line), item.format))
+            words = dependencies.words_of(Block(item.text, item.file, item.line), item.format)
+            key = match_key(words)
             item.tree, item.categories = trees.take(key), categories
+            if self._propbank.sources:
+                item.propositions = propbank.take(key, len(words), sentence_id(item.text), item.number)
             yield item
+        propbank.finish()
         for block in trees.left_over():
             reason = f"the tree of {opening(brackets.words_of(block.text))} matches no sentence"
             self.unmatched.append(block.error(reason).as_skipped())

@@ -1,0 +1,55 @@
+"""Score one file of trees against another, with a profile's punctuation tags and categories."""
+
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from dep2tag.corpora.brackets import read_trees
+from dep2tag.corpora.folder import DERIVATIONS, TREES
+from dep2tag.corpora.sources import Inputs, Source, open_sources
+from dep2tag.errors import Dep2tagError
+from dep2tag.rules.profile import Profile, bundled_names, load_profile
+from dep2tag.scoring import EVALB_PUNCTUATION, score_files
+from dep2tag.trees.phrase import Tree
+
+_TREES_SAMPLED = 200
+
+
+def evaluate(
+    gold: Inputs,
+    test: Inputs,
+    *,
+    profile: str | Path | None = None,
+    errors: int = 10,
+    strict: bool = False,
+    encoding: str | None = None,
+) -> dict[str, Any]:
+    """The figures of docs/evaluation.md. Either side may be a folder that `convert` or `parse` wrote."""
+    gold_files, test_files = _tree_files(gold, encoding), _tree_files(test, encoding)
+    scheme = load_profile(profile) if profile else _profile_of_trees(gold_files)
+    punctuation = frozenset(scheme.punctuation_tags) if scheme else EVALB_PUNCTUATION
+    categories = frozenset(scheme.categories if scheme else ())
+    scorer = score_files(gold_files, test_files, punctuation, categories)
+    if strict and scorer.unmatched:
+        raise scorer.unmatched[0].as_error()
+    return {**scorer.report(errors), "profile": scheme.name if scheme else None}
+
+
+def _tree_files(inputs: Inputs, encoding: str | None) -> list[Source]:
+    if isinstance(inputs, str | Path) and (Path(inputs) / DERIVATIONS).is_file():
+        return open_sources(Path(inputs) / TREES)
+    sources = open_sources(inputs, encoding)
+    if len(sources) == 1 and not sources[0].in_folder and not sources[0].sample():
+        raise Dep2tagError("has no trees", sources[0].name)
+    return sources
+
+
+def _profile_of_trees(gold: list[Source]) -> Profile | None:
+    """A bundled profile if the trees have a category of its own, one that EVALB would cut at the hyphen."""
+    for profile in map(load_profile, bundled_names()):
+        if not (own := frozenset(category for category in profile.categories if "-" in category.strip("-"))):
+            continue
+        for tree in islice(read_trees(gold, own), _TREES_SAMPLED):
+            if isinstance(tree, Tree) and any(node.category in own for node in tree.subtrees()):
+                return profile
+    return None
