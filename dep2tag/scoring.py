@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Set
+from collections.abc import Iterator, Set
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
@@ -146,6 +146,14 @@ def score_sentence(gold: Tree, test: Tree | None, punctuation_tags: Set[str] = E
     return _compare(expected.brackets, found.brackets)
 
 
+def differing_nodes(
+    gold: Tree, test: Tree, punctuation_tags: Set[str] = EVALB_PUNCTUATION
+) -> tuple[list[Tree], list[Tree]]:
+    """The gold nodes whose brackets are missed, and the test nodes whose brackets are extra."""
+    expected, found = _parts_of_pair(gold, test, punctuation_tags)
+    return expected.nodes_beyond(found), found.nodes_beyond(expected)
+
+
 def score_files(
     gold: Inputs,
     test: Inputs,
@@ -156,7 +164,7 @@ def score_files(
     """Trees are paired by their words. A gold tree with no test tree counts as wholly missed."""
     scorer, paired = Scorer(punctuation_tags), 0
 
-    def keyed(inputs: Inputs) -> Any:
+    def keyed(inputs: Inputs) -> Iterator[tuple[str, tuple[Block, Tree]]]:
         for found in located_trees(inputs, categories, encoding):
             if isinstance(found, Skipped):
                 scorer.unmatched.append(found)
@@ -185,13 +193,24 @@ class _Parts:
     """What is scored in one tree. `kept[n]` counts the scored words among the first n."""
 
     def __init__(self, tree: Tree | None, kept: list[int]) -> None:
-        self.brackets: Counter[Span] = Counter()
+        self.nodes: list[tuple[Span, Tree]] = []
         self.empties: Counter[Span] = Counter()
         self.tags: list[tuple[Span, str]] = []
         self.indexed: dict[str, list[tuple[bool, Span]]] = {}
         self._kept = kept
         if tree:
             self._visit(tree, 0)
+        self.brackets = Counter(span for span, _ in self.nodes)
+
+    def nodes_beyond(self, other: "_Parts") -> list[Tree]:
+        """Of two nodes with one bracket, the lower is matched first."""
+        unclaimed = other.brackets.copy()
+        beyond = []
+        for span, node in self.nodes:
+            unclaimed[span] -= 1
+            if unclaimed[span] < 0:
+                beyond.append(node)
+        return beyond
 
     def links(self) -> Counter[tuple[Span, Span]]:
         """Each indexed node with its chain's first overt node. The numbers themselves do not matter."""
@@ -210,7 +229,7 @@ class _Parts:
                 end = end + 1 if isinstance(child, str) else self._visit(child, end)
         span = _EVALB_EQUAL_LABELS.get(node.category, node.category), self._kept[start], self._kept[end]
         if span[1] < span[2] and not node.is_preterminal and node.category not in WRAPPERS:
-            self.brackets[span] += 1
+            self.nodes.append((span, node))
             self.tags += [(span, tag) for tag in node.tags if not tag.isdigit()]
         for number in _NUMBER.findall(node.index) if node.index else ():
             # An index means the same on an EC and on the empty phrase over it.

@@ -1,4 +1,4 @@
-"""Turn a tree with crossing branches into brackets: a phrase that stands apart is lifted, and leaves a trace."""
+"""Turn crossing branches into brackets: a phrase that stands apart is lifted, and leaves a trace."""
 
 from dataclasses import dataclass, field
 from itertools import count

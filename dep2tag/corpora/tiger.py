@@ -1,4 +1,4 @@
-"""TIGER-XML and NeGra export, the two formats of trees with crossing branches. Secondary edges are not read."""
+"""TIGER-XML and NeGra export: trees with crossing branches. Secondary edges are not read."""
 
 import re
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""WX, the Roman spelling of HDTB's other release. Lemmas and markers are respelt, so that rules match them."""
+"""WX, the Roman spelling of HDTB's other release. Lemmas and markers are respelt for the rules."""
 
 import re
 from functools import lru_cache

@@ -12,7 +12,7 @@ _PLACE = re.compile(r", line \d+, column \d+.*", re.DOTALL)
 
 
 def xml_elements(source: Source, tags: tuple[str, ...]) -> Iterator[Any]:
-    """Each complete element with one of `tags`, in any namespace. It is emptied when the next is asked for."""
+    """Each complete element with one of `tags`. It is emptied when the next is asked for."""
     from lxml import etree
 
     parser = etree.XMLPullParser(
