@@ -5,7 +5,7 @@ from operator import attrgetter
 
 from dep2tag.rules.draft import Draft
 from dep2tag.rules.scheme import Scheme
-from dep2tag.rules.values import fold_word, matcher
+from dep2tag.rules.values import fold_form, fold_lemma, matcher
 from dep2tag.trees.sentence import Token
 
 Test = Callable[[Draft, int, list[int]], bool]
@@ -74,7 +74,7 @@ def token_test(key: str, values: list[str], scheme: Scheme) -> TokenTest:
         labels = matcher([value if "*" in value else scheme.fold_label(value) for value in values], str.lower)
         return lambda token: labels[token.deprel]
     if key in ("form", "lemma"):
-        words, word_of = matcher(values, fold_word), attrgetter(key)
+        words, word_of = matcher(values, fold_form if key == "form" else fold_lemma), attrgetter(key)
         return lambda token: words[word_of(token)]
     matches = matcher(values)
     if key == "tag":

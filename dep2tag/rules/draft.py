@@ -31,12 +31,14 @@ class Draft:
         self._roles: dict[tuple[int, int], list[str]] | None = None
 
     def roles(self, predicate: int, argument: int) -> list[str]:
+        """A trace with no role of its own has its antecedent's."""
         if self._roles is None:
             self._roles = {}
             for entry in self.sentence.predicates:
                 for role, node in entry.roles:
                     self._roles.setdefault((entry.token, node), []).append(role)
-        return self._roles.get((predicate, argument), [])
+        antecedent = self.tokens[argument].antecedent
+        return self._roles.get((predicate, argument)) or self._roles.get((predicate, antecedent), [])
 
     def dominates(self, ancestor: int, node: int) -> bool:
         """Whether `ancestor` is `node` or stands above it."""

@@ -8,7 +8,7 @@ Key = TypeVar("Key", bound=Hashable)
 Value = TypeVar("Value")
 
 _MOST_REMEMBERED = 50_000
-_INVISIBLE = dict.fromkeys(map(ord, "\u200c\u200d\ufeff"))
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\ufeff"))
 
 
 class Memo(dict[Key, Value], Generic[Key, Value]):
@@ -24,9 +24,13 @@ class Memo(dict[Key, Value], Generic[Key, Value]):
         return value
 
 
-def fold_word(word: str) -> str:
-    """A word without the differences that a reader does not see, nor case."""
-    return unicodedata.normalize("NFC", word.translate(_INVISIBLE)).lower()
+def fold_lemma(lemma: str) -> str:
+    """Drop the differences that a reader does not see. Case stays: some transliterations depend on it."""
+    return unicodedata.normalize("NFC", lemma.translate(_INVISIBLE))
+
+
+def fold_form(form: str) -> str:
+    return fold_lemma(form).lower()
 
 
 def matcher(patterns: Iterable[str], fold: Callable[[str], str] = str) -> Memo[str, bool]:
