@@ -6,11 +6,12 @@ from functools import lru_cache
 _NOUNS = ("NN", "NNP", "PRP")
 # For each kind of chunk, the tags that may head it, best first.
 _HEAD_TAGS = {
-    "NP": (_NOUNS, ("NST",), ("QC", "QF", "QO", "WQ"), ("NNC", "NNPC", "PRPC", "JJ", "DEM", "UNK")),
+    "NP": (_NOUNS, ("NST",), ("QC", "QF", "QO", "WQ", "JJ"), ("NNC", "NNPC", "PRPC", "DEM", "UNK")),
     "VG": (("VM",), ("VAUX",)),
     "JJ": (("JJ",), ("QF", "QC", "QO"), _NOUNS),
     "RB": (("RB",), ("WQ", "NST", *_NOUNS)),
     "CC": (("CC",),),
+    "FR": (("NST",),),
     "NE": (("NEG",),),
 }
 _LABELS = {
@@ -19,6 +20,8 @@ _LABELS = {
     **dict.fromkeys(("JJ", "DEM", "QC", "QF", "QO", "NN", "NNP"), "nmod__adj"),
 }  # fmt: skip
 _GRADABLE = ("JJ", "QF", "QO", "RB")
+_MODIFIERS = ("JJ", "QC", "QF", "QO", "NN", "NNP")
+_CLITICS = ("SYM", "RP", "RDP")
 _NOT_COMPOUNDS = ("CC", "QC")
 
 Link = tuple[int, str]
@@ -43,17 +46,21 @@ def chunk_links(category: str, tags: tuple[str, ...], head: int = -1) -> tuple[i
 
 
 def _link_before(tags: tuple[str, ...], place: int, head: int) -> Link:
-    """Only particles, repeats and marks look to the left, and nothing depends on them: so no cycle."""
+    """Only clitics look to the left, and nothing depends on them, so there is no cycle."""
     tag = tags[place]
     label = _LABELS.get(tag, "mod")
-    if tag.endswith("C") and tag not in _NOT_COMPOUNDS:
-        return _next_with(tags, (tag[:-1],), place, head), label
+    part = tags[place - 1] if place and tag == "SYM" else tag  # a hyphen goes with its compound
+    if part.endswith("C") and part not in _NOT_COMPOUNDS:
+        return _next_with(tags, (part[:-1],), place, head), label
     if tag == "INTF":
         return _next_with(tags, _GRADABLE, place, head), label
-    if tag == "RP" and "QC" in tags[place + 1 : place + 3] and _word_before(tags, place) < 0:
-        return _next_with(tags, ("QC",), place, head), label
-    if tag in ("RDP", "RP") and (before := _word_before(tags, place)) >= 0:
+    if tag in _MODIFIERS:
+        in_range = tag == "QC" and tags[place + 1 : place + 3] == ("SYM", "QC")
+        return _next_with(tags, ("QC",) if in_range else ("NN", "NNP"), place, head), label
+    if tag in _CLITICS and (before := _word_before(tags, place)) >= 0:
         return before, label
+    if tag == "RP":
+        return _next_with(tags, ("QC", "PRP", *_GRADABLE), place, head), label
     return head, label
 
 
@@ -73,4 +80,4 @@ def _next_with(tags: tuple[str, ...], wanted: tuple[str, ...], place: int, head:
 
 
 def _word_before(tags: tuple[str, ...], place: int) -> int:
-    return next((other for other in range(place - 1, -1, -1) if tags[other] not in ("SYM", "RP", "RDP")), -1)
+    return next((other for other in range(place - 1, -1, -1) if tags[other] not in _CLITICS), -1)

@@ -15,8 +15,8 @@ from dep2tag.trees.sentence import Predicate, Sentence, Token
 ROOT_LABEL = "main"
 EMPTY_ARGUMENT_LABEL = "pbarg"
 
-_FLAGS = ("stype", "voicetype", "unaccusative", "ectype")
-_PROPBANK_ATTRIBUTES = ("pbrole", "pbrel", "pbmrel", "pbref", "ectype", "unaccusative")
+_PROPBANK_FLAGS = ("unaccusative", "ectype")
+_FLAGS = ("stype", "voicetype", *_PROPBANK_FLAGS)
 _NULL_NAME = re.compile(r"(NULL_+[A-Z]+)([0-9]{0,4})")
 _QUOTES = "'\""
 
@@ -25,7 +25,9 @@ def parse_sentence(block: Block, number: int, use_propbank: bool = True, need_he
     name = sentence_id(block.text) or str(number)
     nodes = read_nodes(block, name)
     if not use_propbank:
-        _drop_propbank(nodes)
+        for node in nodes:
+            for flag in _PROPBANK_FLAGS:
+                node.attributes.pop(flag, None)
     graph = _Graph(block, name, nodes, use_propbank)
     sentence = Sentence(name, graph.tokens, block.file, block.line)
     if not sentence.words:
@@ -55,7 +57,7 @@ class _Graph:
             self._named.setdefault(node.attributes.get("name", node.form or "").strip(_QUOTES), []).append(
                 place
             )
-            if node.form is not None and (use_propbank or not self._is_empty_argument(place)):
+            if node.form is not None and (use_propbank or not self._is_empty_argument(node)):
                 self._add_word(place, node, node.form)
         for place in reversed(range(len(nodes))):
             if nodes[place].form is None:
@@ -96,11 +98,8 @@ class _Graph:
                 add_misc(token, f"Antecedent={token.antecedent}")
         return [found[token] for token in sorted(found)]
 
-    def _is_empty_argument(self, place: int) -> bool:
-        node = self._nodes[place]
-        return "dropped" in node.attributes or (
-            node.parent >= 0 and "dropped" in self._nodes[node.parent].attributes
-        )
+    def _is_empty_argument(self, word: Node) -> bool:
+        return _is_pb_node(word) or (word.parent >= 0 and _is_pb_node(self._nodes[word.parent]))
 
     def _add_word(self, place: int, node: Node, form: str) -> None:
         attributes = node.attributes
@@ -206,16 +205,7 @@ def _has_link(node: Node) -> bool:
 
 
 def _is_pb_node(node: Node) -> bool:
-    attributes = node.attributes
-    return ("pbmrel" in attributes or "dropped" in attributes) and not attributes.keys() & {"drel", "dmrel"}
-
-
-def _drop_propbank(nodes: list[Node]) -> None:
-    for node in nodes:
-        if "pbmrel" in node.attributes and _is_pb_node(node):
-            node.attributes["dropped"] = "yes"
-        for name in _PROPBANK_ATTRIBUTES:
-            node.attributes.pop(name, None)
+    return "pbmrel" in node.attributes and not node.attributes.keys() & {"drel", "dmrel"}
 
 
 @lru_cache(maxsize=1 << 15)

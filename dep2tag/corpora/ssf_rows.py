@@ -11,6 +11,7 @@ from dep2tag.corpora.spelling import quoted
 from dep2tag.limits import MAX_WORDS
 
 _SENTENCE_TAG = re.compile(r"\n[ \t]*+<(/?)[Ss]entence\b[^\n]*")
+_END = "\n</Sentence>"
 _SENTENCE_ID = re.compile(r"""\bid\s*=\s*["']?([^"'>\n]*)""")
 _ROW = re.compile(r"^ *+[0-9]++[0-9.]*+[ \t]++\S++[ \t]++[A-Z]", re.MULTILINE)
 _ADDRESS = re.compile(r"[0-9]+[0-9.]*")
@@ -37,7 +38,8 @@ def cut_sentences(source: Source) -> Iterator[Block]:
         text, start = rest + chunk, 0
         for tag in _SENTENCE_TAG.finditer(text, len(rest) - 1):
             end = tag.end() if tag[1] else tag.start()
-            yield from _sentence_in(text[start + 1 : end], source.name, line + 1)
+            closed = text[start + 1 : end] + ("" if tag[1] else _END)
+            yield from _sentence_in(closed, source.name, line + 1)
             line += text.count("\n", start, end)
             start = end
         rest = text[start:]
@@ -69,6 +71,8 @@ def read_nodes(block: Block, name: str) -> list[Node]:
                 parent = len(nodes) - 1
             elif (words := words + 1) > MAX_WORDS:
                 raise block.error(TOO_LONG, offset, name)
+    if "</sentence" not in block.text.rpartition("\n")[2].lower():
+        raise block.error("the file ends inside this sentence; is it cut off?", 0, name)
     if parent >= 0:
         raise block.error("unbalanced brackets: the chunk is never closed", nodes[parent].offset, name)
     return nodes

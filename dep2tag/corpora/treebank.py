@@ -83,6 +83,10 @@ class Treebank:
         self._phrases = tree_sources(phrases, encoding, self.notes)
         self._propbank = PropBankFiles(propbank if use_propbank else (), encoding, self._phrases, self.notes)
 
+    @property
+    def has_phrases(self) -> bool:
+        return bool(self._phrases)
+
     def items(self) -> Iterator[Item]:
         """A new pass over the sentences."""
         self.unmatched = []
