@@ -41,6 +41,13 @@ def output_file(path: Path, signature: bytes) -> Iterator[BinaryIO]:
         os.replace(staging / target.name, target)
 
 
+def check_output_folder(path: Path, names: list[str]) -> None:
+    """Refuse a folder in which one of these names is taken by a file of the user's."""
+    if path.exists() and not path.is_dir():
+        raise Dep2tagError("is a file; the output is a folder, so choose another name", str(path))
+    _refuse_foreign(path, [*names, REPORT], _written_earlier(path))
+
+
 @contextmanager
 def output_folder(path: Path, names: list[str], report: dict[str, Any]) -> Iterator[Path]:
     """A staging folder whose files move to `path` when the block ends well.
@@ -48,10 +55,8 @@ def output_folder(path: Path, names: list[str], report: dict[str, Any]) -> Itera
     `names` are the files to come, checked before any work is done. `report` is written last, as it
     stands then. It lists the files, which is how a later run knows them from the user's own.
     """
-    if path.exists() and not path.is_dir():
-        raise Dep2tagError("is a file; the output is a folder, so choose another name", str(path))
+    check_output_folder(path, names)
     earlier = _written_earlier(path)
-    _refuse_foreign(path, [*names, REPORT], earlier)
     with _naming(path), _staging(path if path.exists() else path.resolve().parent) as staging:
         files = staging / "files"
         files.mkdir()

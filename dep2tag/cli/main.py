@@ -1,5 +1,6 @@
 """The `dep2tag` command. Each subcommand imports its library late, so that `--help` is quick."""
 
+import gc
 import importlib
 import importlib.util
 import os
@@ -40,6 +41,7 @@ def _stop(number: int, frame: FrameType | None) -> None:
 
 def main() -> None:
     signal.signal(signal.SIGTERM, _stop)
+    gc.set_threshold(100_000, 20, 100)  # trees have no cycles, and looking for some takes a third of a run
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(encoding="utf-8", errors="replace")

@@ -31,3 +31,12 @@ Seed = Annotated[int, Option("--seed", min=0, max=2**31 - 1, help="Seed for all 
 KBest = Annotated[
     int, Option("--k-best", metavar="K", min=1, max=10_000, help="Also write the K best derivations.")
 ]
+Rules = Annotated[Path | None, Option("--rules", metavar="RULES", help="Rules that `extract` wrote.")]
+Bundled = Annotated[
+    bool | None,
+    Option(
+        "--bundled/--no-bundled",
+        help="Join the profile's example pairs to yours. Default: if yours are few and the labels agree.",
+    ),
+]
+OutputFolder = Annotated[Path, Option("--output", "-o", metavar="DIR", help="The folder to write.")]

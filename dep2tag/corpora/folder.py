@@ -12,7 +12,7 @@ import msgspec
 
 from dep2tag.corpora.supertags import supertagged
 from dep2tag.errors import Dep2tagError, Skipped, require_version
-from dep2tag.output import output_folder
+from dep2tag.output import check_output_folder, output_folder
 from dep2tag.progress import Progress
 from dep2tag.trees.derivation import DERIVATION_VERSION, Alternative, Derivation
 from dep2tag.trees.grammar import Grammar, parse_grammar
@@ -26,6 +26,7 @@ TREES = "trees.mrg"
 DERIVATIONS = "derivations.jsonl"
 GRAMMAR = "grammar.tag"
 SUPERTAGS = "supertags.conllu"
+FILES = [TREES, DERIVATIONS, SUPERTAGS, GRAMMAR]
 STANDARD_OUTPUT = Path("-")
 
 _ENCODER = msgspec.json.Encoder()
@@ -87,6 +88,12 @@ def _one_line(json: bytes) -> bytes:
     return json + b"\n"
 
 
+def check_folder(path: Path) -> None:
+    """Fail now, not after the work, if the output cannot go here."""
+    if path != STANDARD_OUTPUT:
+        check_output_folder(path, FILES)
+
+
 def write_folder(
     path: Path, batches: Iterable[Rendered], report: dict[str, Any], progress: Progress, strict: bool = False
 ) -> dict[str, Any]:
@@ -101,7 +108,7 @@ def write_folder(
                 sys.stdout.buffer.writelines(batch.trees)
             sys.stdout.buffer.flush()
             return report
-        staging = stack.enter_context(output_folder(path, [TREES, DERIVATIONS, SUPERTAGS, GRAMMAR], report))
+        staging = stack.enter_context(output_folder(path, FILES, report))
         trees, derivations, supertags = (
             stack.enter_context((staging / name).open("wb")) for name in (TREES, DERIVATIONS, SUPERTAGS)
         )

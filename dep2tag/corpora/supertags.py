@@ -6,6 +6,7 @@ from dep2tag.trees.derivation import Derivation
 from dep2tag.trees.sentence import Sentence
 
 _OURS = re.compile(r"(?:^|\|)(?:Supertag|TagHead|TagOp|TagAddress)=[^|]*")
+_SUPERTAG = re.compile(r"(?:^|\|)Supertag=([^|]*)")
 _SENTENCE_ID = re.compile(r"#\s*sent_id\b")
 
 
@@ -40,3 +41,9 @@ def supertagged(sentence: Sentence, derivation: Derivation) -> str:
     if not any(map(_SENTENCE_ID.match, comments)):
         comments = [*comments, f"# sent_id = {sentence.id}"]
     return "\n".join([*comments, *lines, "\n"])
+
+
+def supertags_in(rows: list[str]) -> list[str]:
+    """The names of the etrees in one sentence's rows."""
+    notes = (_SUPERTAG.search(row.rpartition("\t")[2]) for row in rows if row.partition("\t")[0].isdigit())
+    return [note[1] for note in notes if note and note[1] != "_"]

@@ -80,6 +80,7 @@ class Alternative(Struct, omit_defaults=True):
     score: float | None = None
     tree: str = ""
     tree_sets: list[TreeSet] = []
+    log_probability: float | None = None
 
 
 class Derivation(Struct, omit_defaults=True):

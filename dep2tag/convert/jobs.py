@@ -1,0 +1,162 @@
+"""`extract` and `convert` as whole jobs: from files to files."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import msgspec
+
+from dep2tag.convert.converter import Converter
+from dep2tag.convert.rule_set import RuleSet, arguments_only, learn_rule_set
+from dep2tag.corpora.folder import Rendered, write_folder
+from dep2tag.corpora.treebank import Item, Treebank
+from dep2tag.errors import Dep2tagError, Skipped
+from dep2tag.extract.arguments import ArgumentTable
+from dep2tag.extract.frames import LADDER
+from dep2tag.extract.pairs import Pair, Pairs, bundled_pairs, labels_agree, read_pairs
+from dep2tag.progress import SILENT, Progress
+from dep2tag.rules.profile import Profile, detect_profile, load_profile
+from dep2tag.workers import Workers
+
+DEFAULT_CAP = 100  # trees a sentence for --all
+_FEW_PAIRS = 1000  # from here on, the bundled pairs add nothing
+_BATCH_CHARACTERS = 200_000
+
+
+@dataclass
+class Job:
+    """A treebank with the options that say how to learn from it.
+
+    `with_bundled` of None joins the profile's pairs to a few of the user's where the labels agree.
+    """
+
+    treebank: Treebank
+    profile_name: str | Path | None = None
+    with_bundled: bool | None = None
+    seed: int = 0
+    strict: bool = False
+    progress: Progress = SILENT
+
+    def extract(self) -> tuple[RuleSet, dict[str, Any]]:
+        """The rules that the pairs teach, and a summary."""
+        profile = self._profile()
+        found = read_pairs(self.treebank, profile, self.progress)
+        self._name_faults(found.skipped, "skipped")
+        self._name_leftovers()
+        rules = self._learn(found, profile)
+        return rules, {
+            "profile": profile.name,
+            "pairs": len(found.pairs),
+            "bundled_pairs": rules.pairs - len(found.pairs),
+            "consistent": sum(pair.is_consistent for pair in found.pairs),
+            "skipped": msgspec.to_builtins(found.skipped),
+            "unmatched": msgspec.to_builtins(self.treebank.unmatched),
+            "rules": len(rules.table.rules),
+            "templates": len({rule.name for rule in rules.table.rules}),
+        }
+
+    def rules(self, given: RuleSet | None, needs_guesses: bool = False) -> RuleSet:
+        """The given rules, or else those of the treebank's own pairs, or else the profile's."""
+        if given:
+            return self._adopted(given)
+        profile = self._profile()
+        if not self.treebank._phrases:
+            pairs = bundled_pairs(profile)
+            if not pairs:
+                self.progress.note(
+                    f"The profile {profile.name} has no example pairs, so every word gets a plain projection. "
+                    "Give --phrases or --rules for better trees."
+                )
+            return learn_rule_set(pairs, profile, self.seed, self.progress)
+        found = read_pairs(self.treebank, profile, self.progress)
+        if not found.pairs:
+            self._name_leftovers()
+        if found.pairs and not found.without_tree and not needs_guesses:
+            return arguments_only(found.pairs, profile)
+        return self._learn(found, profile)
+
+    def convert(self, converter: Converter, output: Path, workers: Workers) -> dict[str, Any]:
+        """Write the output folder, and give its report."""
+        rules = converter.rules
+        report = {"profile": rules.profile.name, "pairs": rules.pairs, "backoff": dict.fromkeys(LADDER, 0)}
+
+        def results() -> Iterator[Rendered]:
+            with self.progress.task("Converting", self.treebank.estimated_sentences()) as advance:
+                for batch in workers.map(Converter.render, converter, self.batches(converter.k_best)):
+                    advance(len(batch.trees) + len(batch.skipped))
+                    yield batch
+            self._name_leftovers()
+            report["unmatched"] = msgspec.to_builtins(self.treebank.unmatched)
+
+        return write_folder(output, results(), report, self.progress, self.strict)
+
+    def batches(self, k_best: int = 1) -> Iterator[list[Item]]:
+        """The first is small, since it runs before the workers start."""
+        batch: list[Item] = []
+        room = _BATCH_CHARACTERS // 20 // k_best
+        for item in self.treebank.items():
+            batch.append(item)
+            room -= item.size
+            if room <= 0:
+                yield batch
+                batch, room = [], _BATCH_CHARACTERS // k_best
+        if batch:
+            yield batch
+
+    def _profile(self) -> Profile:
+        name = self.profile_name
+        profile = load_profile(name) if name else detect_profile(self.treebank.peek())
+        self.treebank.categories = profile.categories
+        return profile
+
+    def _adopted(self, rules: RuleSet) -> RuleSet:
+        if self.profile_name:
+            profile = self._profile()
+            if profile.name != rules.profile.name:
+                reason = f"the rules were made with the profile {rules.profile.name}, not {profile.name}"
+                raise Dep2tagError(f"{reason}; leave out --profile, or run `extract` with it")
+            arguments = ArgumentTable(profile, rules.arguments.learnt)
+            return RuleSet(**{**vars(rules), "arguments": arguments})
+        self.treebank.categories = rules.profile.categories
+        labels = [
+            token.deprel for sentence in self.treebank.peek(50) for token in sentence.tokens if token.head
+        ]
+        if rules.profile.settings.labels and 2 * sum(map(rules.profile.knows_label, labels)) < len(labels):
+            self.progress.note(f"Most labels here are unknown to the rules' profile, {rules.profile.name}.")
+        return rules
+
+    def _learn(self, found: Pairs, profile: Profile) -> RuleSet:
+        if not found.pairs:
+            for fault in [*found.skipped, *self.treebank.unmatched]:
+                raise Dep2tagError(
+                    f"no pair to learn from; the first fault: {fault.reason}", fault.file, fault.line
+                )
+            raise Dep2tagError("no pair to learn from: --phrases has no trees")
+        return learn_rule_set(
+            found.pairs + self._joined(found.pairs, profile), profile, self.seed, self.progress
+        )
+
+    def _joined(self, pairs: list[Pair], profile: Profile) -> list[Pair]:
+        if self.with_bundled is False or (self.with_bundled is None and len(pairs) >= _FEW_PAIRS):
+            return []
+        own = {tuple(pair.source.words) for pair in pairs}
+        bundled = [pair for pair in bundled_pairs(profile) if tuple(pair.source.words) not in own]
+        if bundled and labels_agree(pairs, bundled):
+            self.progress.note(f"Joined {len(bundled)} bundled pairs to yours; --no-bundled leaves them out.")
+            return bundled
+        if self.with_bundled:
+            cause = "their labels differ from yours" if bundled else "it has no others"
+            raise Dep2tagError(f"cannot join the pairs of the profile {profile.name}: {cause}")
+        return []
+
+    def _name_leftovers(self) -> None:
+        for note in self.treebank.notes:
+            self.progress.note(note)
+        self._name_faults(self.treebank.unmatched, "unused")
+
+    def _name_faults(self, faults: list[Skipped], verdict: str) -> None:
+        for fault in faults:
+            if self.strict:
+                raise fault.as_error()
+            self.progress.note(f"{verdict} {fault}")

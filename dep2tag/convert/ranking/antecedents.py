@@ -1,0 +1,73 @@
+"""Learnt coindexation: each EC's antecedent."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from msgspec.structs import replace
+
+from dep2tag.convert.ranking.attachment import candidates, group_starts
+from dep2tag.convert.ranking.empty_categories import LEARNT_EC, from_tree_alone
+from dep2tag.convert.ranking.features import Templates
+from dep2tag.convert.ranking.forest import Forest
+from dep2tag.convert.ranking.network import Network
+from dep2tag.convert.ranking.training import Choices, Size, Trainer
+from dep2tag.extract.analysis import Analysis
+from dep2tag.extract.indices import antecedents_of
+from dep2tag.trees.sentence import Change, Sentence
+
+_TEMPLATES = """
+#2, #3, #4, #2 form, #3 form, #4 form label, #5 form, #6 #2, #2 form label 1/link, #3 head.link, #3 head.lemma
+#2 form 1/lemma, #2 form 1/tag, #2 form head.link, #2 form head.left_links, #3 grand.lemma, #2 1/hint, #2 1/role
+form, label, side, head|grand.link|lemma|left_links|feats, 1/link|lemma|tag|form|size|hint, 1/head.link|lemma|frame
+1/first.form|tag, 1/left*|right*.link, 1/side 1/rank 1/beyond, 1/first.tag form
+"""
+
+
+@dataclass
+class AntecedentModel:
+    """Chooses among the nodes near an EC. Choosing the EC's own head means that it has no antecedent."""
+
+    network: Network
+
+    def coindex(self, forest: Forest, sentences: list[Sentence]) -> list[Sentence]:
+        tokens = [token for sentence in sentences for token in sentence.tokens]
+        traces = []
+        for start, sentence in zip(forest.starts.tolist(), sentences, strict=False):
+            learnt = {change.node for change in sentence.changes if change.rule == LEARNT_EC}
+            traces += [node for node, token in enumerate(sentence.tokens, start) if token.id in learnt]
+        pairs = _options(forest, traces)
+        scores = self.network.scores(forest, pairs)[:, 0]
+        starts = group_starts(pairs)
+        for low, high in zip(starts, starts[1:], strict=False):
+            if best := int(scores[low:high].argmax()):
+                trace, antecedent = pairs[low + best, :2].tolist()
+                number = int(np.searchsorted(forest.starts, trace, "right")) - 1
+                changed = tokens[trace] = replace(tokens[trace], antecedent=tokens[antecedent].id)
+                sentences[number].tokens[trace - forest.starts[number]] = changed
+                sentences[number].changes.append(
+                    Change(LEARNT_EC, "coindex", changed.id, None, changed.antecedent)
+                )
+        return sentences
+
+
+def _options(forest: Forest, traces: list[int]) -> np.ndarray:
+    pairs = candidates(forest, np.array(traces, np.int64))
+    return pairs[pairs[:, 1] < len(forest.heads)]  # type: ignore[no-any-return]
+
+
+def learn_antecedents(forest: Forest, analyses: list[Analysis], trainer: Trainer) -> AntecedentModel | None:
+    gold = {}
+    for start, analysis in zip(forest.starts.tolist(), analyses, strict=False):
+        learnt = from_tree_alone(analysis.sentence)
+        antecedents = antecedents_of(analysis)
+        for position, token in enumerate(analysis.sentence.tokens, 1):
+            if token.id in learnt:
+                gold[start + position - 1] = start + antecedents.get(position, token.head) - 1
+    pairs = _options(forest, list(gold))
+    correct = np.array([gold[trace] for trace in pairs[:, 0].tolist()], np.int64) == pairs[:, 1]
+    if not (correct & (pairs[:, 1] != forest.heads[pairs[:, 0]])).any():
+        return None
+    reachable = np.isin(pairs[:, 0], pairs[correct, 0])
+    task = Choices(group_starts(pairs[reachable]), correct[reachable])
+    size = Size("antecedents", 32, 30_000)
+    return AntecedentModel(trainer.train(Templates(_TEMPLATES), forest, pairs[reachable], task, size))

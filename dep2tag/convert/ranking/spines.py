@@ -1,0 +1,228 @@
+"""The model of spines and levels, from which each word's etree, site and order follow."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from msgspec import Struct
+
+from dep2tag.convert.ranking.features import Templates
+from dep2tag.convert.ranking.forest import Forest
+from dep2tag.convert.ranking.network import Network
+from dep2tag.convert.ranking.spine_kernel import Choice, Inventory, across_class, choose, edge_class
+from dep2tag.convert.ranking.training import Classes, Size, Trainer, T
+from dep2tag.extract.analysis import Analysis, Spine, category_of
+from dep2tag.rules.profile import Profile
+from dep2tag.trees.phrase import EMPTY_TAG
+from dep2tag.trees.sentence import dependents_of
+
+OWN_TAG = " "  # as a preterminal: the token's own tag
+
+_TEMPLATES = """
+self|head.form|lemma|tag|coarse|label|shape|feats|hint|role|predicate|size, suffix, old_label, feat*, head.feat*
+self|head.left_links|right_links|left_tags|right_tags|frame, distance, rank side, beyond side, link, base, head.link side
+label side, label side head.coarse, link side head.link, label side head.tag, tag side head.tag, label head.label
+label side head.lemma, lemma side head.coarse, lemma label, label tag, link left_links right_links, coarse frame
+link side head.frame, label side beyond rank, source.label|tag, head.side head.label, role side, role label
+grand.tag|link|lemma, old_head.link|lemma, head.label grand.coarse
+in0|out0.link|tag|lemma|size|shape side, in0|out0.label label side, in0.link link out0.link side, in1|out1.link|form
+in0.left_links|right_links, out0.left_links|right_links, in2|out2.link side, in*.base base side, out*.base base side
+far*.link side, far*.base base side, far0.link|lemma
+left*.link, right*.link, left*|right*.label|lemma|tag, left*|right*.base coarse, left*|right*.role
+left0|right0|leftmost|rightmost.link, leftmost|rightmost.form, left0|right0.size
+prev|next|before|after.form|tag, prev2|next2.coarse, first|last.form|tag, before.coarse after.coarse, prev.hint
+"""
+
+Place = tuple[str, str | None, bool]  # a node, its head child (None for the preterminal), first on its side
+
+
+class SpineClasses(Struct):
+    """What the network's outputs stand for. Spines leave out the preterminal and the layers."""
+
+    spines: list[Spine]
+    categories: list[str]
+    places: list[Place]
+    preterminals: list[str]
+    alone: list[tuple[str, str | None, float]]
+    binary: bool
+    tags: frozenset[str] = frozenset()  # the coarse tags and labels that the pairs have
+    labels: frozenset[str] = frozenset()
+
+    @property
+    def sizes(self) -> list[int]:
+        return [len(self.spines), len(self.categories), len(self.places) + 1, 8, 8, len(self.preterminals)]
+
+
+class Built(Struct):
+    """A batch's choices as lists: for each rank, an entry for each node."""
+
+    scores: list[list[float]]
+    spines: list[list[Spine]]
+    levels: list[list[int]]
+    preterminals: list[str]
+
+
+@dataclass
+class SpineModel:
+    classes: SpineClasses
+    network: Network
+
+    @cached_property
+    def inventory(self) -> Inventory:
+        classes = self.classes
+        count = len(classes.categories)
+        numbers: dict[str | None, int] = {
+            None: count,
+            **{name: n for n, name in enumerate(classes.categories)},
+        }
+        spines = np.full((len(classes.spines), max(map(len, classes.spines))), -1, np.int64)
+        for row, spine in zip(spines, classes.spines, strict=True):
+            row[: len(spine)] = [numbers[category] for category in spine]
+        _, parents, first_place, edges, across, _, _ = map(int, np.cumsum([0, *classes.sizes]))
+        places = np.full((count, count + 1, 2), first_place + len(classes.places), np.int64)
+        for column, (category, below, is_first) in enumerate(classes.places, first_place):
+            places[numbers[category], numbers[below], int(is_first)] = column
+        alone = np.zeros((count, count + 1))
+        for category, below, score in classes.alone:
+            alone[numbers[category], numbers[below]] = score
+        return Inventory(spines, places, alone, parents, edges, across, classes.binary)
+
+    def logits(self, forest: Forest) -> np.ndarray:
+        logits = self.network.scores(forest, np.arange(len(forest.heads))[:, None])
+        logits[:, self.inventory.edge_column - 1] -= 3  # this one class stands for every unseen place
+        return logits
+
+    def build(self, forest: Forest, is_empty: np.ndarray, most: int) -> Built:
+        """The `most` best choices for each head."""
+        logits, count = self.logits(forest), len(forest.heads)
+        choice = Choice(
+            np.full((most, count), -np.inf),
+            np.zeros((most, count, 2), np.int64),
+            np.zeros(most * count * (self.inventory.spines.shape[1] + 1), np.int32),
+            np.zeros((most, count), np.int64),
+        )
+        choose(logits, forest.child_starts, forest.children, forest.is_punctuation, self.inventory, choice)
+        names = np.array(self.classes.categories, object)[
+            choice.categories[: choice.spine_ends.max()]
+        ].tolist()
+        spines = [
+            [tuple(names[start:end]) for start, end in zip(*ends.T.tolist(), strict=True)]
+            for ends in choice.spine_ends
+        ]
+        return Built(
+            choice.scores.tolist(), spines, choice.levels.tolist(), self._preterminals(logits, is_empty)
+        )
+
+    def _preterminals(self, logits: np.ndarray, is_empty: np.ndarray) -> list[str]:
+        """The first class is the EC's own tag, which only an EC may have."""
+        scores = logits[:, -len(self.classes.preterminals) :]
+        scores[~is_empty, 0] = -np.inf
+        return np.array(self.classes.preterminals, object)[scores.argmax(axis=1)].tolist()  # type: ignore[no-any-return]
+
+
+class _Seen(Struct):
+    """One token's gold classes."""
+
+    preterminal: str
+    spine: Spine = ()
+    place: Place | None = None
+    edge: int = -1
+    across: int = -1
+
+
+def learn_spines(
+    forest: Forest, analyses: list[Analysis], profile: Profile, trainer: Trainer
+) -> SpineModel | None:
+    """None if no word of the pairs has a phrase above it."""
+    word_categories = {
+        category_of(spine[0])
+        for item in analyses
+        for token, spine in zip(item.sentence.tokens, item.spines, strict=True)
+        if not token.empty
+    }
+    nodes: Counter[tuple[str, str | None, bool]] = Counter()
+    seen = [entry for analysis in analyses for entry in _gold(analysis, word_categories, nodes)]
+    if sum(entry.preterminal == OWN_TAG for entry in seen) > 0.9 * sum(
+        e.preterminal != EMPTY_TAG for e in seen
+    ):
+        for entry in seen:  # the rest are slips, or other spellings of a tag
+            entry.preterminal = EMPTY_TAG if entry.preterminal == EMPTY_TAG else OWN_TAG
+    classes = _classes(seen, nodes, profile.binary)
+    tokens = [token for analysis in analyses for token in analysis.sentence.tokens]
+    classes.tags = frozenset(map(profile.coarse_tag, tokens))
+    classes.labels = frozenset(profile.coarse_label(token.deprel) for token in tokens)
+    if not any(classes.spines):
+        return None
+    spines, categories, places, preterminals = (
+        {name: number for number, name in enumerate(names)}
+        for names in (classes.spines, classes.categories, classes.places, classes.preterminals)
+    )
+    targets = [
+        (
+            spines.get(entry.spine, -1),
+            categories.get(entry.place[0], -1) if entry.place else -1,
+            places.get(entry.place, len(places)) if entry.place else -1,
+            entry.edge,
+            entry.across,
+            preterminals[entry.preterminal],
+        )
+        for entry in seen
+    ]
+    task = Classes(classes.sizes, np.array(targets))
+    size = Size("spines and levels", int(T("W", 128)), 120_000)
+    return SpineModel(
+        classes, trainer.train(Templates(_TEMPLATES), forest, np.arange(len(seen))[:, None], task, size)
+    )
+
+
+def _classes(seen: list[_Seen], nodes: Counter[tuple[str, str | None, bool]], binary: bool) -> SpineClasses:
+    least = 1 + len(seen) // 80_000
+    spines = [
+        spine for spine, count in Counter(entry.spine for entry in seen).most_common() if count >= least
+    ]
+    categories = sorted({category for spine in spines for category in spine})
+    known = {None, *categories}
+    places = Counter(entry.place for entry in seen if entry.place and known.issuperset(entry.place[:2]))
+    alone = []
+    for category, below in dict.fromkeys(node[:2] for node in nodes if known.issuperset(node[:2])):
+        without, with_dependents = nodes[category, below, False], nodes[category, below, True]
+        alone.append(
+            (category, below, min(0.0, 1 + math.log((without + 0.5) / (without + with_dependents + 1))))
+        )
+    preterminals = [EMPTY_TAG, *sorted({entry.preterminal for entry in seen} - {EMPTY_TAG})]
+    frequent = [place for place, count in places.most_common() if count >= least]
+    return SpineClasses(spines, categories, frequent, preterminals, alone, binary)
+
+
+def _gold(
+    analysis: Analysis, word_categories: set[str], nodes: Counter[tuple[str, str | None, bool]]
+) -> list[_Seen]:
+    tokens = analysis.sentence.tokens
+    seen = [_Seen(OWN_TAG) for _ in tokens]
+    for head, dependents in enumerate(dependents_of(analysis.sentence.heads)[1:], 1):
+        token, spine = tokens[head - 1], [*map(category_of, analysis.spines[head - 1])]
+        levels = [analysis.levels[dependent - 1] for dependent in dependents]
+        # A silent word, as in (V (-NONE- *NULL*)), projects like any other word of its category.
+        base = int(token.empty and len(spine) > 1 and spine[1] in word_categories and 1 not in levels)
+        own = seen[head - 1]
+        own.preterminal = OWN_TAG if spine[base] == token.tag and not token.empty else spine[base]
+        sides = [d for d in reversed(dependents) if d < head], [d for d in dependents if d > head]
+        taken = [0, 0]
+        for level in range(base + 1, len(spine)):
+            category, below = spine[level], spine[level - 1] if level > base + 1 else None
+            here = [[d for d in side if analysis.levels[d - 1] == level] for side in sides]
+            if category != below or not any(here):
+                own.spine += (category,)
+                nodes[category, below, any(here)] += 1
+            for side, other in ((0, 1), (1, 0)):
+                for rank, dependent in enumerate(here[side]):
+                    entry = seen[dependent - 1]
+                    entry.place = category, below, rank == 0
+                    entry.edge = edge_class(rank == 0, rank == len(here[side]) - 1, level == len(spine) - 1)
+                    entry.across = across_class(
+                        taken[other], taken[other] + len(here[other]), len(sides[other])
+                    )
+            taken = [before + len(now) for before, now in zip(taken, here, strict=True)]
+    return seen

@@ -1,0 +1,129 @@
+"""The RULES file: the rules as text, then the profile and the ranking models. See docs/output-formats.md."""
+
+import base64
+import binascii
+import re
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+
+import msgspec
+
+from dep2tag.convert.rule_set import RuleSet
+from dep2tag.errors import Dep2tagError, require_version
+from dep2tag.extract.arguments import ArgumentTable, Entry
+from dep2tag.extract.frames import Rule, RuleTable
+from dep2tag.output import output_file
+from dep2tag.rules.profile import Profile
+
+RULES_VERSION = 1
+SIGNATURE = b"# dep2tag rules "
+
+_LEGEND = """\
+# One rule a line, with tabs between: count, frame, etree, etree's name, coarse frame, sentence id, sentence.
+# A frame has its word in <>, among the arguments; an adjunct's is in [], beside its link and head.
+# In an etree: <> the word, NP! a slot, NP* the foot, @NP a node that flattening removes.
+# This file is for reading. To change it, edit the pairs or the profile and run `extract` again.
+"""
+_DATA = b"\n# The profile and the ranking models follow.\n"
+_HEADER = re.compile(re.escape(SIGNATURE) + rb"(\d{1,9})\r?\n")
+_CHECKSUM = re.compile(rb"# checksum ([0-9a-f]{8})\s*")
+_BREAKS = re.compile(r"[^\S ]")
+
+
+class _Settings(msgspec.Struct):
+    profile: str
+    profile_files: dict[str, str]
+    arguments: list[Entry]
+    wrapper: str | None
+    indices_on_phrases: bool
+    pairs: int
+    ranker: msgspec.Raw
+
+
+def write_rules(rules: RuleSet, path: Path) -> None:
+    checksum = 0
+    with output_file(path, SIGNATURE) as stream:
+        for part in _parts(rules):
+            stream.write(part)
+            checksum = zlib.crc32(part, checksum)
+        stream.write(b"# checksum %08x\n" % checksum)
+
+
+def _parts(rules: RuleSet) -> Iterator[bytes]:
+    yield SIGNATURE + f"{RULES_VERSION}\n{_LEGEND}".encode()
+    for rule in rules.table.rules:
+        fields = (
+            rule.count,
+            rule.frame,
+            rule.template,
+            rule.name,
+            rule.coarse_frame,
+            rule.example_id,
+            rule.example,
+        )
+        yield ("\t".join(_BREAKS.sub(" ", str(field)) for field in fields) + "\n").encode()
+    description, blobs = b"null", list[bytes]()
+    if rules.ranker:
+        from dep2tag.convert.ranking.storage import packed
+
+        description, blobs = packed(rules.ranker)
+    profile, learnt = rules.profile, sorted(rules.arguments.learnt)
+    settings = _Settings(
+        profile.name,
+        profile.texts,
+        learnt,
+        rules.wrapper,
+        rules.indices_on_phrases,
+        rules.pairs,
+        msgspec.Raw(description),
+    )
+    yield _DATA + msgspec.json.encode(settings) + b"\n"
+    for blob in blobs:
+        yield base64.b64encode(blob) + b"\n"
+
+
+def read_rules(path: Path) -> RuleSet:
+    content = _checked_content(path)
+    text, _, data = content.partition(_DATA)
+    first, *encoded = data.split(b"\n")[:-2]
+    try:
+        settings = msgspec.json.decode(first, type=_Settings)
+        table = RuleTable(_rule(line) for line in text.decode().split("\n") if line and line[0] != "#")
+        ranker = None
+        if encoded:
+            from dep2tag.convert.ranking.storage import unpacked
+
+            ranker = unpacked(bytes(settings.ranker), [binascii.a2b_base64(line) for line in encoded])
+    except (ValueError, LookupError, msgspec.DecodeError) as error:
+        raise Dep2tagError(f"is damaged ({error}); run `extract` again", str(path)) from None
+    arguments = ArgumentTable(
+        Profile.from_texts(settings.profile, settings.profile_files), settings.arguments
+    )
+    return RuleSet(arguments, table, ranker, settings.wrapper, settings.indices_on_phrases, settings.pairs)
+
+
+def _checked_content(path: Path) -> bytes:
+    try:
+        with path.open("rb") as stream:
+            header = _HEADER.match(stream.read(64))
+            if not header:
+                raise Dep2tagError("is not a rules file; `dep2tag extract` writes one", str(path), 1)
+            require_version(int(header[1]), RULES_VERSION, "rules", str(path))
+            stream.seek(0)
+            content = stream.read()
+    except OSError as error:
+        raise Dep2tagError(f"cannot be read: {error.strerror}", str(path)) from None
+    if header[0].endswith(b"\r\n"):  # a checkout on Windows has changed the line ends
+        content = content.replace(b"\r\n", b"\n")
+    end = content.rfind(b"\n", 0, -1) + 1
+    stated = _CHECKSUM.fullmatch(content, end)
+    if not stated or int(stated[1], 16) != zlib.crc32(memoryview(content)[:end]):
+        cause = "has been edited or damaged" if stated else "is cut off"
+        raise Dep2tagError(f"{cause}; run `extract` again", str(path))
+    return content
+
+
+def _rule(line: str) -> Rule:
+    count, frame, template, name, coarse_frame, example_id, example = line.split("\t")
+    return Rule(int(count), frame, coarse_frame, name, template, example_id, example)

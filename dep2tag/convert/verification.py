@@ -1,0 +1,142 @@
+"""`verify`: replay a folder's derivations, and hold the results against its other files."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import zip_longest
+from pathlib import Path
+
+import msgspec
+
+from dep2tag.corpora.folder import (
+    DERIVATIONS,
+    GRAMMAR,
+    SUPERTAGS,
+    TREES,
+    read_derivations,
+    read_grammar,
+    read_lines,
+)
+from dep2tag.corpora.supertags import supertags_in
+from dep2tag.errors import Dep2tagError, Skipped
+from dep2tag.output import REPORT
+from dep2tag.progress import SILENT, Progress
+from dep2tag.trees.derivation import Alternative, Derivation, Layer
+from dep2tag.trees.grammar import Grammar
+from dep2tag.trees.replay import derive
+from dep2tag.trees.tree_sets import find_tree_sets
+
+
+@dataclass
+class Verdict:
+    sentences: int = 0
+    tree_sets: int = 0
+    faults: list[Skipped] = field(default_factory=list)
+
+
+class _Report(msgspec.Struct):
+    converted: int
+
+
+def verify_folder(folder: Path, progress: Progress = SILENT) -> Verdict:
+    grammar = read_grammar(folder)
+    verdict = Verdict()
+    used: Counter[str] = Counter()
+    files = zip_longest(read_derivations(folder), read_lines(folder / TREES), _blocks(folder / SUPERTAGS))
+    with progress.task("Verifying") as advance:
+        for number, (derivation, tree, rows) in enumerate(files, 1):
+            if derivation is None or tree is None or rows is None:
+                short = DERIVATIONS if derivation is None else TREES if tree is None else SUPERTAGS
+                verdict.faults.append(
+                    Skipped(str(folder / short), 0, "", f"ends after {number - 1} sentences")
+                )
+                return verdict
+            verdict.sentences += 1
+            verdict.tree_sets += len(derivation.tree_sets)
+            used.update(step.template for step in derivation.etrees)
+            try:
+                _check(derivation, grammar, tree[1].decode(errors="replace").rstrip("\r\n"), rows)
+            except Dep2tagError as error:
+                file = folder / (error.file or DERIVATIONS)
+                verdict.faults.append(Skipped(str(file), error.line or number, derivation.id, error.reason))
+            if number % 200 == 0:
+                advance(200)
+    verdict.faults += _wrong_totals(folder, grammar, used, verdict.sentences)
+    return verdict
+
+
+def _blocks(file: Path) -> Iterator[tuple[int, list[str]]]:
+    start, rows = 1, []
+    for number, line in read_lines(file):
+        if line.strip():
+            rows.append(line.decode(errors="replace").rstrip("\r\n"))
+        else:
+            yield start, rows
+            start, rows = number + 1, []
+    if rows:
+        yield start, rows
+
+
+def _check(derivation: Derivation, grammar: Grammar, tree: str, rows: tuple[int, list[str]]) -> None:
+    if _replayed(derivation, derivation.words, grammar) != tree:
+        raise Dep2tagError("the tree is not the one that its derivation gives", TREES)
+    for rank, alternative in enumerate(derivation.alternatives, 1):
+        if _replayed(alternative, derivation.words, grammar) != alternative.tree:
+            raise Dep2tagError(f"alternative {rank} does not give the tree that it states")
+    expected = [
+        step.template for step in sorted(derivation.etrees, key=lambda step: step.anchor) if step.anchor
+    ]
+    if supertags_in(rows[1]) != expected:
+        raise Dep2tagError("the supertags are not the derivation's etrees", SUPERTAGS, rows[0])
+    if derivation.ds and derivation.ds_const:
+        _check_links(derivation, derivation.ds, derivation.ds_const)
+
+
+def _replayed(derivation: Derivation | Alternative, words: list[str], grammar: Grammar) -> str:
+    tree = derive(derivation.etrees, words, grammar.templates).flattened()
+    found = find_tree_sets(tree) if any(step.indices for step in derivation.etrees) else []
+    for tree_set in derivation.tree_sets:
+        if tree_set not in found:
+            raise Dep2tagError(f"the dominance link of tree set {tree_set.index} does not hold")
+    if len(found) > len(derivation.tree_sets):
+        raise Dep2tagError("a trace and its antecedent are not listed as a tree set")
+    return str(tree)
+
+
+def _check_links(derivation: Derivation, ds: Layer, ds_const: Layer) -> None:
+    """The derivation has DS_const's links, and the changes lead to those from the input's."""
+    before, after = _links_by_id(ds), _links_by_id(ds_const)
+    for layer in (ds, ds_const):
+        if [layer.forms[position - 1] for position in layer.word_positions()] != derivation.words:
+            raise Dep2tagError("the words are not those of the input")
+    numbers = {position: number for number, position in enumerate([0, *ds_const.word_positions()])}
+    if derivation.links() != [numbers.get(ds_const.heads[position - 1]) for position in numbers if position]:
+        raise Dep2tagError("the derivation's links are not DS_const's")
+    for change in derivation.changes:
+        if change.action in ("attach", "insert") and isinstance(change.new, int) and change.rule:
+            before[change.node] = change.new
+    for node, head in after.items():
+        if before.get(node) != head:
+            raise Dep2tagError(f"node {node} has another head than in the input, and no rule is recorded")
+
+
+def _links_by_id(layer: Layer) -> dict[int, int]:
+    ids = [0, *(layer.ids or range(1, len(layer.forms) + 1))]
+    if len(ids) != len(layer.heads) + 1 or not all(0 <= head < len(ids) for head in layer.heads):
+        raise Dep2tagError("a layer's heads do not fit its nodes")
+    return {node: ids[head] for node, head in zip(ids[1:], layer.heads, strict=True)}
+
+
+def _wrong_totals(folder: Path, grammar: Grammar, used: Counter[str], sentences: int) -> Iterator[Skipped]:
+    for name, count in grammar.counts.items():
+        if count != used[name]:
+            reason = f"{name} has the count {count:g}, but the derivations use it {used[name]} times"
+            yield Skipped(str(folder / GRAMMAR), grammar.lines[name], "", reason)
+    try:
+        stated = msgspec.json.decode(b"".join(line for _, line in read_lines(folder / REPORT)), type=_Report)
+    except (msgspec.DecodeError, UnicodeDecodeError) as error:
+        raise Dep2tagError(f"is not a report: {error}", str(folder / REPORT)) from None
+    if stated.converted != sentences:
+        yield Skipped(
+            str(folder / REPORT), 0, "", f"states {stated.converted} sentences, but there are {sentences}"
+        )

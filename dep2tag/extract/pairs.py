@@ -1,0 +1,118 @@
+"""Sentences that have both dependencies and a tree, read and analysed."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+from dep2tag.corpora.treebank import Example, Treebank
+from dep2tag.errors import Dep2tagError, Skipped
+from dep2tag.extract.analysis import GIVEN_TREE, Analysis, analyse
+from dep2tag.progress import SILENT, Progress
+from dep2tag.rules.profile import Profile
+from dep2tag.rules.rewrite import make_consistent
+from dep2tag.trees.phrase import WRAPPERS, Tree
+from dep2tag.trees.sentence import Sentence
+
+# The share of phrases whose labels two sets of pairs must have in common to be learnt from together.
+_LEAST_SHARED = 0.85
+
+
+class Pair(Struct):
+    source: Sentence
+    ruled: Sentence  # after the written rules
+    analysis: Analysis
+    is_bundled: bool = False
+
+    @classmethod
+    def of(cls, sentence: Sentence, tree: Tree, profile: Profile) -> "Pair":
+        ruled = make_consistent(sentence, profile)
+        return cls(sentence, ruled, analyse(ruled, tree, profile.is_punctuation))
+
+    @property
+    def is_consistent(self) -> bool:
+        return not any(change.rule == GIVEN_TREE for change in self.analysis.sentence.changes)
+
+    @property
+    def wrapper(self) -> str | None:
+        """The label of an outer bracket that holds one phrase, such as TOP."""
+        heads = self.analysis.sentence.heads
+        root = heads.index(0)
+        spine = self.analysis.spines[root]
+        levels = [level for head, level in zip(heads, self.analysis.levels, strict=True) if head == root + 1]
+        return (
+            spine[-1] if len(spine) > 1 and spine[-1] in WRAPPERS and len(spine) - 1 not in levels else None
+        )
+
+    @property
+    def unwrapped(self) -> Analysis:
+        if self.wrapper is None:
+            return self.analysis
+        spines = list(self.analysis.spines)
+        root = self.analysis.sentence.heads.index(0)
+        spines[root] = spines[root][:-1]
+        return replace(self.analysis, spines=spines)
+
+
+def wrapped(analysis: Analysis, wrapper: str | None) -> Analysis:
+    root = analysis.sentence.heads.index(0)
+    if wrapper is None or analysis.spines[root][-1] in WRAPPERS:
+        return analysis
+    spines = list(analysis.spines)
+    spines[root] += (wrapper,)
+    return replace(analysis, spines=spines)
+
+
+@dataclass
+class Pairs:
+    pairs: list[Pair] = field(default_factory=list)
+    skipped: list[Skipped] = field(default_factory=list)
+    without_tree: int = 0
+
+
+def read_pairs(treebank: Treebank, profile: Profile, progress: Progress = SILENT) -> Pairs:
+    found = Pairs()
+    with progress.task("Reading the pairs", treebank.estimated_sentences()) as advance:
+        for number, item in enumerate(treebank.items(), 1):
+            if number % 200 == 0:
+                advance(200)
+            if not item.has_tree:
+                found.without_tree += 1
+                continue
+            try:
+                example: Example = item.load()
+                assert example.tree is not None
+                found.pairs.append(Pair.of(example.sentence, example.tree, profile))
+            except Dep2tagError as error:
+                found.skipped.append(error.as_skipped())
+    return found
+
+
+def bundled_pairs(profile: Profile) -> list[Pair]:
+    """The profile's own pairs. A fault in them is the profile's fault, so it stops the run."""
+    dependencies, trees = profile.pair_files
+    if not dependencies or not trees:
+        return []
+    treebank = Treebank(dependencies, trees, categories=profile.categories)
+    found = read_pairs(treebank, profile)
+    for fault in [*found.skipped, *treebank.unmatched]:
+        raise fault.as_error()
+    return [replace(pair, is_bundled=True) for pair in found.pairs]
+
+
+def labels_agree(pairs: list[Pair], others: list[Pair]) -> bool:
+    """Whether each set's phrase labels, function tags and kinds of EC are mostly known to the other."""
+    ours, theirs = _labels(pairs), _labels(others)
+    return all(
+        sum(count for label, count in one.items() if label in other) >= _LEAST_SHARED * one.total()
+        for one, other in ((ours, theirs), (theirs, ours))
+    )
+
+
+def _labels(pairs: list[Pair]) -> Counter[str]:
+    labels: Counter[str] = Counter()
+    for pair in pairs:
+        labels.update(label for spine in pair.unwrapped.spines for label in spine[1:])
+        labels.update(token.form for token in pair.analysis.sentence.tokens if token.empty)
+    return labels
