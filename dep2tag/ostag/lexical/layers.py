@@ -1,0 +1,122 @@
+"""The network's small layers. Each gives its result and the function that takes a gradient back."""
+
+from collections.abc import Callable
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from dep2tag.kernels import dense_kernel
+
+Back = Callable[[np.ndarray], np.ndarray]
+
+_DISTANCE_STEPS = np.array([1, 2, 3, 4, 5, 7, 10, 15, 25])
+DISTANCES = 2 * len(_DISTANCE_STEPS) + 1
+MASKED = np.float32(-1e4)
+
+
+class Pass(NamedTuple):
+    """One run through the network. In training, `noise` draws the dropout and `slopes` take gradients."""
+
+    weights: dict[str, np.ndarray]
+    slopes: dict[str, np.ndarray] = {}
+    noise: np.random.Generator | None = None
+
+    def linear(self, name: str, inputs: np.ndarray) -> tuple[np.ndarray, Back]:
+        matrix = self.weights[name]
+        outputs = inputs @ matrix
+        outputs += self.weights[f"{name}_bias"]
+
+        def back(gradient: np.ndarray) -> np.ndarray:
+            np.matmul(inputs.T, gradient, out=self.slopes[name])
+            np.sum(gradient, axis=0, out=self.slopes[f"{name}_bias"])
+            return gradient @ matrix.T
+
+        return outputs, back
+
+    def dropout(self, inputs: np.ndarray, rate: float) -> tuple[np.ndarray, Back]:
+        if self.noise is None or not rate:
+            return inputs, lambda gradient: gradient
+        draws = self.noise.bit_generator.random_raw(inputs.size // 8 + 1).view(np.uint8)[: inputs.size]
+        dropped = round(256 * rate)
+        mask = (draws >= dropped).reshape(inputs.shape) * np.float32(256 / (256 - dropped))
+        return inputs * mask, lambda gradient: gradient * mask
+
+    def hidden(self, name: str, inputs: np.ndarray) -> tuple[np.ndarray, Back]:
+        """A linear layer and a rectifier."""
+        outputs, back = self.linear(name, inputs)
+        np.maximum(outputs, 0, out=outputs)
+        return outputs, lambda gradient: back(gradient * (outputs > 0))
+
+    def all_pairs(self, name: str, inputs: np.ndarray) -> tuple[np.ndarray, Back]:
+        """Biaffine scores (Dozat and Manning 2017), with a term for the distance.
+
+        From (batch, time, width) to (batch, time, time).
+        """
+        batch, times, _ = inputs.shape
+        hidden, back_hidden = self.hidden(name, inputs.reshape(batch * times, -1))
+        size = hidden.shape[1] // 2
+        queries, back_query = self.linear(f"{name}_query", hidden[:, :size])
+        queries = queries.reshape(batch, times, -1)
+        keys = hidden.reshape(batch, times, -1)[:, :, size:]
+        distances = _distances(times)
+        scores = queries[:, :, :size] @ keys.transpose(0, 2, 1)
+        scores += queries[:, np.arange(times)[:, None], size + distances]
+
+        def back(gradient: np.ndarray) -> np.ndarray:
+            by_distance = gradient.transpose(1, 0, 2) @ np.eye(DISTANCES, dtype=np.float32)[distances]
+            by_query = np.concatenate([gradient @ keys, by_distance.transpose(1, 0, 2)], axis=2)
+            by_first = back_query(by_query.reshape(batch * times, -1))
+            by_key = (gradient.transpose(0, 2, 1) @ queries[:, :, :size]).reshape(batch * times, -1)
+            return back_hidden(np.concatenate([by_first, by_key], axis=1)).reshape(inputs.shape)
+
+        return scores, back
+
+    def some_pairs(
+        self, name: str, inputs: np.ndarray, firsts: np.ndarray, seconds: np.ndarray
+    ) -> tuple[np.ndarray, Back]:
+        """Class scores (pairs, classes) for the listed pairs of rows of `inputs` (rows, width)."""
+        projected, back_projected = self.linear(name, inputs)
+        halves = projected.reshape(2 * len(inputs), -1)
+        hidden = np.maximum(halves[2 * firsts] + halves[2 * seconds + 1], 0)
+        scores, back_scores = self.linear(f"{name}_class", hidden)
+
+        def back(gradient: np.ndarray) -> np.ndarray:
+            by_hidden = back_scores(gradient) * (hidden > 0)
+            by_half = np.zeros_like(halves)
+            add_rows(by_half, 2 * firsts, by_hidden, np.arange(len(hidden)))
+            add_rows(by_half, 2 * seconds + 1, by_hidden, np.arange(len(hidden)))
+            return back_projected(by_half.reshape(projected.shape))
+
+        return scores, back
+
+
+@lru_cache(maxsize=128)
+def _distances(times: int) -> np.ndarray:
+    offsets = np.arange(times) - np.arange(times)[:, None]
+    return len(_DISTANCE_STEPS) + np.sign(offsets) * np.searchsorted(_DISTANCE_STEPS, abs(offsets), "right")
+
+
+@dense_kernel
+def add_rows(target: np.ndarray, target_rows: np.ndarray, source: np.ndarray, rows: np.ndarray) -> None:
+    """`target[target_rows] += source[rows]`, where a row may be named twice."""
+    for pair in range(len(rows)):
+        added, total = source[rows[pair]], target[target_rows[pair]]
+        for column in range(len(total)):
+            total[column] += added[column]
+
+
+def log_softmax(scores: np.ndarray) -> np.ndarray:
+    shifted = scores - scores.max(axis=-1, keepdims=True)
+    return shifted - np.log(np.exp(shifted).sum(axis=-1, keepdims=True))
+
+
+def cross_entropy(scores: np.ndarray, labels: np.ndarray) -> tuple[float, np.ndarray]:
+    """The summed loss of (rows, classes) and its gradient. Rows with a negative label count for nothing."""
+    known = np.flatnonzero(labels >= 0)
+    shifted = scores - scores.max(axis=1, keepdims=True)
+    gradient = np.exp(np.maximum(shifted, -30))  # the floor keeps slow denormal numbers out
+    totals = gradient.sum(axis=1)
+    gradient *= ((labels >= 0) / totals)[:, None]
+    gradient[known, labels[known]] -= 1
+    return float((np.log(totals[known]) - shifted[known, labels[known]]).sum(dtype=np.float64)), gradient
