@@ -34,11 +34,14 @@ def paths_below(node):
             yield from ((place, *path) for path in paths_below(child))
 
 
-def derivations(node, adjunction=True, on_spine=True):
-    """Every derivation of a derived tree."""
+def derivations(node, adjunction=True, on_spine=True, only=None):
+    """Every derivation of a derived tree, or those that use `only` the given etrees."""
+
+    def allowed(etrees):
+        return [(etree, events) for etree, events in etrees if only is None or etree in only]
 
     def initial(node):
-        return [[("initial", etree), *events] for etree, events in site(node, None)]
+        return [[("initial", etree), *events] for etree, events in allowed(site(node, None))]
 
     def site(node, foot):
         """The subtrees of an etree that can stand for `node`; `foot` is a path from it, or None."""
@@ -48,7 +51,7 @@ def derivations(node, adjunction=True, on_spine=True):
             above_foot = foot is None or (foot[: len(path)] == path and foot != path)
             if above_foot and at(node, path).symbol == node.symbol:
                 hosts = site(at(node, path), foot and foot[len(path) :])
-                for (auxiliary, outer), (host, inner) in product(expanded(node, path), hosts):
+                for (auxiliary, outer), (host, inner) in product(allowed(expanded(node, path)), hosts):
                     found.append((host, [("adjoin", host, auxiliary), *outer, *inner]))
         return found
 

@@ -145,7 +145,7 @@ def read_etrees(
             foot = node.own_foot if nodes[child].first <= node.own_foot < child else NONE
             if nodes[child].cut and foot != NONE:
                 return NONE
-            if not nodes[child].cut or through == child or through == EVERY_CUT:
+            if not nodes[child].cut or through == child or through == EVERY_CUT:  # noqa: SIM109
                 length = _list_pile(nodes, listed, length, np.int64(child), foot, on_spine)
                 if length == NONE:
                     return NONE

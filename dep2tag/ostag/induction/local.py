@@ -75,7 +75,7 @@ def sample_locally(
                     break
                 above = np.int64(nodes[above].parent)
                 foot = nodes[above].foot
-                if nodes[above].label == node.label and (foot == NONE or foot == number):
+                if nodes[above].label == node.label and (foot == NONE or foot == number):  # noqa: SIM109
                     changed |= _resample_mark(nodes, cache, listed, above, number, on_spine)
         moved += changed
     return moved

@@ -6,13 +6,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from dep2tag.ostag.archive import Part
+from dep2tag.ostag.checkpoint import NO_CHECKPOINT, Checkpoint
 from dep2tag.ostag.induction import fragments
 from dep2tag.ostag.induction.blocked import new_chart, sample_blocked
 from dep2tag.ostag.induction.fragments import AUXILIARY, AUXILIARY_ROOT, INITIAL_ROOT, NONE, SITE, Cache
 from dep2tag.ostag.induction.local import sample_locally
 from dep2tag.ostag.induction.transform import Sample
 from dep2tag.ostag.induction.treebank import FlatTreebank
+from dep2tag.progress import SILENT, Progress
 
+_SWEEPS_A_REPORT = 10
 _TREES_A_CALL = 2_000  # between calls, Python can show progress and answer Ctrl-C
 _FIRST_CONCENTRATION, _FIRST_EXPAND, _FIRST_ADJOIN = 100.0, 0.5, 0.2
 _FIRST_CUTS = 0.25  # etrees fall apart in far fewer sweeps than they grow in
@@ -100,8 +104,15 @@ class Sampler:
             self.cache.adjoin[:] = _beta(random, totals[:, AUXILIARY], stays)
         fragments.refresh_base(self.cache)
 
-    def state(self) -> dict[str, np.ndarray]:
-        return {
+    def summary(self) -> str:
+        used = self.cache.fragments[: self.cache.size[0]]
+        initial, auxiliary = np.bincount(used["kind"][used["count"] > 0], minlength=2)
+        parts = [f"log likelihood {self.log_likelihoods[-1]:.1f}", f"{initial:,} initial trees"]
+        parts += [f"{auxiliary:,} auxiliary"] * self.scheme.adjunction
+        return ", ".join([*parts, f"{self.accepted:.1%} {'moved' if self.scheme.local else 'accepted'}"])
+
+    def state(self) -> Part:
+        arrays = {
             "cut": self.nodes["cut"].astype(bool),
             "foot": self.nodes["foot"].copy(),
             "concentration": self.cache.processes["concentration"].copy(),
@@ -109,14 +120,20 @@ class Sampler:
             "adjoin": self.cache.adjoin.copy(),
             "log_likelihoods": np.array(self.log_likelihoods),
         }
+        return Part({}, arrays)
 
-    def restore(self, state: dict[str, np.ndarray]) -> None:
-        self.nodes["cut"], self.nodes["foot"] = state["cut"], state["foot"]
-        self.cache.processes["concentration"] = state["concentration"]
-        self.cache.processes["expand"] = state["expand"]
-        self.cache.adjoin[:] = state["adjoin"]
-        self.log_likelihoods = state["log_likelihoods"].tolist()
-        self.recount()
+    def restore(self, state: Part) -> None:
+        nodes, processes = self.nodes, self.cache.processes
+        nodes["cut"] = state.array("cut", bool, len(nodes))
+        nodes["foot"] = state.array("foot", np.int32, len(nodes))
+        for name in ("concentration", "expand"):
+            processes[name] = state.array(name, np.float64, *processes.shape)
+        self.cache.adjoin[:] = state.array("adjoin", np.float64, len(processes))
+        self.log_likelihoods = state.array("log_likelihoods", np.float64, None).tolist()
+        tops = np.flatnonzero(nodes["foot"] != NONE)
+        below = (nodes["first"][tops] <= nodes["foot"][tops]) & (nodes["foot"][tops] < tops)
+        if not below.all() or not nodes["cut"][self.treebank.roots].all() or np.isnan(self.recount()):
+            raise state.damaged("its checkpoint holds no derivations of these trees")
 
     def sample(self) -> Sample:
         """The etrees and adjunctions of the present derivations."""
@@ -133,6 +150,28 @@ class Sampler:
             sample.adjunctions[subtrees[indices[site]], subtrees[indices[top]]] += 1
             sample.sites[subtrees[indices[site]]] = int(occurrences[indices[site]])
         return sample
+
+
+def run_sampler(
+    treebank: FlatTreebank,
+    scheme: Scheme,
+    seed: int,
+    sweeps: int,
+    checkpoint: Checkpoint = NO_CHECKPOINT,
+    progress: Progress = SILENT,
+) -> Sampler:
+    sampler = Sampler(treebank, scheme, seed)
+    if saved := checkpoint.load():
+        sampler.restore(saved)
+    done = len(sampler.log_likelihoods)
+    with progress.task("sweeps", sweeps) as advance:
+        advance(done)
+        for sweep in range(done + 1, sweeps + 1):
+            sampler.sweep(advance)
+            if sweep % _SWEEPS_A_REPORT == 0 or sweep == sweeps:
+                checkpoint.save(sampler.state())
+                progress.note(f"sweep {sweep} of {sweeps}: {sampler.summary()}")
+    return sampler
 
 
 def _kernel_seed(random: np.random.Generator) -> int:

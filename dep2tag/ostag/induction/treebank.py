@@ -1,10 +1,11 @@
 """Prepared trees as flat arrays, and the way back from the samplers' fragments to templates' nodes."""
 
-from collections.abc import Callable, Iterable
+from collections import Counter
+from collections.abc import Container, Iterable
 
 import numpy as np
 
-from dep2tag.ostag.induction.fragments import ABSENT, FIRST_FRAGMENT, FOOT, NODE, NONE, RULE, SLOT
+from dep2tag.ostag.induction.fragments import ABSENT, FIRST_FRAGMENT, FOOT, FRAGMENT, NODE, NONE, RULE, SLOT
 from dep2tag.trees.template import ANCHOR, Kind, Node
 
 _Label = tuple[str, str, bool]  # category, refinement, added
@@ -12,18 +13,18 @@ _STRUCTURE = ("rule", "label", "left", "right", "first", "depth", "alone")
 
 
 class FlatTreebank:
-    """`class_of` gives a rare word's class, and None for any other word. A rare word is an etree by itself."""
+    """A `rare` word is cut off in every derivation, which leaves it to the model's unknown-word classes."""
 
-    def __init__(self, trees: Iterable[Node], class_of: Callable[[str], str | None] = lambda word: None):
-        self._class_of = class_of
+    def __init__(self, trees: Iterable[Node], rare: Container[str] = ()) -> None:
+        self._rare = rare
         self._label_numbers: dict[_Label, int] = {}
-        self._rule_numbers: dict[tuple[int, int, int, str, bool], int] = {}
+        self._rule_numbers: dict[tuple[int, int, int, str | None], int] = {}
         self._rows: list[int] = []
         self.roots = np.array([self._add(tree, 0) for tree in trees], np.int64)
         self.labels = list(self._label_numbers)
         self.nodes = self._node_array()
         self.rules = self._rule_array()
-        self._leaves = [ANCHOR if rare else Node(Kind.WORD, word) for *_, word, rare in self._rule_numbers]
+        self._leaves = [Node(Kind.WORD, word) if word else ANCHOR for *_, word in self._rule_numbers]
         self.largest_tree = int(np.diff(self.roots, prepend=-1).max())
 
     def _add(self, node: Node, depth: int) -> int:
@@ -33,18 +34,17 @@ class FlatTreebank:
             (node.category, node.refinement, node.added), len(self._label_numbers)
         )
         left = right = left_label = right_label = NONE
-        word, word_class = "", None
+        word, rare = None, False
         if node.children[0].kind == Kind.WORD:
-            word = node.children[0].category
-            word_class = self._class_of(word)
+            rare = node.children[0].category in self._rare
+            word = None if rare else node.children[0].category
         else:
             left = self._add(node.children[0], depth + 1)
             left_label = rows[left * width + 1]
             if len(node.children) > 1:
                 right = self._add(node.children[1], depth + 1)
                 right_label = rows[right * width + 1]
-        rare = word_class is not None
-        key = (label, left_label, right_label, word if word_class is None else word_class, rare)
+        key = (label, left_label, right_label, word)
         rule = self._rule_numbers.setdefault(key, len(self._rule_numbers))
         rows += (rule, label, left, right, first, depth, rare)
         return len(rows) // width - 1
@@ -87,3 +87,13 @@ class FlatTreebank:
             )
             built.append(self.labelled(label, Kind.INNER, children or (self._leaves[rule],)))
         return built
+
+    def rule_counts(self) -> Counter[Node]:
+        """The context-free rules, as etrees one level deep."""
+        fragments = np.zeros(FIRST_FRAGMENT + len(self.rules), FRAGMENT)
+        shallow = fragments[FIRST_FRAGMENT:]
+        shallow["rule"] = np.arange(len(self.rules))
+        for side in ("left", "right"):
+            shallow[side] = np.where(self.rules[f"{side}_label"] == NONE, ABSENT, SLOT)
+        counts = np.bincount(self.nodes["rule"]).tolist()
+        return Counter(dict(zip(self.subtrees(fragments)[FIRST_FRAGMENT:], counts, strict=True)))

@@ -1,0 +1,80 @@
+"""The five methods: from prepared trees to a model."""
+
+from dataclasses import asdict, replace
+
+import msgspec
+
+from dep2tag.ostag.archive import Part
+from dep2tag.ostag.checkpoint import NO_CHECKPOINT, Checkpoint
+from dep2tag.ostag.em import Estimation
+from dep2tag.ostag.generative.model import GenerativeModel, Observation
+from dep2tag.ostag.induction.corpus import Corpus
+from dep2tag.ostag.induction.expansion import expand
+from dep2tag.ostag.induction.grammars import build_grammar
+from dep2tag.ostag.induction.options import InduceOptions
+from dep2tag.ostag.induction.sampler import Sampler, Scheme, run_sampler
+from dep2tag.ostag.induction.transform import Sample, to_tsg
+from dep2tag.ostag.model import GENERATIVE, Model
+from dep2tag.progress import SILENT, Progress
+from dep2tag.trees.grammar import Grammar
+from dep2tag.trees.phrase import Tree
+from dep2tag.trees.template import Kind, Node
+from dep2tag.workers import Workers
+
+BACKOFF = 0.02  # each context-free rule joins the sampled etrees, with this share of its count
+EXPANSION = 0.3  # the share of an etree's count that the trees taken from it start EM with
+PRIOR = 0.3  # the weight of the starting counts in each iteration of EM
+
+
+def scheme_of(options: InduceOptions) -> Scheme:
+    adjunction = options.method == "tag"
+    return Scheme(adjunction, adjunction and options.spine, options.gibbs)
+
+
+def sample_derivations(
+    corpus: Corpus,
+    options: InduceOptions,
+    checkpoint: Checkpoint = NO_CHECKPOINT,
+    progress: Progress = SILENT,
+) -> Sampler:
+    return run_sampler(corpus.flat, scheme_of(options), options.seed, options.sweeps, checkpoint, progress)
+
+
+def grammar_for(method: str, corpus: Corpus, sample: Sample) -> Grammar:
+    if method == "pcfg":
+        return build_grammar(corpus, {}, backoff=1.0)
+    etrees = to_tsg(sample)
+    if method in ("tsg-expanded", "ostag"):
+        auxiliary, remainders = expand(etrees)
+        for etree, count in (remainders | auxiliary if method == "ostag" else remainders).items():
+            etrees[etree] = etrees.get(etree, 0) + EXPANSION * count
+    return build_grammar(corpus, etrees, BACKOFF)
+
+
+def build_model(
+    corpus: Corpus,
+    sample: Sample,
+    options: InduceOptions,
+    checkpoint: Checkpoint = NO_CHECKPOINT,
+    progress: Progress = SILENT,
+    jobs: int | None = 1,
+) -> Model:
+    """The method's grammar, with its weights from EM on the corpus's trees."""
+    grammar = grammar_for(options.method, corpus, sample)
+    generative = GenerativeModel.from_grammar(grammar, options.settings())
+    about = {"command": "induce", "options": asdict(options), "sentences": len(corpus.trees)}
+    if options.em_passes:
+        trees = [Observation(tree=_as_tree(tree), derived=True) for tree in corpus.trees]
+        estimation = Estimation(
+            trees, prior=generative.counts * PRIOR, workers=Workers(jobs), progress=progress
+        )
+        generative, history = estimation.run(generative, options.em_passes, checkpoint)
+        about["em"] = msgspec.to_builtins(history)
+        uses = generative.tree_counts()
+        grammar = replace(grammar, counts={name: float(f"{uses[name]:.6g}") for name in grammar.templates})
+    return Model(grammar, {GENERATIVE: Part(*generative.to_arrays())}, about)
+
+
+def _as_tree(node: Node) -> Tree:
+    children = [child.category if child.kind == Kind.WORD else _as_tree(child) for child in node.children]
+    return Tree(node.symbol, children, added=node.added)
