@@ -1,0 +1,62 @@
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from dep2tag.cli.options import Encoding, Folder, Jobs
+from dep2tag.errors import Dep2tagError
+
+_PARTS = "With --sentence: all, ds, ds-const, etrees, derivation, derived or tree."
+
+
+def command(
+    folder: Folder,
+    output: Annotated[
+        Path | None,
+        Option("--output", "-o", metavar="FILE", help="PAGE.html; for one sentence .svg or .tex."),
+    ] = None,
+    sentence: Annotated[
+        str | None,
+        Option("--sentence", metavar="ID", help="One sentence, by id or number. Without -o it is printed."),
+    ] = None,
+    part: Annotated[str, Option("--part", metavar="PART", help=_PARTS)] = "all",
+    gold: Annotated[
+        list[Path] | None, Option("--gold", metavar="TREES", help="Mark the brackets that differ from these.")
+    ] = None,
+    profile: Annotated[
+        str | None, Option("--profile", metavar="P", help="With --gold: whose punctuation tags are ignored.")
+    ] = None,
+    encoding: Encoding = None,
+    jobs: Jobs = None,
+) -> None:
+    """Draw a folder as one HTML page, or one sentence as SVG, LaTeX or text."""
+    if sentence is not None:
+        from dep2tag.view.picture import draw_sentence, write_picture
+
+        if gold:
+            raise Dep2tagError("--gold marks brackets on the HTML page; leave out --sentence")
+        if output is None or str(output) == "-":
+            print(draw_sentence(folder, sentence, part))
+        else:
+            write_picture(folder, sentence, output, part)
+        return
+    if output is None or str(output) == "-":
+        raise Dep2tagError("give -o PAGE.html for the whole folder, or --sentence ID for one sentence")
+    if output.suffix.lower() in (".svg", ".tex") or part != "all":
+        raise Dep2tagError("SVG, LaTeX and --part are for one sentence; name it with --sentence")
+
+    from dep2tag.cli.console import ConsoleProgress
+    from dep2tag.view.page import write_page
+
+    summary = write_page(
+        folder,
+        output,
+        gold=gold or [],
+        profile=profile,
+        encoding=encoding,
+        jobs=jobs,
+        progress=ConsoleProgress(),
+    )
+    print(f"Wrote {output}, with {summary.sentences:,} sentences. Open it in a browser.")
+    if gold:
+        print(f"{summary.with_gold:,} have a gold tree, and {summary.differing:,} of those differ from it.")

@@ -1,0 +1,131 @@
+"""Pictures for LaTeX's `forest` package."""
+
+import re
+import unicodedata
+from collections.abc import Iterator, Mapping
+
+from dep2tag.trees.derivation import Derivation
+from dep2tag.trees.phrase import Tree
+from dep2tag.trees.sentence import dependents_of
+from dep2tag.trees.template import Template
+from dep2tag.view import figures
+from dep2tag.view.figures import Box, Figure, Graph, printable, tree_figure
+from dep2tag.view.sheet import TITLES, Sheet
+
+SIGNATURE = "% dep2tag picture 1"
+
+_ESCAPES = str.maketrans(
+    {character: f"\\{character}" for character in "#$%&_{}"}
+    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
+    | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "`": r"\textasciigrave{}"}
+    | {'"': r"\textquotedbl{}", "'": r"\textquotesingle{}", "\u2068": "", "\u2069": ""}
+)
+_SYMBOLS = {"α": r"$\alpha$", "β": r"$\beta$", "↓": r"$\downarrow$"}
+_OUR_SYMBOL = re.compile(r"^[αβ](?=\d)|↓")
+_OPTIONS = {
+    figures.WORD: ", font=\\itshape",
+    figures.ADDED: ", text=gray",
+    figures.SUBSTITUTED: ", edge=dashed",
+}
+_STROKES = {
+    figures.TRACE: r"\draw[->, dashed] ({source}) to[out=south, in=south] ({target});",
+    figures.DOMINANCE: r"\draw[->, dotted, thick] ({source}) to[out=east, in=west] ({target});",
+}
+_PREAMBLE = r"""\documentclass[multi=forest, border=6pt]{standalone}
+\usepackage{iftex}
+\ifPDFTeX\usepackage[T1]{fontenc}\usepackage{lmodern}\else\usepackage{fontspec}\fi
+\usepackage{forest}"""
+
+
+def tree_forest(tree: Tree) -> str:
+    """A `forest` environment. Words in other scripts than Latin need a font in the document's preamble."""
+    return _Writer(with_fonts=False).environment(tree_figure(tree))
+
+
+def derivation_forest(derivation: Derivation, templates: Mapping[str, Template], part: str = "all") -> str:
+    """A whole document, with a page for each tree."""
+    writer = _Writer(with_fonts=True)
+    body = []
+    for name, picture in Sheet(derivation, templates).pictures(part).items():
+        body.append(f"% {TITLES[name]}")
+        body += map(writer.environment, [_as_tree(picture)] if isinstance(picture, Graph) else picture)
+    fonts = [
+        rf"\newfontfamily\font{script}{{Noto Sans {script}}}[Script={script}]"
+        if script not in ("Greek", "Cyrillic")
+        else rf"\newfontfamily\font{script}{{Noto Serif}}"
+        for script in sorted(writer.scripts)
+    ]
+    engine = "xelatex; change the fonts below to ones that you have" if fonts else "pdflatex or xelatex"
+    lines = [f"{SIGNATURE}. Compile with {engine}.", _PREAMBLE, *fonts, r"\begin{document}"]
+    return "\n".join([*lines, *body, r"\end{document}", ""])
+
+
+def _as_tree(graph: Graph) -> Figure:
+    """Dependencies as a tree of words, each under its label and roles."""
+    boxes = [Box(column.form, figures.WORD if column.owner else figures.EMPTY) for column in graph.columns]
+    heads = [0] * len(boxes)
+    for arc in graph.arcs:
+        heads[arc.dependent - 1], boxes[arc.dependent - 1].note = arc.head, arc.label
+    for arc in graph.roles:
+        boxes[arc.dependent - 1].note += f" / {arc.label}"
+    roots, *below = ([boxes[position - 1] for position in group] for group in dependents_of(heads))
+    for box, children in zip(boxes, below, strict=True):
+        box.children = children
+    return Figure(roots)
+
+
+class _Writer:
+    def __init__(self, with_fonts: bool) -> None:
+        self.with_fonts = with_fonts
+        self.scripts: set[str] = set()
+        self._names: dict[str, str] = {}
+
+    def environment(self, figure: Figure) -> str:
+        keys = dict.fromkeys(key for link in figure.links for key in (link.source, link.target))
+        self._names = {key: f"n{number}" for number, key in enumerate(keys, 1)}
+        words = (box.label for root in figure.roots for box in root.boxes() if box.style == figures.WORD)
+        lines = [r"\begin{forest}"]
+        if figures.is_right_to_left(words):
+            lines.append("for tree={reversed=true}")
+        if len(figure.roots) == 1:
+            lines += self._node(figure.roots[0], 0)
+        else:
+            lines += [
+                "[, phantom, s sep=3em",
+                *(line for root in figure.roots for line in self._node(root, 1)),
+                "]",
+            ]
+        for link in figure.links:
+            source, target = self._names[link.source], self._names[link.target]
+            lines.append(_STROKES[link.kind].format(source=source, target=target))
+        return "\n".join([*lines, r"\end{forest}"])
+
+    def _node(self, box: Box, depth: int) -> Iterator[str]:
+        content, options = self._text(box.label), _OPTIONS.get(box.style, "")
+        if box.note:
+            content = rf"{{\scriptsize\upshape {self._text(box.note)}}}\\{{{content}}}"
+            options += ", align=center"
+        if box.key in self._names:
+            options += f", name={self._names[box.key]}"
+        indent = " " * min(depth, 40)
+        yield f"{indent}[{{{content}}}{options}" + "]" * (not box.children)
+        for child in box.children:
+            yield from self._node(child, depth + 1)
+        if box.children:
+            yield f"{indent}]"
+
+    def _text(self, text: str) -> str:
+        spelt = re.sub(r"(?<=[-,])(?=[-,])", "{}", printable(text).translate(_ESCAPES))  # no ligatures
+        spelt = _OUR_SYMBOL.sub(lambda found: _SYMBOLS[found[0]], spelt)
+        return " ".join(map(self._in_its_font, spelt.split(" "))) if self.with_fonts else spelt
+
+    def _in_its_font(self, word: str) -> str:
+        """Each run of characters of another script gets that script's font."""
+        return re.sub("[\u0370-\u1dff\u200c\u200d]+", self._switch_font, word)
+
+    def _switch_font(self, run: re.Match[str]) -> str:
+        script = unicodedata.name(run[0].strip("\u200c\u200d")[:1] or " ", "SPACE").split()[0].title()
+        if script in ("Space", "Latin", "Modifier", "Combining") or not script.isalpha():
+            return run[0]
+        self.scripts.add(script)
+        return rf"{{\upshape\font{script} {run[0]}}}"

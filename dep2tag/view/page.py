@@ -1,0 +1,195 @@
+"""One HTML page for a whole folder. Sentences lie in it as compressed blocks, and are drawn on demand."""
+
+import base64
+import zlib
+from collections.abc import Iterator, Set
+from dataclasses import dataclass, field
+from html import escape
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import msgspec
+
+from dep2tag.corpora.alignment import Aligner
+from dep2tag.corpora.folder import DERIVATIONS, read_derivations, read_grammar
+from dep2tag.corpora.phrases import located_trees
+from dep2tag.corpora.sources import Inputs
+from dep2tag.corpora.spelling import match_key
+from dep2tag.errors import Dep2tagError, Skipped
+from dep2tag.output import check_output_file, output_file
+from dep2tag.progress import SILENT, Progress
+from dep2tag.rules.profile import load_profile
+from dep2tag.scoring import EVALB_PUNCTUATION, differing_nodes, score_sentence
+from dep2tag.trees.derivation import Derivation
+from dep2tag.trees.phrase import Tree
+from dep2tag.trees.template import Template
+from dep2tag.view.figures import is_right_to_left, printable, tree_figure
+from dep2tag.view.sheet import TITLES, Sheet, template_box
+from dep2tag.workers import Workers, batched
+
+SIGNATURE = b'<meta name="generator" content="dep2tag page 1">'
+FALLBACK = "fallback"
+
+_BLOCK_SIZE = 100
+_ALTERNATIVES_SHOWN = 50
+
+_Entry = tuple[int, Derivation, Tree | None]  # the line of derivations.jsonl, its content, the gold tree
+
+
+@dataclass
+class PageSummary:
+    sentences: int = 0
+    with_gold: int = 0
+    differing: int = 0
+
+
+@dataclass
+class _Context:
+    file: str
+    templates: dict[str, Template]
+    punctuation_tags: Set[str]
+    numbers: dict[str, int] = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.numbers = {name: number for number, name in enumerate(self.templates)}
+
+
+class _Row(msgspec.Struct, array_like=True):
+    """What the list of sentences searches, sorts and filters by."""
+
+    id: str
+    text: str
+    confidence: float | None
+    agreement: float | None  # F1 against the gold tree
+    templates: list[int]
+    backoffs: list[str]
+
+
+def write_page(
+    folder: Path,
+    output: Path,
+    *,
+    gold: Inputs = (),
+    profile: str | Path | None = None,
+    encoding: str | None = None,
+    jobs: int | None = None,
+    progress: Progress = SILENT,
+) -> PageSummary:
+    """`profile` gives the punctuation tags and categories with which `gold` is read and compared."""
+    check_output_file(output, SIGNATURE)
+    grammar = read_grammar(folder)
+    scheme = load_profile(profile) if profile else None
+    punctuation_tags = scheme.punctuation_tags if scheme else EVALB_PUNCTUATION
+    context = _Context(str(folder / DERIVATIONS), grammar.templates, punctuation_tags)
+    # The folder's own categories, such as VP-Pred, are not cut at their hyphens in the gold trees.
+    categories = {
+        node.category for template in grammar.templates.values() for node in template.nodes.values()
+    }
+    categories = {name for name in categories if "-" in name} | (scheme.categories if scheme else set())
+    trees = Aligner(_keyed_trees(gold, frozenset(categories), encoding, progress))
+    entries = (
+        (line, derivation, trees.take(match_key(derivation.words)) if gold else None)
+        for line, derivation in enumerate(read_derivations(folder), 1)
+    )
+    opening, closing = _frame(folder.resolve().name)
+    rows: list[_Row] = []
+    with output_file(output, SIGNATURE) as page, progress.task("drawing") as advance:
+        page.write(opening)
+        for block, block_rows in Workers(jobs).map(_block, context, batched(entries, _BLOCK_SIZE)):
+            page.write(block)
+            rows += block_rows
+            advance(len(block_rows))
+        summary = _summary(rows, context.file, bool(gold))
+        if unmatched := sum(1 for _ in trees.left_over()):
+            progress.note(f"gold trees that have the words of no sentence, and are not shown: {unmatched:,}")
+        templates = [
+            (name, grammar.counts[name], template.text, bool(template.foot), template_box(template))
+            for name, template in grammar.templates.items()
+        ]
+        index = {"rows": rows, "templates": templates, "blockSize": _BLOCK_SIZE, "titles": TITLES}
+        page.write(_packed("index", index) + closing)
+    return summary
+
+
+def _summary(rows: list[_Row], file: str, has_gold: bool) -> PageSummary:
+    if not rows:
+        raise Dep2tagError("has no sentences", file)
+    scores = [row.agreement for row in rows if row.agreement is not None]
+    if has_gold and not scores:
+        raise Dep2tagError("no gold tree has the words of any of these sentences", file)
+    return PageSummary(len(rows), len(scores), sum(score < 100 for score in scores))
+
+
+def _keyed_trees(
+    gold: Inputs, categories: frozenset[str], encoding: str | None, progress: Progress
+) -> Iterator[tuple[str, Tree]]:
+    for found in located_trees(gold, categories, encoding) if gold else ():
+        if isinstance(found, Skipped):
+            progress.note(f"skipped {found}")
+        else:
+            yield match_key(found[1].words()), found[1]
+
+
+def _frame(title: str) -> tuple[bytes, bytes]:
+    """The page before and after its data."""
+    assets = files("dep2tag.view") / "assets"
+    html, style, *scripts = (
+        (assets / name).read_text(encoding="utf-8")
+        for name in ("page.html", "page.css", "draw.js", "page.js")
+    )
+    opening, _, closing = html.partition("{data}")
+    opening = opening.replace("{style}", style).replace("{title}", escape(printable(title)))
+    return opening.encode(), closing.replace("{script}", "\n".join(scripts)).encode()
+
+
+def _packed(kind: str, content: object) -> bytes:
+    """Base64 keeps every word of the user's away from the HTML parser."""
+    packed = base64.b64encode(zlib.compress(msgspec.json.encode(content), 5))
+    return b'<script type="text/plain" class="%b">%b</script>\n' % (kind.encode(), packed)
+
+
+def _block(context: _Context, entries: list[_Entry]) -> tuple[bytes, list[_Row]]:
+    described = []
+    for line, derivation, gold in entries:
+        try:
+            described.append(_describe(context, derivation, gold))
+        except Dep2tagError as error:
+            raise Dep2tagError(error.reason, context.file, line, derivation.id) from None
+    return _packed("block", [details for details, _ in described]), [row for _, row in described]
+
+
+def _describe(context: _Context, derivation: Derivation, gold: Tree | None) -> tuple[dict[str, Any], _Row]:
+    sheet = Sheet(derivation, context.templates)
+    numbers = [context.numbers[step.template] for step in sheet.steps]
+    missed, extra = differing_nodes(gold, sheet.flat, context.punctuation_tags) if gold else ([], [])
+    details = {
+        "words": derivation.words,
+        "mirrored": is_right_to_left(derivation.words),
+        "ds": sheet.ds(),
+        "dsConst": sheet.ds_const(),
+        "changes": sheet.changes(),
+        "etrees": [
+            (number, words, step.backoff, step.indices)
+            for number, words, step in zip(numbers, sheet.words_of_steps, sheet.steps, strict=True)
+        ],
+        "sets": [group for group in sheet.groups() if group[1]] if derivation.tree_sets else [],
+        "derivation": sheet.derivation_figure(),
+        "derived": sheet.derived_figure,
+        "tree": sheet.flat_figure(set(map(id, extra))),
+        "gold": gold and tree_figure(gold, wrong=set(map(id, missed))),
+        "scores": {"score": derivation.score, "log probability": derivation.log_probability},
+        "alternatives": [
+            (other.score, other.tree) for other in derivation.alternatives[:_ALTERNATIVES_SHOWN]
+        ],
+        "alternativeCount": len(derivation.alternatives),
+    }
+    agreement = None
+    if gold:
+        agreement = score_sentence(gold, sheet.flat, context.punctuation_tags).f1 if missed or extra else 100
+    backoffs = {step.backoff for step in sheet.steps} | {FALLBACK * derivation.fallback}
+    text = " ".join(derivation.words)
+    row = _Row(
+        derivation.id, text, derivation.confidence, agreement, sorted({*numbers}), sorted(backoffs - {""})
+    )
+    return details, row

@@ -1,0 +1,52 @@
+"""One sentence of a folder, as SVG, LaTeX or text."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+
+from dep2tag.corpora.folder import DERIVATIONS, read_derivations, read_grammar
+from dep2tag.errors import Dep2tagError
+from dep2tag.output import output_file
+from dep2tag.trees.derivation import Derivation
+from dep2tag.trees.template import Template
+from dep2tag.view import forest, svg
+from dep2tag.view.text import derivation_text
+
+Drawer = Callable[[Derivation, Mapping[str, Template], str], str]
+
+_FORMATS: dict[str, tuple[Drawer, str]] = {
+    ".svg": (svg.derivation_svg, svg.SIGNATURE),
+    ".tex": (forest.derivation_forest, forest.SIGNATURE),
+}
+
+
+def draw_sentence(folder: Path, sentence: str, part: str = "all", draw: Drawer = derivation_text) -> str:
+    """`sentence` is an id, or else a place in the folder, from 1."""
+    line, derivation = _find(folder, sentence)
+    templates = read_grammar(folder).templates
+    try:
+        return draw(derivation, templates, part)
+    except Dep2tagError as error:
+        raise Dep2tagError(error.reason, str(folder / DERIVATIONS), line, derivation.id) from None
+
+
+def write_picture(folder: Path, sentence: str, output: Path, part: str = "all") -> None:
+    """The output's suffix, `.svg` or `.tex`, chooses the format."""
+    if output.suffix.lower() not in _FORMATS:
+        raise Dep2tagError("one sentence goes to a .svg or .tex file; leave out -o for text", str(output))
+    draw, signature = _FORMATS[output.suffix.lower()]
+    picture = draw_sentence(folder, sentence, part, draw)
+    with output_file(output, signature.encode()) as stream:
+        stream.write(picture.encode())
+
+
+def _find(folder: Path, sentence: str) -> tuple[int, Derivation]:
+    by_place, line = None, 0
+    for line, derivation in enumerate(read_derivations(folder), 1):
+        if derivation.id == sentence:
+            return line, derivation
+        if str(line) == sentence:
+            by_place = line, derivation
+    if not by_place:
+        reason = f"no sentence has the id {sentence}; give an id, or a number from 1 to {line}"
+        raise Dep2tagError(reason, str(folder / DERIVATIONS))
+    return by_place
