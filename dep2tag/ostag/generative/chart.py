@@ -1,0 +1,408 @@
+"""Inside, Viterbi and outside over a sparse chart, with stored symbols (Swanson et al., section 4.3).
+
+The input is a lattice of sequences. A sentence is one sequence; a tree has one for the children of each
+node, in postorder. A cell is a stretch of a sequence, and its items are kept side by side. Each cell has
+a scale of its own, so nothing underflows. Edges are not kept: `find_edges` lists one cell's, and all
+passes work from that list. Item 0 stands for a missing child, and the next for symbols without words.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from dep2tag.kernels import kernel
+
+PLAIN, PUSH, POP = range(3)
+TOLERANCE = 1e-13  # of the sum over a unary cycle
+MAX_SWEEPS = 10_000
+
+
+def _record(floats: str, integers: str) -> np.dtype:
+    fields = [(name, "f8") for name in floats.split()] + [(name, "i4") for name in integers.split()]
+    return np.dtype(fields, align=True)
+
+
+# `score` and `best` are logarithms. `same` chains a cell's items of one symbol, and stacks of one top.
+# An edge from the seed number s has the rule -1 - s.
+ITEM = _record("inside outside best", "symbol stack same rule left right")
+EDGE = _record("weight score", "parent left right rule")
+STACK = _record("", "top below same")
+BINARY = _record("weight score", "other parent role rule")
+UNARY = _record("weight score", "parent role rule left right move stored symbol_mark category_mark")
+SEED = _record("weight", "symbol role")
+
+
+class Tables(NamedTuple):
+    """Rules under one of their children, at 2 * symbol, and a second kind at 2 * symbol + 1.
+
+    For `binary` the kinds are left child and right child. For `unary` they are the rules within a cell,
+    where `left` or `right` is -1 for the child, and those from a tree's node to its parent's cell.
+    """
+
+    binary: np.ndarray
+    binary_starts: np.ndarray
+    unary: np.ndarray
+    unary_starts: np.ndarray
+
+
+class Lattice(NamedTuple):
+    """`widths` is by sequence. A unit, one place in a sequence, has seeds, or a node's mark and top cell.
+
+    `allowed` is (cells, roles), or one row for all cells.
+    """
+
+    widths: np.ndarray
+    below: np.ndarray
+    marks: np.ndarray
+    seed_starts: np.ndarray
+    seeds: np.ndarray
+    allowed: np.ndarray
+
+
+class Chart(NamedTuple):
+    """`firsts` and `scales` are by cell. `where`, `partner` and `stack_of` are by symbol, and -1 at rest."""
+
+    items: np.ndarray
+    edges: np.ndarray
+    stacks: np.ndarray  # the first holds their number in `top`
+    firsts: np.ndarray
+    scales: np.ndarray
+    where: np.ndarray
+    partner: np.ndarray
+    stack_of: np.ndarray
+    # By an item's place in the cell at hand:
+    pending: np.ndarray
+    improved: np.ndarray
+    first_edges: np.ndarray
+
+
+@kernel
+def cell_at(start: int, end: int) -> int:
+    """A stretch's place among its sequence's cells: by end, then from short to long."""
+    return end * (end + 1) // 2 - 1 - start
+
+
+@kernel
+def fill(tables: Tables, lattice: Lattice, chart: Chart) -> bool:
+    """The inside sum and the best derivation of every item. False if the chart has too little room."""
+    for stack in range(1, chart.stacks[0]["top"] + 1):
+        chart.stack_of[chart.stacks[stack]["top"]] = -1
+    chart.stacks[0]["top"] = 0
+    base = first_unit = np.int64(0)
+    for width in lattice.widths:
+        for end in range(1, width + 1):
+            for start in range(end - 1, -1, -1):
+                cell = base + cell_at(start, end)
+                chart.firsts[cell + 1] = chart.firsts[cell]
+                chart.scales[cell] = _likely_scale(lattice, chart, base, first_unit, start, end)
+                entering, count = find_edges(tables, lattice, chart, base, first_unit, start, end)
+                if count < 0:
+                    return False
+                if count:
+                    _sum_up(chart, cell, entering)
+        base += width * (width + 1) // 2
+        first_unit += width
+    return True
+
+
+@kernel
+def _likely_scale(lattice: Lattice, chart: Chart, base: int, first_unit: int, start: int, end: int) -> float:
+    if end - start == 1:
+        below = lattice.below[first_unit + start]
+        return 0.0 if below < 0 else float(chart.scales[below])
+    scale = -1e300
+    for middle in range(start + 1, end):
+        left, right = base + cell_at(start, middle), base + cell_at(middle, end)
+        if chart.firsts[left] < chart.firsts[left + 1] and chart.firsts[right] < chart.firsts[right + 1]:
+            scale = max(scale, chart.scales[left] + chart.scales[right])
+    return scale
+
+
+@kernel
+def find_edges(
+    tables: Tables, lattice: Lattice, chart: Chart, base: int, first_unit: int, start: int, end: int
+) -> tuple[int, int]:
+    """List the edges into a cell and make its items. Give how many come from outside it, and the total.
+
+    Those within the cell follow, grouped by their child. The counts are -1 if there is no room.
+    """
+    cell = base + cell_at(start, end)
+    allowed = lattice.allowed[min(cell, len(lattice.allowed) - 1)]
+    _mark(chart.items, chart.where, chart.firsts[cell], chart.firsts[cell + 1])
+    if end - start == 1:
+        entering = _unit_edges(tables, lattice, chart, allowed, cell, first_unit + start)
+    else:
+        entering = _binary_edges(tables, chart, allowed, base, start, end)
+    count = _unary_edges(tables, chart, allowed, cell, entering) if entering > 0 else entering
+    _unmark(chart.items, chart.where, chart.firsts[cell], chart.firsts[cell + 1])
+    return entering, count
+
+
+@kernel
+def _mark(items: np.ndarray, places: np.ndarray, first: int, last: int) -> None:
+    for item in range(first, last):
+        places[items[item]["symbol"]] = item
+
+
+@kernel
+def _unmark(items: np.ndarray, places: np.ndarray, first: int, last: int) -> None:
+    for item in range(first, last):
+        places[items[item]["symbol"]] = -1
+
+
+@kernel
+def _item(
+    items: np.ndarray, where: np.ndarray, firsts: np.ndarray, cell: int, symbol: int, stack: int
+) -> int:
+    """Find or make an item of the cell at hand; -1 if there is no room."""
+    item = np.int64(where[symbol])
+    while item >= 0 and items[item]["stack"] != stack:
+        item = np.int64(items[item]["same"])
+    if item < 0 and firsts[cell + 1] < len(items):
+        item = firsts[cell + 1]
+        firsts[cell + 1] += 1
+        new = items[item]
+        new["symbol"], new["stack"], new["same"] = symbol, stack, where[symbol]
+        new["inside"], new["outside"], new["best"] = 0.0, 0.0, -math.inf
+        where[symbol] = item
+    return int(item)
+
+
+@kernel
+def _unit_edges(
+    tables: Tables, lattice: Lattice, chart: Chart, allowed: np.ndarray, cell: int, unit: int
+) -> int:
+    items, edges, where, firsts = chart.items, chart.edges, chart.where, chart.firsts
+    below, mark = lattice.below[unit], lattice.marks[unit]
+    factor = math.exp((0.0 if below < 0 else chart.scales[below]) - chart.scales[cell])
+    count = 0
+    for number in range(lattice.seed_starts[unit], lattice.seed_starts[unit + 1]):
+        seed = lattice.seeds[number]
+        if allowed[seed["role"]]:
+            parent = _item(items, where, firsts, cell, np.int64(seed["symbol"]), np.int64(0))
+            if parent < 0 or count == len(edges):
+                return -1
+            edge = edges[count]
+            edge["parent"], edge["left"], edge["right"], edge["rule"] = parent, 0, 0, -1 - number
+            edge["weight"], edge["score"] = seed["weight"] * factor, math.log(seed["weight"])
+            count += 1
+    if below < 0:
+        return count
+    for child in range(firsts[below], firsts[below + 1]):
+        key = 2 * items[child]["symbol"] + 1
+        for number in range(tables.unary_starts[key], tables.unary_starts[key + 1]):
+            rule = tables.unary[number]
+            if rule["symbol_mark"] == mark or rule["category_mark"] == mark:
+                parent = _item(
+                    items, where, firsts, cell, np.int64(rule["parent"]), np.int64(items[child]["stack"])
+                )
+                if parent < 0 or count == len(edges):
+                    return -1
+                edge = edges[count]
+                edge["parent"], edge["left"], edge["right"], edge["rule"] = parent, child, 0, rule["rule"]
+                edge["weight"], edge["score"] = factor, 0.0
+                count += 1
+    return count
+
+
+@kernel
+def _binary_edges(tables: Tables, chart: Chart, allowed: np.ndarray, base: int, start: int, end: int) -> int:
+    items, edges, where, firsts, partner = chart.items, chart.edges, chart.where, chart.firsts, chart.partner
+    rules, starts = tables.binary, tables.binary_starts
+    cell = base + cell_at(start, end)
+    count = 0
+    for middle in range(start + 1, end):
+        left, right = base + cell_at(start, middle), base + cell_at(middle, end)
+        if firsts[left] == firsts[left + 1] or firsts[right] == firsts[right + 1]:
+            continue
+        factor = math.exp(chart.scales[left] + chart.scales[right] - chart.scales[cell])
+        for side in range(2):
+            own, other = (right, left) if side else (left, right)
+            _mark(items, partner, firsts[other], firsts[other + 1])
+            for child in range(firsts[own], firsts[own + 1]):
+                key = 2 * items[child]["symbol"] + side
+                for number in range(starts[key], starts[key + 1]):
+                    rule = rules[number]
+                    mate = partner[rule["other"]]
+                    while mate >= 0 and allowed[rule["role"]]:
+                        stack = np.int64(items[child]["stack"] + items[mate]["stack"])  # one of them is 0
+                        parent = np.int64(where[rule["parent"]])
+                        if parent < 0 or items[parent]["stack"] != stack:
+                            parent = _item(items, where, firsts, cell, np.int64(rule["parent"]), stack)
+                        if parent < 0 or count == len(edges):
+                            return -1
+                        edge = edges[count]
+                        edge["parent"], edge["rule"] = parent, rule["rule"]
+                        edge["left"], edge["right"] = (mate, child) if side else (child, mate)
+                        edge["weight"], edge["score"] = rule["weight"] * factor, rule["score"]
+                        count += 1
+                        mate = items[mate]["same"]
+            _unmark(items, partner, firsts[other], firsts[other + 1])
+    return count
+
+
+@kernel
+def _unary_edges(tables: Tables, chart: Chart, allowed: np.ndarray, cell: int, count: int) -> int:
+    items, edges, where, firsts, stacks = chart.items, chart.edges, chart.where, chart.firsts, chart.stacks
+    rules, starts, first_edges, stack_of = (
+        tables.unary,
+        tables.unary_starts,
+        chart.first_edges,
+        chart.stack_of,
+    )
+    child = first = firsts[cell]
+    while child < firsts[cell + 1]:
+        first_edges[child - first] = count
+        key = 2 * items[child]["symbol"]
+        for number in range(starts[key], starts[key + 1]):
+            rule = rules[number]
+            if not allowed[rule["role"]]:
+                continue
+            symbol, stack = np.int64(rule["parent"]), np.int64(items[child]["stack"])
+            if rule["move"] == PUSH:
+                stack = _pushed(stacks, stack_of, np.int64(rule["stored"]), stack)
+            elif rule["move"] == POP:
+                symbol, stack = np.int64(stacks[stack]["top"]), np.int64(stacks[stack]["below"])
+            parent = np.int64(where[symbol])
+            if parent < 0 or items[parent]["stack"] != stack:
+                parent = _item(items, where, firsts, cell, symbol, stack)
+            if stack < 0 or parent < 0 or count == len(edges):
+                return -1
+            edge = edges[count]
+            edge["parent"], edge["rule"] = parent, rule["rule"]
+            edge["left"] = child if rule["left"] < 0 else rule["left"]
+            edge["right"] = child if rule["right"] < 0 else rule["right"]
+            edge["weight"], edge["score"] = rule["weight"], rule["score"]
+            count += 1
+        child += 1
+    first_edges[child - first] = count
+    return count
+
+
+@kernel
+def _pushed(stacks: np.ndarray, stack_of: np.ndarray, top: int, below: int) -> int:
+    """The number of the stack with `top` on `below`; -1 if there is no room."""
+    stack = np.int64(stack_of[top])
+    while stack >= 0 and stacks[stack]["below"] != below:
+        stack = np.int64(stacks[stack]["same"])
+    if stack < 0 and stacks[0]["top"] + 1 < len(stacks):
+        stacks[0]["top"] += 1
+        stack = np.int64(stacks[0]["top"])
+        stacks[stack]["top"], stacks[stack]["below"], stacks[stack]["same"] = top, below, stack_of[top]
+        stack_of[top] = stack
+    return int(stack)
+
+
+@kernel
+def _sum_up(chart: Chart, cell: int, entering: int) -> None:
+    """Add up a cell's edges, passing on within it what is new until nothing is, and then rescale it."""
+    items, edges, pending, improved = chart.items, chart.edges, chart.pending, chart.improved
+    first, size = chart.firsts[cell], chart.firsts[cell + 1] - chart.firsts[cell]
+    for place in range(size):
+        pending[place], improved[place] = 0.0, True
+    for number in range(entering):
+        edge = edges[number]
+        left, right, parent = items[edge["left"]], items[edge["right"]], items[edge["parent"]]
+        pending[edge["parent"] - first] += edge["weight"] * left["inside"] * right["inside"]
+        score = edge["score"] + left["best"] + right["best"]
+        if score > parent["best"]:
+            parent["best"], parent["rule"] = score, edge["rule"]
+            parent["left"], parent["right"] = edge["left"], edge["right"]
+    largest = 0.0
+    for _ in range(MAX_SWEEPS):
+        again = False
+        for place in range(size):
+            child, amount = items[first + place], pending[place]
+            if amount <= TOLERANCE * child["inside"] and not improved[place]:
+                continue
+            child["inside"] += amount
+            largest = max(largest, child["inside"])
+            pending[place], improved[place] = 0.0, False
+            for number in range(chart.first_edges[place], chart.first_edges[place + 1]):
+                edge = edges[number]
+                sibling, parent = items[min(edge["left"], edge["right"])], items[edge["parent"]]
+                pending[edge["parent"] - first] += edge["weight"] * amount * sibling["inside"]
+                again |= edge["parent"] <= first + place
+                score = edge["score"] + child["best"] + sibling["best"]
+                if score > parent["best"]:
+                    parent["best"], parent["rule"] = score, edge["rule"]
+                    parent["left"], parent["right"] = edge["left"], edge["right"]
+                    improved[edge["parent"] - first] = True
+        if not again:
+            break
+    if largest > 0:
+        chart.scales[cell] += math.log(largest)
+        for place in range(size):
+            items[first + place]["inside"] /= largest
+
+
+@kernel
+def count_uses(
+    tables: Tables, lattice: Lattice, chart: Chart, goal: int, rule_uses: np.ndarray, seed_uses: np.ndarray
+) -> None:
+    """The outside pass of a filled chart. It adds to the expected uses, which are (rules,) and (seeds,)."""
+    chart.items[goal]["outside"] = 1 / chart.items[goal]["inside"]
+    base, first_unit = np.int64(len(chart.scales)), np.int64(len(lattice.below))
+    for sequence in range(len(lattice.widths) - 1, -1, -1):
+        width = lattice.widths[sequence]
+        base -= width * (width + 1) // 2
+        first_unit -= width
+        for end in range(width, 0, -1):
+            for start in range(end):
+                cell = base + cell_at(start, end)
+                if _is_used(chart.items, chart.firsts[cell], chart.firsts[cell + 1]):
+                    entering, count = find_edges(tables, lattice, chart, base, first_unit, start, end)
+                    _spread_down(chart, cell)
+                    _count_edges(chart, entering, count, rule_uses, seed_uses)
+
+
+@kernel
+def _is_used(items: np.ndarray, first: int, last: int) -> bool:
+    item = first
+    while item < last and items[item]["outside"] == 0:
+        item += 1
+    return item < last
+
+
+@kernel
+def _spread_down(chart: Chart, cell: int) -> None:
+    """Complete the outside sums along the edges within a cell."""
+    items, edges, from_above = chart.items, chart.edges, chart.pending
+    first, size = chart.firsts[cell], chart.firsts[cell + 1] - chart.firsts[cell]
+    for place in range(size):
+        from_above[place] = items[first + place]["outside"]
+    for _ in range(MAX_SWEEPS):
+        changed = backward = False
+        for place in range(size - 1, -1, -1):
+            total = from_above[place]
+            for number in range(chart.first_edges[place], chart.first_edges[place + 1]):
+                edge = edges[number]
+                sibling = items[min(edge["left"], edge["right"])]
+                total += edge["weight"] * items[edge["parent"]]["outside"] * sibling["inside"]
+                backward |= edge["parent"] <= first + place
+            changed |= total - items[first + place]["outside"] > TOLERANCE * total
+            items[first + place]["outside"] = total
+        if not (changed and backward):
+            break
+
+
+@kernel
+def _count_edges(
+    chart: Chart, entering: int, count: int, rule_uses: np.ndarray, seed_uses: np.ndarray
+) -> None:
+    items = chart.items
+    for number in range(count):
+        edge = chart.edges[number]
+        above = edge["weight"] * items[edge["parent"]]["outside"]
+        if above == 0:
+            continue
+        left, right = items[edge["left"]], items[edge["right"]]
+        if edge["rule"] < 0:
+            seed_uses[-1 - edge["rule"]] += above
+            continue
+        rule_uses[edge["rule"]] += above * left["inside"] * right["inside"]
+        if number < entering or edge["left"] < edge["right"]:
+            left["outside"] += above * right["inside"]
+        if number < entering or edge["right"] < edge["left"]:
+            right["outside"] += above * left["inside"]

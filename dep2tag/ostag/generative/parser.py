@@ -1,0 +1,222 @@
+"""Fill charts for sentences and trees: seeds from the lexicon, pruning, and EM's expected counts."""
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from dep2tag.ostag.generative.chart import SEED, Lattice
+from dep2tag.ostag.generative.coarse import CoarseParser
+from dep2tag.ostag.generative.counts import Counts, summed, totals
+from dep2tag.ostag.generative.labels import Extent
+from dep2tag.ostag.generative.lexicon import Lexicon
+from dep2tag.ostag.generative.observation import Observation
+from dep2tag.ostag.generative.rules import Reading
+from dep2tag.ostag.generative.settings import MAX_PARSE_WORDS
+from dep2tag.ostag.generative.structure import Structure
+from dep2tag.ostag.generative.weighted import Filled, NoRoom, Tally, WeightedRules
+from dep2tag.trees.phrase import EMPTY_TAG
+
+MIN_RULES_TO_PRUNE = 2_000  # a smaller grammar is parsed exactly, and its counts may not be frequencies
+MAX_CACHED_SEEDS = 4_000_000
+UNUSED_TREE_COUNT = 0.01  # keeps every template in the coarse grammar
+
+
+class Beam(NamedTuple):
+    """The least posterior of a node in the coarse pass, and the least P(template | word, tag)."""
+
+    node: float
+    template: float
+
+
+BEAMS = (Beam(1e-3, 1e-3), Beam(1e-5, 1e-4), Beam(1e-8, 1e-6), Beam(0, 0))
+
+
+class Word(NamedTuple):
+    """The leaves that can take a word, each one's share of its tag, and P(word | tag) over all leaves."""
+
+    terminal: int
+    seeds: np.ndarray
+    shares: np.ndarray
+    by_tag: np.ndarray
+
+
+class Parser:
+    def __init__(
+        self, structure: Structure, probabilities: np.ndarray, lexicon: Lexicon, tree_counts: np.ndarray
+    ) -> None:
+        self.structure, self.probabilities, self.lexicon = structure, probabilities, lexicon
+        self.labels, self.emitters = structure.labels, structure.emitters
+        self.tree_counts = tree_counts + UNUSED_TREE_COUNT
+        uses = self.emitters.uses(self.tree_counts)
+        self.tag_uses = totals(self.emitters.tag, uses, len(self.emitters.tags))
+        self._emitter_shares = uses / self.tag_uses[self.emitters.tag]
+        self._tags_named = self.emitters.tags_by_name()
+        self._weighted: dict[Reading, WeightedRules] = {}
+        self._words: dict[tuple[str, str | None], Word] = {}
+        self._cached_seeds = 0
+        self._anything = np.ones((1, self.labels.roles), np.bool_)
+
+    def weighted(self, reading: Reading) -> WeightedRules:
+        if reading not in self._weighted:
+            self._weighted[reading] = WeightedRules(self.structure.rules(reading), self.probabilities)
+        return self._weighted[reading]
+
+    @cached_property
+    def coarse(self) -> CoarseParser:
+        layout = self.structure.layout
+        starts = self.probabilities[layout.start_first :][: len(layout.start_symbols)]
+        return CoarseParser(layout, self.labels, self.tree_counts, starts)
+
+    def words(self, texts: Sequence[str], tags: Sequence[str | None] | None = None) -> list[Word]:
+        if len(texts) > MAX_PARSE_WORDS:
+            raise NoRoom(f"the sentence has {len(texts):,} words, and the limit is {MAX_PARSE_WORDS}")
+        return list(map(self.word, texts, tags or [None] * len(texts)))
+
+    def word(self, text: str, tag: str | None = None) -> Word:
+        word = self._words.get((text, tag))
+        if word is None:
+            word = self._word(text, self.lexicon.vocabulary.terminal(text), tag)
+            if tag and not len(word.seeds):  # the tag is given, so it holds even for a word that never had it
+                word = self._word(text, self.lexicon.vocabulary.unknown(text), tag)
+            self._cached_seeds += len(word.seeds) + len(word.by_tag)
+            if self._cached_seeds > MAX_CACHED_SEEDS:
+                self._words, self._cached_seeds = {}, 0
+            self._words[text, tag] = word
+        return word
+
+    def _word(self, text: str, terminal: int, tag: str | None) -> Word:
+        emitters = self.emitters
+        weights = self.lexicon.probabilities(terminal)
+        symbols = np.flatnonzero(weights > 0)
+        fixed = np.array(emitters.fixed.get(text, ()), np.int64)
+        symbols, weights = np.append(symbols, fixed), np.append(weights[symbols], np.ones(len(fixed)))
+        kept = self._emitter_shares[symbols] > 0
+        if tag in self._tags_named:
+            kept &= self._tags_named[tag][emitters.tag[symbols]]
+        symbols, weights = symbols[kept], weights[kept]
+        tags, joint = emitters.tag[symbols], weights * self._emitter_shares[symbols]
+        by_tag = totals(tags, joint, len(emitters.tags))
+        seeds = np.empty(len(symbols), SEED)
+        seeds["symbol"], seeds["weight"], seeds["role"] = (
+            symbols,
+            weights,
+            Extent.NODE * self.labels.count + tags,
+        )
+        # A fixed word is not a guess, so no beam drops it.
+        return Word(terminal, seeds, np.where(symbols < emitters.open_count, joint / by_tag[tags], 1), by_tag)
+
+    def fill_sentence(
+        self, words: list[Word], reading: Reading, prune: bool, crossing: np.ndarray | None = None
+    ) -> Filled | None:
+        """A chart with a parse, from the narrowest beam that has one. `crossing` is by start and end."""
+        weighted = self.weighted(reading)
+        if not (prune and words and len(weighted.rules) >= MIN_RULES_TO_PRUNE):
+            filled = self.fill_exactly(words, reading, crossing)
+            return filled if filled.goal >= 0 else None
+        if crossing is None:
+            crossing = np.zeros((len(words) + 1, len(words) + 1), np.bool_)
+        inside = self.coarse.inside(np.array([word.by_tag for word in words]), crossing)
+        if inside is None:
+            return None
+        for beam in BEAMS:
+            seeds = [word.seeds.compress(word.shares >= beam.template) for word in words]
+            try:
+                filled = weighted.fill(sentence_lattice(seeds, self.coarse.allowed(inside, beam.node)))
+            except NoRoom:
+                break
+            if filled.goal >= 0:
+                return filled
+        return None
+
+    def fill_exactly(self, words: list[Word], reading: Reading, crossing: np.ndarray | None = None) -> Filled:
+        allowed = self._anything if crossing is None else self._uncrossed(crossing)
+        return self.weighted(reading).fill(sentence_lattice([word.seeds for word in words], allowed))
+
+    def _uncrossed(self, crossing: np.ndarray) -> np.ndarray:
+        cells = [(start, end) for end in range(len(crossing)) for start in reversed(range(end))]
+        allowed = np.ones((len(cells), len(Extent), self.labels.count), np.bool_)
+        allowed[np.array([crossing[cell] for cell in cells], np.bool_), Extent.NODE] = False
+        return allowed.reshape(len(cells), self.labels.roles)
+
+    def expected_counts(self, observations: Iterable[Observation], prune: bool) -> tuple[Counts, float]:
+        tallies: dict[Reading, Tally] = {}
+        codes, amounts = [], []
+        counts = Counts(np.zeros(len(self.probabilities)), *summed([], []))
+        log_likelihood = 0.0
+        for observation in observations:
+            counts.sentences += 1
+            reading = _reading_of(observation)
+            try:
+                filled, terminals = self._observe(observation, reading, prune)
+            except NoRoom:
+                filled = None
+            if filled is None:
+                counts.failed += 1
+                continue
+            if reading not in tallies:
+                tallies[reading] = Tally(self.weighted(reading))
+            uses, symbols = tallies[reading].add(filled), filled.lattice.seeds["symbol"]
+            used = np.flatnonzero((uses > 0) & (symbols < self.emitters.open_count))
+            units = np.searchsorted(filled.lattice.seed_starts, used, "right") - 1
+            codes.append(terminals[units] * len(self.emitters) + symbols[used])
+            amounts.append(uses[used])
+            counts.words += int(np.count_nonzero(terminals >= 0))
+            log_likelihood += filled.log_probability
+        for tally in tallies.values():
+            counts.parameters += tally.parameter_counts()
+        counts.pairs, counts.pair_counts = summed(codes, amounts)
+        return counts, log_likelihood
+
+    def _observe(
+        self, observation: Observation, reading: Reading, prune: bool
+    ) -> tuple[Filled | None, np.ndarray]:
+        """The observation's chart, and the terminal of each unit or -1."""
+        if observation.tree is not None:
+            return self._fill_tree(observation, self.weighted(reading))
+        words = self.words(observation.words)
+        crossing = observation.crossing() if observation.brackets else None
+        terminals = np.array([word.terminal for word in words], np.int64)
+        return self.fill_sentence(words, reading, prune, crossing), terminals
+
+    def _fill_tree(
+        self, observation: Observation, weighted: WeightedRules
+    ) -> tuple[Filled | None, np.ndarray]:
+        outline = observation.outline
+        terminals, sizes = [-1] * len(outline.below), [0] * (len(outline.below) + 1)
+        if outline.widths.max() > MAX_PARSE_WORDS or outline.widths.min() == 0:
+            return None, np.array(terminals)
+        seeds = []
+        for unit, text, parent in outline.leaves:
+            if parent == EMPTY_TAG:
+                symbol = weighted.compiled.empties.get(text)
+                seeds.append(np.array([] if symbol is None else [(1, symbol, Extent.FREE)], SEED))
+            else:
+                word = self.word(text, parent)
+                terminals[unit] = word.terminal
+                seeds.append(word.seeds)
+            sizes[unit + 1] = len(seeds[-1])
+        marks = self.labels.tree_marks(outline.labels)
+        lattice = Lattice(
+            outline.widths, outline.below, marks, np.cumsum(sizes), _joined(seeds), self._anything
+        )
+        filled = weighted.fill(lattice)
+        return filled if filled.goal >= 0 else None, np.array(terminals)
+
+
+def _reading_of(observation: Observation) -> Reading:
+    if observation.tree is not None:
+        return Reading.DERIVED_TREE if observation.derived else Reading.FLAT_TREE
+    return Reading.BRACKETS if observation.brackets else Reading.TEXT
+
+
+def sentence_lattice(seeds: Sequence[np.ndarray], allowed: np.ndarray) -> Lattice:
+    nothing = np.full(len(seeds), -1, np.int64)
+    starts = np.cumsum([0, *map(len, seeds)], dtype=np.int64)
+    return Lattice(np.array([len(seeds)], np.int64), nothing, nothing, starts, _joined(seeds), allowed)
+
+
+def _joined(seeds: Sequence[np.ndarray]) -> np.ndarray:
+    # numpy's own concatenation compares the fields of each pair of arrays, which costs more than the copy.
+    return np.frombuffer(bytearray().join([part.tobytes() for part in seeds]), SEED)
