@@ -6,10 +6,21 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
 from dep2tag.errors import Dep2tagError, require_version
-from dep2tag.trees.template import TOKEN, Kind, Template, parse_template, quoted, unquoted
+from dep2tag.trees.template import (
+    MAX_ADDRESS_CHARACTERS,
+    TOKEN,
+    Kind,
+    Template,
+    parse_template,
+    quoted,
+    unquoted,
+)
 
 GRAMMAR_VERSION = 1
 NO_ADJUNCTION = "none"
+DIRECTIVES = ("start", "word", "adjoin")
+RESERVED_NAMES = (NO_ADJUNCTION, *DIRECTIVES)
+MAX_WEIGHT = 1e100  # so that sums stay finite
 
 _HEADER = re.compile(r"#\s*dep2tag grammar (\d{1,9})")
 _LEGEND = """\
@@ -28,6 +39,8 @@ class Grammar:
     adjunctions: dict[tuple[str, str], dict[str, float]] = field(default_factory=dict)
     file: str = ""
     lines: dict[str, int] = field(default_factory=dict)  # where each template stands in `file`
+    # The first line of each ("start", symbol), ("word", template) and ("adjoin", template, address).
+    directive_lines: dict[tuple[str, ...], int] = field(default_factory=dict)
 
     def add(self, template: Template, count: float = 1) -> None:
         self.templates.setdefault(template.name, template)
@@ -57,7 +70,7 @@ def parse_grammar(lines: Iterable[str] | str, file: str = "") -> Grammar:
     """Read `grammar.tag`. Without `start` lines, the first initial tree's root is the start symbol."""
     grammar = Grammar(file=file)
     directives = []
-    number = 0
+    number = size = 0
     try:
         for number, line in enumerate(lines.split("\n") if isinstance(lines, str) else lines, 1):
             line = line.strip()
@@ -65,12 +78,14 @@ def parse_grammar(lines: Iterable[str] | str, file: str = "") -> Grammar:
                 require_version(int(header[1]), GRAMMAR_VERSION, "grammar", file)
             if not line or line.startswith("#"):
                 continue
-            if line.split(None, 1)[0] in ("start", "word", "adjoin"):
+            if line.split(None, 1)[0] in DIRECTIVES:
                 directives.append((number, line))
             else:
-                _read_template(grammar, line, number)
-        for number, line in directives:  # noqa: B007 (the handler reports the number)
-            _read_directive(grammar, TOKEN.findall(line))
+                size += sum(map(len, _read_template(grammar, line, number).nodes))
+                if size > MAX_ADDRESS_CHARACTERS:
+                    raise Dep2tagError("the grammar has too many deeply nested nodes")
+        for number, line in directives:
+            grammar.directive_lines.setdefault(_read_directive(grammar, TOKEN.findall(line)), number)
     except Dep2tagError as error:
         raise Dep2tagError(error.reason, file, error.line or number) from None
     initial = [template for template in grammar.templates.values() if not template.is_auxiliary]
@@ -80,7 +95,7 @@ def parse_grammar(lines: Iterable[str] | str, file: str = "") -> Grammar:
     return grammar
 
 
-def _read_template(grammar: Grammar, line: str, number: int) -> None:
+def _read_template(grammar: Grammar, line: str, number: int) -> Template:
     before, bracket, tree = line.partition("(")
     fields = before.split()
     if not bracket or len(fields) not in (1, 2):
@@ -92,24 +107,35 @@ def _read_template(grammar: Grammar, line: str, number: int) -> None:
         raise Dep2tagError(f"{name} cannot be a tree's name")
     grammar.add(parse_template(bracket + tree, name), _weight(fields[1:]))
     grammar.lines[name] = number
+    return grammar.templates[name]
 
 
-def _read_directive(grammar: Grammar, fields: list[str]) -> None:
+def _read_directive(grammar: Grammar, fields: list[str]) -> tuple[str, ...]:
+    """Give the line's key in `directive_lines`."""
     match fields:
         case ["start", symbol, *weight] if len(weight) < 2:
+            if unquoted(symbol) in grammar.starts:
+                raise Dep2tagError(f"the start symbol {symbol} is given twice")
             grammar.starts[unquoted(symbol)] = _weight(weight)
+            return "start", unquoted(symbol)
         case ["word", name, word, *weight] if len(weight) < 2:
             key = (_named(grammar, name).name, unquoted(word))
             grammar.lexicon[key] = grammar.lexicon.get(key, 0) + _weight(weight)
+            return "word", name
         case ["adjoin", name, address, auxiliary, probability]:
             site = _named(grammar, name).nodes.get(address)
             if site is None or site.kind != Kind.INNER:
                 raise Dep2tagError(f"{name} has no inner node at {address}")
+            if auxiliary in grammar.adjunctions.get((name, address), ()):
+                raise Dep2tagError(f"{auxiliary} is given twice for {address} of {name}")
             if auxiliary != NO_ADJUNCTION:
                 tree = _named(grammar, auxiliary)
+                if site.closed:
+                    raise Dep2tagError(f"nothing adjoins at {address} of {name}: it is marked [NA]")
                 if not tree.is_auxiliary or tree.root.symbol != site.symbol:
                     raise Dep2tagError(f"{auxiliary} is not an auxiliary tree for {site.symbol}")
             grammar.adjunctions.setdefault((name, address), {})[auxiliary] = _weight([probability])
+            return "adjoin", name, address
         case _:
             raise Dep2tagError(
                 "expected `start SYMBOL COUNT`, `word NAME WORD COUNT` or "
@@ -128,6 +154,6 @@ def _weight(fields: list[str]) -> float:
         weight = float(fields[0]) if fields else 1.0
     except ValueError:
         weight = math.nan
-    if not 0 <= weight < math.inf:
-        raise Dep2tagError(f"{fields[0]} is not a count or a weight: a number from 0 up is needed")
+    if not 0 <= weight <= MAX_WEIGHT:
+        raise Dep2tagError(f"{fields[0][:60]} is not a count or a weight: a number from 0 to 1e100 is needed")
     return weight

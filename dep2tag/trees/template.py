@@ -14,6 +14,7 @@ from dep2tag.limits import MAX_NESTING
 from dep2tag.trees.phrase import EMPTY_TAG
 
 ROOT_ADDRESS = "0"
+MAX_ADDRESS_CHARACTERS = 150_000_000  # Gorn addresses take memory as nodes times depth
 
 
 class Kind(IntEnum):
@@ -113,9 +114,13 @@ def child_address(address: str, number: int) -> str:
 
 def _addressed(root: Node) -> Iterator[tuple[str, Node]]:
     stack = [(ROOT_ADDRESS, root)]
+    size = 0
     while stack:
         address, node = stack.pop()
         yield address, node
+        size += len(address) * len(node.children)
+        if size > MAX_ADDRESS_CHARACTERS:
+            raise Dep2tagError("the tree has too many deeply nested nodes")
         for number in range(len(node.children), 0, -1):
             stack.append((child_address(address, number), node.children[number - 1]))
 
@@ -128,7 +133,7 @@ _BARE_KIND = re.compile(r'[^\s()"]+')
 _TAG = re.compile(rf"{_QUOTED}|{_BARE}")
 _LABEL = re.compile(rf'(@?)({_NAME})(?:\^({_NAME}))?(?:\{{((?:{_QUOTED}|[^"}}])*)\}})?(\[NA\])?([!*↓]?)')
 _LINE_BREAKS = re.compile("[\x85\u2028\u2029]")
-TOKEN = re.compile(rf'[()]|(?:{_QUOTED}|[^\s()"])+|"')
+TOKEN = re.compile(rf'[()]|(?:{_QUOTED}|[^\s()"])++|".*', re.DOTALL)  # an open quote takes the rest
 
 
 def quoted(text: str) -> str:
@@ -142,21 +147,23 @@ def unquoted(token: str) -> str:
         text: str = json.loads(token)
         text.encode()
     except ValueError:
-        raise Dep2tagError(f"{token} is not a well-formed quoted string") from None
+        raise Dep2tagError(f"{token[:60]} is not a well-formed quoted string") from None
     return text
 
 
 def _spelt(name: str) -> str:
-    return name if _BARE_NAME.fullmatch(name) else quoted(name)
+    return name if _BARE_NAME.fullmatch(name) and name != EMPTY_TAG else quoted(name)
 
 
 def parse_template(text: str, name: str = "") -> Template:
     tokens = TOKEN.findall(text)[::-1]
+    if tokens and tokens[0].startswith('"') and not re.match(_QUOTED, tokens[0]):
+        raise Dep2tagError(r'a closing " is missing; the word " is written "\""')
     if not tokens or tokens.pop() != "(":
         raise Dep2tagError("a tree must start with '('")
     root = _parse_inner(tokens, 1)
     if tokens:
-        raise Dep2tagError(f"'{tokens[-1]}' stands after the tree's last bracket")
+        raise Dep2tagError(f"'{tokens[-1][:60]}' stands after the tree's last bracket")
     if root.kind != Kind.INNER:
         raise Dep2tagError("an empty category cannot be a tree's root")
     return Template(root, name)
@@ -179,10 +186,10 @@ def _parse_inner(tokens: list[str], depth: int) -> Node:
         token = tokens.pop()
         children.append(_parse_inner(tokens, depth + 1) if token == "(" else _parse_leaf(token))
     if not tokens:
-        raise Dep2tagError("a closing bracket is missing")
+        raise Dep2tagError("a closing bracket is missing; a tree stands on one line")
     tokens.pop()
     if not children:
-        raise Dep2tagError(f"({label}) has no children; a slot is written NP! and a foot NP*")
+        raise Dep2tagError(f"({label[:60]}) has no children; a slot is written NP! and a foot NP*")
     return _labelled(label, tuple(children))
 
 
@@ -201,7 +208,7 @@ def _parse_leaf(token: str) -> Node:
 def _labelled(label: str, children: tuple[Node, ...]) -> Node:
     found = _LABEL.fullmatch(label)
     if not found or bool(found[6]) == bool(children):
-        raise Dep2tagError(f"cannot read the label {label}; put odd characters in double quotes")
+        raise Dep2tagError(f"cannot read the label {label[:60]}; put odd characters in double quotes")
     added, category, refinement, tags, closed, end = found.groups("")
     kind = Kind.INNER if children else Kind.FOOT if end == "*" else Kind.SLOT
     function_tags = tuple(map(unquoted, _TAG.findall(tags)))

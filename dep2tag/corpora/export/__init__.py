@@ -1,0 +1,1 @@
+"""Writers of other tools' formats. `dep2tag.ostag.export` chooses among them."""

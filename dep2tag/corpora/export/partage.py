@@ -1,0 +1,119 @@
+"""ParTAGe's input: a token a line, with its possible heads and supertags."""
+
+import math
+import re
+from collections import Counter
+from pathlib import Path
+
+from dep2tag.corpora.export.common import Entry, Exported, entries, escaped, in_word_order, require_sentences
+from dep2tag.trees.derivation import ADJOIN, Alternative, Step
+from dep2tag.trees.grammar import Grammar
+from dep2tag.trees.phrase import EMPTY_TAG
+from dep2tag.trees.template import Kind, Node, Template
+
+FILES = SUPERTAGS, STARTS = "supertags.tsv", "starts.txt"
+CANNOT_HOLD = (
+    "function tags, indices, the kinds of ECs, @ nodes, [NA], the side of a sister tree, "
+    "the address of an operation, sentence ids, or counts"
+)
+
+_RESERVED = "()*<>"
+_SEPARATORS = re.compile("[\t-\r\x1c-\x1e\x85\u2028\u2029]")
+
+
+def write_partage(folder: Path, grammar: Grammar, output: Path) -> Exported:
+    exported = Exported(CANNOT_HOLD)
+    supertags = {name: partage_notation(template) for name, template in grammar.templates.items()}
+    count = 0
+    with (output / SUPERTAGS).open("wb") as stream:
+        for entry in entries(folder, grammar):
+            if text := _sentence(entry, supertags, exported):
+                stream.write(("\n" * bool(count) + text).encode())
+                count += 1
+                _count_lost_sites(entry.derivation.etrees, grammar, exported)
+            else:
+                exported.skipped.append(entry.skipped("ParTAGe needs one etree for each word"))
+    require_sentences(exported, count)
+    (output / STARTS).write_bytes("".join(f"{_label(start)}\n" for start in sorted(grammar.starts)).encode())
+    return exported
+
+
+def partage_notation(template: Template) -> str:
+    """The template without its @ nodes. A modifier that adds no level becomes a sister tree."""
+    return _bracket(template.root, _is_sister(template))
+
+
+def _is_sister(template: Template) -> bool:
+    edges = (template.root.children[0], template.root.children[-1])
+    return len(template.root.children) > 1 and any(node.kind == Kind.FOOT and node.added for node in edges)
+
+
+def _bracket(node: Node, sister: bool = False) -> str:
+    children = [child for child in node.children if not (sister and child.kind == Kind.FOOT)]
+    return f"({_label(node.symbol)}{'*' * sister} {' '.join(map(_child, children))})"
+
+
+def _child(node: Node) -> str:
+    match node.kind:
+        case Kind.ANCHOR:
+            return "<>"
+        case Kind.WORD:
+            return _label(node.category)
+        case Kind.EMPTY:
+            return EMPTY_TAG
+        case Kind.FOOT:
+            return f"({_label(node.symbol)}* )"
+    return " ".join([_child(child) for child in node.children]) if _is_dropped(node) else _bracket(node)
+
+
+def _is_dropped(node: Node) -> bool:
+    is_preterminal = len(node.children) == 1 and node.children[0].kind in (Kind.ANCHOR, Kind.WORD)
+    return node.added and node.kind == Kind.INNER and not is_preterminal
+
+
+def _label(symbol: str) -> str:
+    return escaped(symbol, _RESERVED)
+
+
+def _sentence(entry: Entry, supertags: dict[str, str], exported: Exported) -> str:
+    """Empty if the format cannot hold it. The k best derivations share the probability by their scores."""
+    words = entry.derivation.words
+    analyses = entry.derivation.alternatives or [Alternative(entry.derivation.etrees)]
+    scores = [analysis.score or 0.0 for analysis in analyses]
+    best = max(scores)
+    heads: list[Counter[str]] = [Counter() for _ in words]
+    trees: list[Counter[str]] = [Counter() for _ in words]
+    for analysis, score in zip(analyses, scores, strict=True):
+        steps = in_word_order(analysis.etrees, len(words))
+        if not steps:
+            return ""
+        weight = math.exp(score - best)
+        for position, step in enumerate(steps):
+            heads[position].update(
+                {str(analysis.etrees[step.parent].anchor if step.parent >= 0 else 0): weight}
+            )
+            trees[position].update({supertags[step.template]: weight})
+    lines = []
+    for position, word in enumerate(words):
+        fields = [
+            str(position + 1),
+            exported.one_field(word, _SEPARATORS),
+            "|".join(_shares(heads[position])),
+        ]
+        lines.append("\t".join([*fields, *_shares(trees[position])]) + "\n")
+    return "".join(lines)
+
+
+def _shares(weights: Counter[str]) -> list[str]:
+    total = weights.total()
+    return [f"{choice}:{round(weight / total, 9)}" for choice, weight in weights.most_common()]
+
+
+def _count_lost_sites(steps: list[Step], grammar: Grammar, exported: Exported) -> None:
+    for step in steps:
+        if step.operation == ADJOIN and not _is_sister(grammar.templates[step.template]):
+            site = grammar.templates[steps[step.parent].template].nodes[step.address]
+            if _is_dropped(site):
+                exported.changes[
+                    "adjunctions with a foot at an @ node, which ParTAGe will place elsewhere"
+                ] += 1

@@ -1,0 +1,1 @@
+"""What `dep2tag check` finds in a grammar or a model."""

@@ -1,0 +1,71 @@
+"""Write a folder in another tool's format. It stands here because the CFG needs the reduction."""
+
+from pathlib import Path
+from typing import Any
+
+import msgspec
+
+from dep2tag.corpora.export import mica, partage, tiger, xmg
+from dep2tag.corpora.export.common import EXPORT_VERSION, Exported
+from dep2tag.corpora.folder import DERIVATIONS
+from dep2tag.corpora.grammar_files import load_grammar
+from dep2tag.errors import Dep2tagError
+from dep2tag.ostag import compact_cfg
+from dep2tag.ostag.model import is_model_file, load_model
+from dep2tag.output import output_file, output_folder
+from dep2tag.progress import SILENT, Progress
+from dep2tag.trees.grammar import Grammar
+
+FORMATS = ("xmg", "partage", "mica", "cfg", "tiger")
+_GRAMMAR_FORMATS = ("xmg", "cfg")
+_FOLDER_FILES = {"xmg": xmg.FILES, "partage": partage.FILES, "mica": mica.FILES}
+
+
+def export(
+    source: Path, to: str, output: Path, *, probabilities: bool = False, progress: Progress = SILENT
+) -> Exported:
+    """`cfg` and `tiger` write one file, the others a folder. `xmg` and `cfg` also take a grammar or model."""
+    _check_options(source, to, output, probabilities)
+    grammar = load_model(source).grammar if is_model_file(source) else load_grammar(source, progress)
+    if to == "cfg":
+        with output_file(output, compact_cfg.SIGNATURE) as stream:
+            exported = compact_cfg.write_cfg(grammar, stream, probabilities)
+    elif to == "tiger":
+        with output_file(output, tiger.SIGNATURE) as stream:
+            exported = tiger.write_tiger(source, grammar, stream)
+    else:
+        exported = _write_folder(source, grammar, to, output)
+    for skipped in exported.skipped:
+        progress.note(f"skipped {skipped}")
+    return exported
+
+
+def _check_options(source: Path, to: str, output: Path, probabilities: bool) -> None:
+    if to not in FORMATS:
+        raise Dep2tagError(f"the format {to!r} is not known; choose one of {', '.join(FORMATS)}")
+    if probabilities and to != "cfg":
+        raise Dep2tagError("--probabilities goes with --to cfg only")
+    if output == Path("-"):
+        raise Dep2tagError("an export cannot go to standard output; give -o a name")
+    if source.exists() and to not in _GRAMMAR_FORMATS and not (source / DERIVATIONS).is_file():
+        reason = f"--to {to} needs derivations; give a folder that `convert` or `parse` wrote"
+        raise Dep2tagError(reason, str(source))
+    # A folder's earlier output gives way to the new one, and a treebank must not give way to an export.
+    if to in _FOLDER_FILES and (output / DERIVATIONS).exists():
+        raise Dep2tagError("holds a treebank; export to a folder of its own", str(output))
+
+
+def _write_folder(source: Path, grammar: Grammar, to: str, output: Path) -> Exported:
+    report: dict[str, Any] = {"export": to, "export_version": EXPORT_VERSION}
+    with output_folder(output, list(_FOLDER_FILES[to]), report) as staging:
+        if to == "xmg":
+            exported = xmg.write_xmg(grammar, staging)
+        else:
+            exported = (mica.write_mica if to == "mica" else partage.write_partage)(source, grammar, staging)
+        report.update(
+            exported.written,
+            cannot_hold=exported.cannot_hold,
+            changes=dict(exported.changes),
+            skipped=msgspec.to_builtins(exported.skipped),
+        )
+    return exported
