@@ -94,7 +94,7 @@ def _summary(report: dict[str, Any], output: Path) -> str:
         f"with the {report['parser']} parser; fallbacks: {report['fallbacks']:,}."
     ]
     if count := report.get("unknown_tags"):
-        lines.append(f"Words whose tag the grammar lacks, tagged by the parser: {count:,}.")
+        lines.append(f"Words whose tag names no one preterminal, tagged by the parser: {count:,}.")
     if count := report.get("unknown_supertags"):
         lines.append(f"Supertags that the grammar lacks, passed over: {count:,}.")
     if str(output) != "-":

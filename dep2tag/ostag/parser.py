@@ -212,22 +212,26 @@ class Parser:
         return [tag or guess for tag, guess in zip(gold or guesses, guesses, strict=True)]
 
     def _gold_tags(self, sentence: Sentence, tallies: Counter[str]) -> list[str]:
-        """XPOS or else UPOS, whichever the grammar has; "" leaves a word free."""
+        """The preterminals of XPOS or else UPOS, whichever is known; "" leaves a word free."""
         columns = [(token.xpos, token.upos) for token in sentence.tokens if not token.empty]
         if all(pair == ("_", "_") for pair in columns):
             raise Dep2tagError("has no tags, which --gold-tags needs; give CoNLL-U with XPOS or UPOS")
-        tags = [next((tag for tag in pair if tag in self._known_tags), "") for pair in columns]
+        known = self._preterminal_of
+        tags = [known.get(xpos) or known.get(upos, "") for xpos, upos in columns]
         tallies["unknown_tags"] += tags.count("")
         return tags
 
     @cached_property
-    def _known_tags(self) -> set[str]:
-        return {
-            node.category
+    def _preterminal_of(self) -> dict[str, str]:
+        """A dependency treebank's tags need not be those of its trees."""
+        learnt = self.annotator.dependencies.names.preterminal_of if self.annotator.dependencies else {}
+        own = {
+            node.category: node.category
             for template in self.grammar.templates.values()
             for node in template.nodes.values()
             if any(child.kind in (Kind.ANCHOR, Kind.WORD) for child in node.children)
         }
+        return own | learnt
 
     @cached_property
     def lexical(self) -> "LexicalModel":

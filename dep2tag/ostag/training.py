@@ -130,7 +130,7 @@ class _Training:
         about: dict[str, Any] = {"command": "train", "options": asdict(self.options)}
         about["sentences"] = len(self.data.observations)
         generative = self._estimated(about)
-        parts[GENERATIVE] = Part(*generative.to_arrays())
+        parts[GENERATIVE] = generative.to_part()
         grammar = self.grammar
         if self.data.derivations:
             self.progress.note("learning to read dependencies and antecedents off derivations")

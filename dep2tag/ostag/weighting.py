@@ -9,8 +9,7 @@ from dep2tag.trees.grammar import Grammar
 def generative_model(source: Model | Grammar) -> GenerativeModel:
     if isinstance(source, Grammar):
         return GenerativeModel.from_grammar(source, Settings("symbol"), smoothing=smoothing_for(source))
-    part = source.parts[GENERATIVE]
-    return GenerativeModel.from_arrays(source.grammar, part.settings, part.arrays)
+    return GenerativeModel.from_part(source.parts[GENERATIVE], source.grammar)
 
 
 def smoothing_for(grammar: Grammar) -> float:

@@ -41,7 +41,7 @@ def overt_heads(layer: Layer) -> list[int] | None:
     A word under a silent node takes that node's nearest overt ancestor, or 0 if it has none.
     """
     size = len(layer.forms)
-    if not size == len(layer.heads) == len(layer.labels) or not all(
+    if not size == len(layer.tags) == len(layer.heads) == len(layer.labels) or not all(
         0 <= head <= size for head in layer.heads
     ):
         return None
