@@ -21,6 +21,9 @@ _KEY, _SIDE, _FOLLOWING, _COLUMN = range(4)
 _LEFT, _RIGHT = 0, 1
 _NODES, _EDGES, _KEPT, _FULL = range(4)
 
+_Int = np.int32
+_NONE, _ZERO = _Int(-1), _Int(0)  # with plain numbers, numba would compile `_add` once for each call
+
 _FIRST_CAPACITY = 1 << 15
 _LAST_CAPACITY = 1 << 23  # about 400 MB
 
@@ -59,12 +62,17 @@ class _Chart(NamedTuple):
     best: np.ndarray  # (nodes): Viterbi inside scores
     kept: np.ndarray  # the ports in the beams, cell by cell
     beams: np.ndarray  # (n + 1, n + 1, 2): each cell's range in `kept`
+    covers: np.ndarray  # (n + 1, n + 1): the best sum of merits of items that together cover the span
     latest: np.ndarray  # (n): each head's last node in the list that is being built, or -1
     used: np.ndarray  # how many nodes, edges and kept ports; whether room ran out
 
 
 def build_forest(tables: Tables, candidates: Candidates, width: int, margin: float) -> Forest | None:
-    """A cell keeps the `width` best ports, within `margin` of its best. None if nothing spans the words."""
+    """None if nothing spans the words.
+
+    A cell keeps its `width` best ports, if they are within `margin` of the best way to cover its span,
+    whether with one item or with several.
+    """
     words = len(candidates.root_scores)
     capacity = _FIRST_CAPACITY
     while capacity <= _LAST_CAPACITY:
@@ -75,6 +83,7 @@ def build_forest(tables: Tables, candidates: Candidates, width: int, margin: flo
             np.empty(capacity),
             np.empty(capacity, np.int32),
             np.zeros((words + 1, words + 1, 2), np.int32),
+            np.zeros((words + 1, words + 1)),
             np.empty(words, np.int32),
             np.zeros(4, np.int64),
         )
@@ -92,25 +101,29 @@ def _fill(chart: _Chart, tables: Tables, candidates: Candidates, width: int, mar
     for length in range(1, words + 1):
         for start in range(words - length + 1):
             end = start + length
+            cover = -np.inf
+            for split in range(start + 1, end):
+                cover = max(cover, chart.covers[start, split] + chart.covers[split, end])
+            chart.covers[start, end] = cover
             if candidates.open_spans[start, end]:
                 first_state = chart.used[_NODES]
                 _reach_states(chart, tables, candidates, start, end)
                 first_port = chart.used[_NODES]
                 if first_port > first_state:
-                    _move(chart, tables, candidates, start, end, first_state)
+                    _move(chart, tables, candidates, start, end, first_state, cover - margin)
                     _keep(chart, tables, candidates, start, end, first_port, width, margin)
                 if chart.used[_FULL]:
                     return False
     chart.latest[0] = -1
     for place in range(chart.beams[0, words, 0], chart.beams[0, words, 1]):
         node = chart.kept[place]
-        _add(chart, 0, -1, -1, node, -1, 0, candidates.root_scores[chart.nodes[node, HEAD]])
+        _add(chart, _ZERO, _NONE, _NONE, node, _NONE, _ZERO, candidates.root_scores[chart.nodes[node, HEAD]])
     return chart.beams[0, words, 1] > chart.beams[0, words, 0]
 
 
 @kernel
 def _add(
-    chart: _Chart, head: int, label: int, cell: int, host: int, dependent: int, mark: int, weight: float
+    chart: _Chart, head: _Int, label: _Int, cell: _Int, host: _Int, dependent: _Int, mark: _Int, weight: float
 ) -> None:
     """Add an edge, and its target if that is new. There are never more nodes than edges."""
     nodes, edge = chart.nodes, chart.used[_EDGES]
@@ -139,12 +152,14 @@ def _add(
 def _reach_states(chart: _Chart, tables: Tables, candidates: Candidates, start: int, end: int) -> None:
     """Start the templates of a word, or join a port that takes with one that gives, at each split."""
     nodes, kept, beams, ports = chart.nodes, chart.kept, chart.beams, tables.ports
-    cell = start * len(beams) + end
+    cell = np.int32(start * len(beams) + end)
     chart.latest[start:end] = -1
     if end == start + 1:
         for place in range(candidates.first_template[start], candidates.first_template[end]):
             state, template = candidates.template_states[place], candidates.templates[place]
-            _add(chart, start, state, cell, -1, -1, template, candidates.template_scores[place])
+            _add(
+                chart, np.int32(start), state, cell, _NONE, _NONE, template, candidates.template_scores[place]
+            )
     for split in range(start + 1, end):
         for left in range(beams[start, split, 0], beams[start, split, 1]):
             left_port = nodes[kept[left], LABEL]
@@ -163,15 +178,28 @@ def _reach_states(chart: _Chart, tables: Tables, candidates: Candidates, start: 
                 if row >= 0 and ports[taker, _SIDE] == (_RIGHT if left_takes else _LEFT):
                     weight = candidates.link_scores[row] + candidates.class_scores[row, ports[taker, _COLUMN]]
                     weight += candidates.class_scores[row, ports[giver, _COLUMN]]
-                    _add(chart, nodes[host, HEAD], ports[taker, _FOLLOWING], cell, host, dependent, 0, weight)
+                    _add(
+                        chart,
+                        nodes[host, HEAD],
+                        ports[taker, _FOLLOWING],
+                        cell,
+                        host,
+                        dependent,
+                        _ZERO,
+                        weight,
+                    )
 
 
 @kernel
-def _move(chart: _Chart, tables: Tables, candidates: Candidates, start: int, end: int, first: int) -> None:
+def _move(
+    chart: _Chart, tables: Tables, candidates: Candidates, start: int, end: int, first: int, floor: float
+) -> None:
     """Go from the cell's states to ports, scoring the brackets that this puts over the span."""
     words = len(candidates.root_scores)
     chart.latest[start:end] = -1
     for node in range(first, chart.used[_NODES]):
+        if chart.best[node] + max(candidates.span_scores[start, end], 0.0) < floor:
+            continue
         head, state, cell = chart.nodes[node, HEAD], chart.nodes[node, LABEL], chart.nodes[node, CELL]
         for move in range(tables.first_move[state], tables.first_move[state + 1]):
             port, chain = tables.moves[move, 0], tables.moves[move, 1]
@@ -182,7 +210,7 @@ def _move(chart: _Chart, tables: Tables, candidates: Candidates, start: int, end
                         candidates.chain_rows[start, end], tables.moves[move, 2]
                     ]
                     weight += candidates.span_scores[start, end]
-                _add(chart, head, port, cell, node, -1, chain, weight)
+                _add(chart, head, port, cell, np.int32(node), _NONE, chain, weight)
 
 
 @kernel
@@ -197,15 +225,14 @@ def _keep(
     margin: float,
 ) -> None:
     merits = np.empty(chart.used[_NODES] - first)
-    floor = -np.inf
     for place in range(len(merits)):
         head, port = chart.nodes[first + place, HEAD], chart.nodes[first + place, LABEL]
         merits[place] = chart.best[first + place] + _outlook(tables.ports, candidates, start, end, head, port)
-        floor = max(floor, merits[place] - margin)
+        chart.covers[start, end] = max(chart.covers[start, end], merits[place])
     chart.beams[start, end, 0] = chart.used[_KEPT]
     for _ in range(min(width, len(merits))):
         chosen = np.argmax(merits)
-        if merits[chosen] < floor or merits[chosen] == -np.inf:
+        if merits[chosen] < chart.covers[start, end] - margin or merits[chosen] == -np.inf:
             break
         chart.kept[chart.used[_KEPT]] = first + chosen
         chart.used[_KEPT] += 1

@@ -1,8 +1,7 @@
 """What the user knows of a sentence beside its words: its tags, or another tagger's distributions."""
 
 import math
-from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -17,29 +16,11 @@ _UNLISTED = -30.0  # the log probability of what the tagger leaves out; only the
 TAGGER_BEAMS = (Beam((40, 25), (12, 25), (64, math.inf), math.inf), BEAMS[-1])
 
 
-class TagEvidence:
-    """A tag that is the grammar's own preterminal fixes it. Any other allows those it met in training."""
-
-    def __init__(self, met: Mapping[str, Mapping[str, int]], preterminals: Sequence[str]) -> None:
-        names = sorted(set(preterminals))
-        totals: Counter[str] = Counter()
-        for counts in met.values():
-            totals.update(counts)
-        self._columns = np.searchsorted(names, preterminals)
-        self._likelihoods = {tag: np.where(np.array(names) == tag, 0, -np.inf) for tag in names}
-        same = sum(counts.get(tag, 0) for tag, counts in met.items()) > totals.total() / 2
-        for tag, counts in met.items():
-            row = [math.log(counts[name] / totals[name]) if counts.get(name) else -np.inf for name in names]
-            if not (same and tag in names) and max(row) > -np.inf:
-                self._likelihoods[tag] = np.array(row)
-
-    def knows(self, tag: str) -> bool:
-        return tag in self._likelihoods
-
-    def apply(self, tags: Sequence[str], scores: Scores) -> None:
-        for row, tag in zip(scores.templates, tags, strict=True):
-            if self.knows(tag):
-                row += self._likelihoods[tag][self._columns]
+def keep_to_tags(tags: Sequence[str], preterminals: np.ndarray, scores: Scores) -> None:
+    """`preterminals` has each template's. A tag that is none of them leaves its word free."""
+    for row, tag in zip(scores.templates, tags, strict=True):
+        if (fits := preterminals == tag).any():
+            row[~fits] = -np.inf
 
 
 class TaggerEvidence:

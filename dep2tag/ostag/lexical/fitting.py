@@ -17,8 +17,8 @@ from dep2tag.progress import Progress
 BATCH_WORDS = 500
 
 _FEWEST_BATCHES = 16  # in an epoch: a small treebank takes smaller batches
-_WORDS_TO_SEE = 3_200_000
-_FEWEST_EPOCHS, _MOST_EPOCHS = 4, 40
+_WORDS_TO_SEE = 2_000_000
+_FEWEST_EPOCHS, _MOST_EPOCHS = 4, 30
 _WARM_UP = 0.03  # of the whole run
 _COOL_DOWN = 0.8
 

@@ -2,10 +2,10 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Annotated, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from msgspec import Meta, Struct
+from msgspec import Struct
 
 from dep2tag.errors import Dep2tagError
 from dep2tag.ostag.lexical.shapes import Shape, shape_of
@@ -33,9 +33,6 @@ class Inventory(Struct):
     fillers: list[str]
     chains: list[Chain]
     tags: list[str]  # of the dependency treebank, which need not be the preterminals
-    preterminals: dict[
-        str, dict[str, Annotated[int, Meta(ge=1, le=1 << 60)]]
-    ]  # how often each tag met each preterminal
 
 
 class Annotation(NamedTuple):
@@ -126,11 +123,6 @@ def take_inventory(annotations: Sequence[Annotation], shapes: Mapping[str, Shape
     def commonest(names: Iterable[str]) -> list[str]:
         return ["", *(name for name, _ in Counter(filter(None, names)).most_common(_MOST_CLASSES - 1))]
 
-    preterminals: dict[str, Counter[str]] = {}
-    for each in annotations:
-        for tag, template in zip(each.tags, each.templates, strict=True):
-            if tag and template:
-                preterminals.setdefault(tag, Counter())[shapes[template].preterminal] += 1
     features = [name for name, count in feature_counts(annotations).most_common(_MOST_FEATURES) if count > 1]
     chains = Counter(chain for each in annotations for chain in each.chains.values())
     return Inventory(
@@ -140,7 +132,6 @@ def take_inventory(annotations: Sequence[Annotation], shapes: Mapping[str, Shape
         fillers=commonest(filler for each in annotations for filler in each.fillers),
         chains=[(), *(chain for chain, _ in chains.most_common(_MOST_CLASSES - 1))],
         tags=commonest(tag for each in annotations for tag in each.tags),
-        preterminals={tag: dict(counts) for tag, counts in preterminals.items()},
     )
 
 

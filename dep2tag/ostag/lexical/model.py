@@ -12,7 +12,7 @@ from dep2tag.ostag.archive import Part
 from dep2tag.ostag.lexical.automaton import Automaton
 from dep2tag.ostag.lexical.blas import one_thread
 from dep2tag.ostag.lexical.decoding import Decode, Decoder, Parse
-from dep2tag.ostag.lexical.evidence import TAGGER_BEAMS, TagEvidence, TaggerEvidence
+from dep2tag.ostag.lexical.evidence import TAGGER_BEAMS, TaggerEvidence, keep_to_tags
 from dep2tag.ostag.lexical.inventory import END, Inventory, Numbering
 from dep2tag.ostag.lexical.layers import Pass
 from dep2tag.ostag.lexical.network import Sizes, weight_shapes
@@ -58,7 +58,7 @@ class LexicalModel:
     ) -> Parse:
         """The k best derivations. A score means something only beside another of the same sentence.
 
-        `tags` restrict the preterminals. `supertags` take the place of the network's own, and raise
+        `tags` fix the preterminals. `supertags` take the place of the network's own, and raise
         Dep2tagError if they do not fit the words. Without `prune`, only the widest beam is tried.
         """
         if not words:
@@ -70,15 +70,11 @@ class LexicalModel:
                 self._tagger_evidence.apply(supertags, words, scores)
                 beams = TAGGER_BEAMS
             if tags is not None:
-                self._tag_evidence.apply(tags, scores)
+                keep_to_tags(tags, self._preterminals, scores)
             return self.decoder.parse(scores, beams if prune else beams[-1:], k, decode)
 
     def scores(self, words: Sequence[str]) -> Scores:
         return Scores(Pass(self.weights), self._numbering.spelt(words), len(self.inventory.sites))
-
-    def knows_tag(self, tag: str) -> bool:
-        """A tag that is not known restricts nothing."""
-        return self._tag_evidence.knows(tag)
 
     def unknown_supertags(self, supertags: Supertagged) -> int:
         """How many of the trees are not the grammar's. They are ignored."""
@@ -124,8 +120,8 @@ class LexicalModel:
         return Numbering(self.inventory)
 
     @cached_property
-    def _tag_evidence(self) -> TagEvidence:
-        return TagEvidence(self.inventory.preterminals, [shape.preterminal for shape in self._shapes])
+    def _preterminals(self) -> np.ndarray:
+        return np.array([shape.preterminal for shape in self._shapes])
 
     @cached_property
     def _tagger_evidence(self) -> TaggerEvidence:

@@ -74,7 +74,7 @@ class Scores:
         )
         return Candidates(
             first_template,
-            templates,
+            templates.astype(np.int32),
             automaton.first_states[templates],
             template_scores,
             takes,

@@ -27,9 +27,9 @@ from dep2tag.trees.derivation import Derivation
 from dep2tag.trees.grammar import Grammar
 
 DEFAULT_SIZES = Sizes()
-DROPOUT = 0.2
 
 _LONGEST = 300  # words; the pairs of a sentence's words are all scored
+_DROPOUT_BY_EPOCHS = ((4, 10, 30), (0.15, 0.2, 0.33))  # the more passes, the more there is to learn by heart
 _RARITY = 1.0  # a feature seen n times is hidden with the chance _RARITY / (_RARITY + n)
 
 
@@ -62,15 +62,17 @@ def train_lexical(
     numbering = Numbering(inventory)
     composition = Composition.of(list(shapes.values()))
     seed %= 1 << 64
+    epochs = epochs or default_epochs(sum(len(each.words) for each in annotations))
+    dropout = float(np.interp(epochs, *_DROPOUT_BY_EPOCHS))
     fitting = Fitting(
-        Objective(composition, len(inventory.sites), _feature_dropout(annotations, inventory), DROPOUT),
+        Objective(composition, len(inventory.sites), _feature_dropout(annotations, inventory), dropout),
         Optimiser(
             training_shapes(sizes, inventory, composition.rows.max() + 1), np.random.default_rng([seed, 0])
         ),
         [numbering.example(each) for each in annotations],
         [numbering.example(each) for each in _usable(dev, dev_grammar or grammar, progress)],
         seed,
-        epochs or default_epochs(sum(len(each.words) for each in annotations)),
+        epochs,
     )
     with one_thread():
         weights = fitting.run(progress, checkpoint)
