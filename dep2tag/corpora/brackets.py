@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from functools import lru_cache
-from itertools import accumulate
+from itertools import accumulate, islice
 
 from dep2tag.corpora.sources import Block, Inputs, Source, require_sentence_size
 from dep2tag.corpora.spelling import quoted
@@ -15,6 +15,8 @@ from dep2tag.trees.phrase import EMPTY_TAG, Tree
 _LEAF = r"\(\s*+([^\s()]++)\s++([^()]++)\)"
 _LEAVES = re.compile(_LEAF, re.ASCII)
 _PIECES = re.compile(_LEAF + r"|(\))|\(\s*+([^\s()]*+)|([^\s()]++)", re.ASCII)
+_FAULT_AFTER_OPENING = re.compile(r"\(\s*+[^\s()]*+\s*+(?:\)|[^()]++\()", re.ASCII)
+_FAULT_AFTER_CLOSING = re.compile(r"\)\s*+[^\s()]", re.ASCII)
 _SPACES = re.compile(r"\s+", re.ASCII)
 _BARE_BRACKET = re.compile(r"(\([^\s()]++ )([()])\)", re.ASCII)
 _INDEX = re.compile(r"(?:[-=][0-9]{1,9}){1,3}$")
@@ -29,7 +31,8 @@ def parse_tree(text: str, categories: frozenset[str] = frozenset()) -> Tree:
     """One tree. A label is cut into category, function tags and index, but `categories` stay whole."""
     top: list[Tree | str] = []
     children, above = top, []
-    for tag, word, closing, label, stray in _PIECES.findall(_escape_bare_brackets(text)):
+    for piece in _PIECES.finditer(_escape_bare_brackets(text)):
+        tag, word, closing, label, stray = piece.groups()
         if tag:
             children.append(_leaf(tag, word))
         elif closing:
@@ -178,21 +181,28 @@ def _balanced_trees(block: Block) -> Iterator[Block | Skipped]:
         return
     steps = memoryview(text.encode().translate(_STEPS, _NOT_BRACKETS)).cast("b")
     if all(accumulate(steps[:-1])):
-        yield _within_limits(block)
+        yield _checked(block)
     elif min(accumulate(steps)) < 0:
         yield block.error("unbalanced brackets: one closes that was never opened").as_skipped()
     else:
         start, line = 0, block.line
         for depth, bracket in zip(accumulate(steps), re.finditer(r"[()]\s*", text), strict=True):
             if not depth:
-                yield _within_limits(Block(text[start : bracket.end()].rstrip(), block.file, line))
+                yield _checked(Block(text[start : bracket.end()].rstrip(), block.file, line))
                 line += text.count("\n", start, bracket.end())
                 start = bracket.end()
         if text[start:]:
             yield Skipped(block.file, line, "", f"the text {quoted(text[start:])} stands outside any tree")
 
 
-def _within_limits(block: Block) -> Block | Skipped:
-    if block.text.count("(") > MAX_WORDS and sum(1 for _ in _LEAVES.finditer(block.text)) > MAX_WORDS:
+def _checked(block: Block) -> Block | Skipped:
+    """A tree is parsed here only if it looks faulty, so that its sentence can go on without it."""
+    is_large = block.text.count("(") > MAX_WORDS
+    if is_large and next(islice(_LEAVES.finditer(block.text), MAX_WORDS, None), None):
         return block.error(f"the tree has more words than the limit of {MAX_WORDS:,}").as_skipped()
+    if is_large or _FAULT_AFTER_OPENING.search(block.text) or _FAULT_AFTER_CLOSING.search(block.text):
+        try:
+            parse_block(block)
+        except Dep2tagError as error:
+            return error.as_skipped()
     return block

@@ -9,6 +9,7 @@ from dep2tag.corpora.sources import Block, Source, require_sentence_size
 from dep2tag.corpora.spelling import quoted
 from dep2tag.errors import Dep2tagError
 from dep2tag.limits import MAX_WORDS
+from dep2tag.trees.phrase import EMPTY_TAG
 from dep2tag.trees.sentence import Sentence, Token
 
 TOO_LONG = f"the sentence has more words than the limit of {MAX_WORDS:,}"
@@ -20,6 +21,10 @@ _ROW_START = re.compile(r" *(?:[0-9][0-9.-]*\t|[01](?:[-.][0-9]+)? )|(?!ID\t|id\
 _ROW_ID = re.compile(r" *([0-9]{1,9})[ \t]")
 _NOT_A_COMMENT = re.compile(r"^ *[^#\s]", re.MULTILINE)
 _FORMS = re.compile(r"\n[0-9]+\t([^\t\n]*)")
+_LAST_ROW = re.compile(
+    r"^[0-9].*+\n(?=(?:#.*+\n)++(?:0\.1|1-[0-9]++|1)\t)|^(?:[2-9]|[0-9]{2}).*+\n(?=1-[0-9]++\t|1\t.*+\n2\t)",
+    re.MULTILINE,
+)
 _UNTIDY = re.compile(r"\t(?:[\t \n]|(?<= \t))")
 _HYPHEN_FEATURES = re.compile(r"(?:lex-[^|]*\||cat-[^|=]*\|)")
 _ANTECEDENT = re.compile(r"(?:^|\|)Antecedent=([0-9]{1,9})")
@@ -27,18 +32,18 @@ _GAP, _WIDE_GAP = re.compile(r"[ \t]+"), re.compile(r" *\t *| {2,}")
 
 
 def cut_sentences(source: Source) -> Iterator[Block]:
-    """Each sentence's text. A title is passed over, and a stray blank line inside a sentence is mended."""
+    """Each sentence's text. A title is passed over, and a stray or a lost blank line is mended."""
     held: Block | None = None
     for block in _without_title(source.blocks()):
         if held and not _goes_on(held.text, block.text):
-            yield held
+            yield from _parted(held)
         elif held:
             gap = block.line - held.line - held.text.count("\n")
             require_sentence_size(len(held.text) + gap, held.file, held.line)
             block = Block(held.text + "\n" * gap + block.text, held.file, held.line)
         held = block
     if held and _NOT_A_COMMENT.search(held.text):
-        yield held
+        yield from _parted(held)
 
 
 def parse_sentence(block: Block, number: int, need_heads: bool = True) -> Sentence:
@@ -59,7 +64,7 @@ def finished(block: Block, sentence: Sentence, need_heads: bool) -> Sentence:
         for token in tokens:
             if _HYPHEN_FEATURES.match(token.feats):
                 restate_features(token)
-    if NULL in block.text or EMPTY_MARK in block.text:
+    if _may_have_empties(block.text):
         _mark_empty(tokens)
     if not tokens or (tokens[0].empty and not sentence.words):
         raise block.error("the sentence has no words", 0, sentence.id)
@@ -73,7 +78,7 @@ def words_of(block: Block) -> list[str]:
     """The words, even of a broken sentence, so that it takes its own tree and not another's."""
     text = block.text
     words = _FORMS.findall("\n" + text)
-    if not words or NULL in text or EMPTY_MARK in text or _UNTIDY.search(text) or "\n " in text:
+    if not words or _may_have_empties(text) or _UNTIDY.search(text) or "\n " in text:
         try:
             return parse_sentence(block, 0, need_heads=False).words
         except Dep2tagError:
@@ -160,7 +165,7 @@ def _read_tidy_rows(text: str, sentence: Sentence) -> bool:
 def _require_even_rows(block: Block, rows: list[tuple[int, list[str]]], name: str) -> None:
     """Ten columns; or eight throughout, as some tools write; or eleven, the last being a supertag."""
     widths = {len(fields) for _, fields in rows}
-    if widths in ({8}, {10}, {11}):
+    if widths in ({8}, {10}) or (widths == {11} and "\t" in block.text):
         return
     lines = block.text.split("\n")
     for offset, fields in rows:
@@ -187,6 +192,10 @@ def _wrong_id(found: str, expected: int) -> str:
     return f"the word id {expected} is missing: the row has {number}"
 
 
+def _may_have_empties(text: str) -> bool:
+    return NULL in text or EMPTY_MARK in text or EMPTY_TAG in text
+
+
 def _mark_empty(tokens: list[Token]) -> None:
     """The word NULL is silent only where AnnCorra's features say so."""
     for token in tokens:
@@ -196,7 +205,7 @@ def _mark_empty(tokens: list[Token]) -> None:
             marks = token.features().keys() & {"chunk", "chunkId", "ectype"}
             if marks or token.xpos == NULL:
                 add_misc(token, EMPTY_MARK)
-        if EMPTY_MARK in token.misc.split("|"):
+        if EMPTY_MARK in token.misc.split("|") or token.tag == EMPTY_TAG:
             token.empty = True
             if (found := _ANTECEDENT.search(token.misc)) and int(found[1]) <= len(tokens):
                 token.antecedent = int(found[1])
@@ -211,6 +220,19 @@ def _without_title(blocks: Iterator[Block]) -> Iterator[Block]:
                 yield from blocks
                 return
             start = block.text.find("\n", start) + 1 or len(block.text)
+
+
+def _parted(block: Block) -> Iterator[Block]:
+    """Part sentences with no blank line between them. One id that is mistyped as 1 parts nothing."""
+    text, start, line = block.text, 0, block.line
+    if text.count("\n1\t") + text.startswith("1\t") < 2:
+        yield block
+        return
+    for last_row in _LAST_ROW.finditer(text):
+        yield Block(text[start : last_row.end() - 1], block.file, line)
+        line += text.count("\n", start, last_row.end())
+        start = last_row.end()
+    yield Block(text[start:], block.file, line)
 
 
 def _goes_on(held: str, following: str) -> bool:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from itertools import count
 
+from dep2tag.corpora.spelling import quoted
 from dep2tag.errors import Dep2tagError
 from dep2tag.limits import MAX_NESTING, MAX_WORDS
 from dep2tag.trees.phrase import EMPTY_TAG, WRAPPERS, Tree
@@ -60,8 +61,6 @@ def _rooted(vertices: list[Vertex]) -> Vertex:
         root.category, root.edge = root.category if root.category in WRAPPERS else "ROOT", ""
     root.depth, reached = 0, [root]
     for vertex in reached:
-        if vertex.word is None and not vertex.children:
-            raise Dep2tagError(f"the phrase {vertex.category} has no words")
         if vertex.depth > MAX_NESTING:
             raise Dep2tagError(f"the tree is nested deeper than the limit of {MAX_NESTING:,}")
         for child in vertex.children:
@@ -69,6 +68,8 @@ def _rooted(vertices: list[Vertex]) -> Vertex:
         reached += vertex.children
     if any(vertex.depth < 0 for vertex in vertices):
         raise Dep2tagError("the phrases form a cycle")
+    if bare := [vertex for vertex in vertices if vertex.word is None and not vertex.children]:
+        raise Dep2tagError(f"the phrase {quoted(bare[0].category)} has no words")
     return root
 
 

@@ -42,13 +42,14 @@ _ADVICE = {
 }
 _SIGNS = {
     "ssf": re.compile(r"^[ \t]*+<Sentence\b|^[0-9]++\t\(\(\t[A-Z_]++\t<", re.MULTILINE | re.IGNORECASE),
-    "tiger": re.compile(r"\A(?=<).*?<(?:sub)?corpus\b", re.DOTALL),
+    "tiger": re.compile(r"\A(?:<[?!].*?)?<(?:sub)?corpus\b", re.DOTALL),
     "negra": re.compile(r"^#(?:BOS[ \t]++[^\s]|FORMAT [34]|BOT [A-Z]{4})", re.MULTILINE),
     "up2": re.compile(r"^# *global\.columns *= *ID FORM .*UP:", re.MULTILINE),
     "up2-standoff": re.compile(r"^# *global\.columns *= *ID UP:", re.MULTILINE),
 }
 _POINTER_LINE = re.compile(r"\S++\s++[0-9]++\s++[0-9]++\s.*?\s[0-9]++:[0-9]++\S*?-rel\b")
-_TREE_LINE = re.compile(r"\((?:\s*+\(|[^\s()]++\s*+\(|[A-Z-]*+$|[A-Z]++ [^\s()]++\)$)")
+# In tokenised text a bracket has a space on either side.
+_TREE = re.compile(r"\([^\s()]++\s*+\([^\s()]++\s|^\([^\s()]++ [^\s()]++\)$", re.MULTILINE)
 _WORD_ID = re.compile(r"[0-9]+(?:[-.][0-9]+)?")
 _ROLESET = re.compile(r"\S+\.\w+")
 
@@ -71,11 +72,10 @@ def _format_of(sample: str) -> str:
     lines = [text for line in sample.split("\n", 2000)[:2000] if (text := line[:4000].strip(" \t"))]
     lines = [line for line in lines if not line.startswith(("#", "*x*"))][:200]
     if not lines:
-        return "conllu"
-    votes = Counter(map(_line_format, lines))
-    # One tree may take many lines, and only some of them show it.
-    if votes["brackets"] and sum(line[0] in "()" for line in lines) >= len(lines) / 3:
+        return "conllu" if sample.startswith("# ") else TEXT
+    if sum(line[0] in "()" for line in lines) >= len(lines) / 3 and _TREE.search(sample):
         return "brackets"
+    votes = Counter(map(_line_format, lines))
     others = votes.pop(TEXT, 0)
     if not votes or votes.total() < others / 3:
         return TEXT
@@ -95,6 +95,8 @@ def choose_sources(
     chosen, passed_over = [], []
     for source in sources:
         name = _detect_in_folder(source) if source.in_folder else detect_format(source)
+        if name == TEXT and "brackets" in wanted and not source.in_folder and source.sample().startswith("("):
+            name = "brackets"  # its reader will say what is wrong with it
         if name in wanted:
             chosen.append((source, name))
         elif name != EMPTY:
@@ -122,14 +124,14 @@ def _detect_in_folder(source: Source) -> str:
 
 
 def _line_format(line: str) -> str:
-    if _TREE_LINE.match(line):
-        return "brackets"
     if _POINTER_LINE.match(line):
         return "pointers"
     fields = split_row(line)
     if len(fields) >= 7 and fields[1].isdigit() and fields[2].isdigit() and "*" in fields[5]:
         return "gold_conll"
-    if not _WORD_ID.fullmatch(fields[0]):
+    if not _WORD_ID.fullmatch(fields[0]) or (
+        len(fields) > 3 and fields[3].isdigit() and "\t" not in line and "_" not in fields
+    ):
         return TEXT
     if len(fields) >= 8 and (fields[6] == "_" or fields[6].isdigit()) and len(fields) <= 10:
         return "wide" if fields[8:9] == ["Y"] else "conllu"
