@@ -27,6 +27,7 @@ def _record(floats: str, integers: str) -> np.dtype:
 # An edge from the seed number s has the rule -1 - s.
 ITEM = _record("inside outside best", "symbol stack same rule left right")
 EDGE = _record("weight score", "parent left right rule")
+LIVE = _record("", "symbol stack same item")
 STACK = _record("", "top below same")
 BINARY = _record("weight score", "other parent role rule")
 UNARY = _record("weight score", "parent role rule left right move stored symbol_mark category_mark")
@@ -37,19 +38,24 @@ class Tables(NamedTuple):
     """Rules under one of their children, at 2 * symbol, and a second kind at 2 * symbol + 1.
 
     For `binary` the kinds are left child and right child. For `unary` they are the rules within a cell,
-    where `left` or `right` is -1 for the child, and those from a tree's node to its parent's cell.
+    where `left` or `right` is -1 for the child, and those from a tree's node to its parent's cell. By
+    symbol, `combines` tells the children of binary rules, and `priors` are the expected outside sums.
     """
 
     binary: np.ndarray
     binary_starts: np.ndarray
     unary: np.ndarray
     unary_starts: np.ndarray
+    combines: np.ndarray
+    roles: np.ndarray
+    priors: np.ndarray
 
 
 class Lattice(NamedTuple):
     """`widths` is by sequence. A unit, one place in a sequence, has seeds, or a node's mark and top cell.
 
-    `allowed` is (cells, roles), or one row for all cells.
+    `allowed` is the coarse pass's posteriors, (cells, roles), or one row for all cells. A role with 0 is
+    barred. An item whose share of its role's posterior seems to be below `beam` joins no other.
     """
 
     widths: np.ndarray
@@ -58,16 +64,22 @@ class Lattice(NamedTuple):
     seed_starts: np.ndarray
     seeds: np.ndarray
     allowed: np.ndarray
+    beam: float
 
 
 class Chart(NamedTuple):
-    """`firsts` and `scales` are by cell. `where`, `partner` and `stack_of` are by symbol, and -1 at rest."""
+    """`live` lists the items that may join others. Arrays by symbol hold -1 between uses."""
 
     items: np.ndarray
+    live: np.ndarray
     edges: np.ndarray
     stacks: np.ndarray  # the first holds their number in `top`
+    merits: np.ndarray  # by role
+    # By cell:
     firsts: np.ndarray
+    live_firsts: np.ndarray
     scales: np.ndarray
+    # By symbol:
     where: np.ndarray
     partner: np.ndarray
     stack_of: np.ndarray
@@ -95,12 +107,14 @@ def fill(tables: Tables, lattice: Lattice, chart: Chart) -> bool:
             for start in range(end - 1, -1, -1):
                 cell = base + cell_at(start, end)
                 chart.firsts[cell + 1] = chart.firsts[cell]
+                chart.live_firsts[cell + 1] = chart.live_firsts[cell]
                 chart.scales[cell] = _likely_scale(lattice, chart, base, first_unit, start, end)
                 entering, count = find_edges(tables, lattice, chart, base, first_unit, start, end)
                 if count < 0:
                     return False
                 if count:
                     _sum_up(chart, cell, entering)
+                    _list_live(tables, lattice, chart, cell)
         base += width * (width + 1) // 2
         first_unit += width
     return True
@@ -111,10 +125,10 @@ def _likely_scale(lattice: Lattice, chart: Chart, base: int, first_unit: int, st
     if end - start == 1:
         below = lattice.below[first_unit + start]
         return 0.0 if below < 0 else float(chart.scales[below])
-    scale = -1e300
+    scale, firsts = -1e300, chart.live_firsts
     for middle in range(start + 1, end):
         left, right = base + cell_at(start, middle), base + cell_at(middle, end)
-        if chart.firsts[left] < chart.firsts[left + 1] and chart.firsts[right] < chart.firsts[right + 1]:
+        if firsts[left] < firsts[left + 1] and firsts[right] < firsts[right + 1]:
             scale = max(scale, chart.scales[left] + chart.scales[right])
     return scale
 
@@ -152,21 +166,25 @@ def _unmark(items: np.ndarray, places: np.ndarray, first: int, last: int) -> Non
 
 
 @kernel
-def _item(
-    items: np.ndarray, where: np.ndarray, firsts: np.ndarray, cell: int, symbol: int, stack: int
-) -> int:
+def _item(items: np.ndarray, where: np.ndarray, firsts: np.ndarray, cell: int, symbol: int, stack: int) -> int:
     """Find or make an item of the cell at hand; -1 if there is no room."""
     item = np.int64(where[symbol])
     while item >= 0 and items[item]["stack"] != stack:
         item = np.int64(items[item]["same"])
     if item < 0 and firsts[cell + 1] < len(items):
-        item = firsts[cell + 1]
-        firsts[cell + 1] += 1
-        new = items[item]
-        new["symbol"], new["stack"], new["same"] = symbol, stack, where[symbol]
-        new["inside"], new["outside"], new["best"] = 0.0, 0.0, -math.inf
-        where[symbol] = item
+        return _new_item(items, where, firsts, cell, symbol, stack)
     return int(item)
+
+
+@kernel
+def _new_item(items: np.ndarray, where: np.ndarray, firsts: np.ndarray, cell: int, symbol: int, stack: int) -> int:
+    item: int = firsts[cell + 1]
+    firsts[cell + 1] += 1
+    new = items[item]
+    new["symbol"], new["stack"], new["same"] = symbol, stack, where[symbol]
+    new["inside"], new["outside"], new["best"] = 0.0, 0.0, -math.inf
+    where[symbol] = item
+    return item
 
 
 @kernel
@@ -179,7 +197,7 @@ def _unit_edges(
     count = 0
     for number in range(lattice.seed_starts[unit], lattice.seed_starts[unit + 1]):
         seed = lattice.seeds[number]
-        if allowed[seed["role"]]:
+        if allowed[seed["role"]] > 0:
             parent = _item(items, where, firsts, cell, np.int64(seed["symbol"]), np.int64(0))
             if parent < 0 or count == len(edges):
                 return -1
@@ -208,8 +226,8 @@ def _unit_edges(
 
 @kernel
 def _binary_edges(tables: Tables, chart: Chart, allowed: np.ndarray, base: int, start: int, end: int) -> int:
-    items, edges, where, firsts, partner = chart.items, chart.edges, chart.where, chart.firsts, chart.partner
-    rules, starts = tables.binary, tables.binary_starts
+    items, edges, where, partner = chart.items, chart.edges, chart.where, chart.partner
+    rules, starts, live, firsts = tables.binary, tables.binary_starts, chart.live, chart.live_firsts
     cell = base + cell_at(start, end)
     count = 0
     for middle in range(start + 1, end):
@@ -219,26 +237,31 @@ def _binary_edges(tables: Tables, chart: Chart, allowed: np.ndarray, base: int, 
         factor = math.exp(chart.scales[left] + chart.scales[right] - chart.scales[cell])
         for side in range(2):
             own, other = (right, left) if side else (left, right)
-            _mark(items, partner, firsts[other], firsts[other + 1])
-            for child in range(firsts[own], firsts[own + 1]):
-                key = 2 * items[child]["symbol"] + side
+            for place in range(firsts[other], firsts[other + 1]):
+                partner[live[place]["symbol"]] = place
+            for place in range(firsts[own], firsts[own + 1]):
+                child = live[place]
+                key = 2 * child["symbol"] + side
                 for number in range(starts[key], starts[key + 1]):
                     rule = rules[number]
                     mate = partner[rule["other"]]
-                    while mate >= 0 and allowed[rule["role"]]:
-                        stack = np.int64(items[child]["stack"] + items[mate]["stack"])  # one of them is 0
+                    while mate >= 0 and allowed[rule["role"]] > 0:
+                        stack = np.int64(child["stack"] + live[mate]["stack"])  # one of them is 0
                         parent = np.int64(where[rule["parent"]])
-                        if parent < 0 or items[parent]["stack"] != stack:
-                            parent = _item(items, where, firsts, cell, np.int64(rule["parent"]), stack)
-                        if parent < 0 or count == len(edges):
+                        while parent >= 0 and items[parent]["stack"] != stack:
+                            parent = np.int64(items[parent]["same"])
+                        if count == len(edges) or parent < 0 and chart.firsts[cell + 1] == len(items):
                             return -1
-                        edge = edges[count]
+                        if parent < 0:
+                            parent = _new_item(items, where, chart.firsts, cell, rule["parent"], stack)
+                        edge, sister = edges[count], live[mate]["item"]
                         edge["parent"], edge["rule"] = parent, rule["rule"]
-                        edge["left"], edge["right"] = (mate, child) if side else (child, mate)
+                        edge["left"], edge["right"] = (sister, child["item"]) if side else (child["item"], sister)
                         edge["weight"], edge["score"] = rule["weight"] * factor, rule["score"]
                         count += 1
-                        mate = items[mate]["same"]
-            _unmark(items, partner, firsts[other], firsts[other + 1])
+                        mate = live[mate]["same"]
+            for place in range(firsts[other], firsts[other + 1]):
+                partner[live[place]["symbol"]] = -1
     return count
 
 
@@ -257,7 +280,7 @@ def _unary_edges(tables: Tables, chart: Chart, allowed: np.ndarray, cell: int, c
         key = 2 * items[child]["symbol"]
         for number in range(starts[key], starts[key + 1]):
             rule = rules[number]
-            if not allowed[rule["role"]]:
+            if allowed[rule["role"]] == 0:
                 continue
             symbol, stack = np.int64(rule["parent"]), np.int64(items[child]["stack"])
             if rule["move"] == PUSH:
@@ -335,6 +358,34 @@ def _sum_up(chart: Chart, cell: int, entering: int) -> None:
         chart.scales[cell] += math.log(largest)
         for place in range(size):
             items[first + place]["inside"] /= largest
+
+
+@kernel
+def _list_live(tables: Tables, lattice: Lattice, chart: Chart, cell: int) -> None:
+    """An item's merit is its inside sum times its prior. It is weighed against the best of its role."""
+    items, live, where, merits, best = chart.items, chart.live, chart.where, chart.pending, chart.merits
+    roles, allowed = tables.roles, lattice.allowed[min(cell, len(lattice.allowed) - 1)]
+    first, last, beam = chart.firsts[cell], chart.firsts[cell + 1], lattice.beam
+    for item in range(first, last if beam > 0 else first):
+        symbol, stack = items[item]["symbol"], items[item]["stack"]
+        merit = items[item]["inside"] * tables.priors[symbol]
+        merits[item - first] = merit = merit * tables.priors[chart.stacks[stack]["top"]] if stack else merit
+        best[roles[symbol]] = max(best[roles[symbol]], merit)
+        best[0] = max(best[0], merit)  # the role of partial nodes, which compete with all
+    count = chart.live_firsts[cell]
+    for item in range(first, last):
+        symbol = items[item]["symbol"]
+        if not tables.combines[symbol]:
+            continue
+        if beam == 0 or merits[item - first] * allowed[roles[symbol]] >= beam * best[roles[symbol]]:
+            new = live[count]
+            new["symbol"], new["stack"], new["same"], new["item"] = symbol, items[item]["stack"], where[symbol], item
+            where[symbol] = count
+            count += 1
+    chart.live_firsts[cell + 1] = count
+    best[0] = 0.0
+    for item in range(first, last):
+        where[items[item]["symbol"]], best[roles[items[item]["symbol"]]] = -1, 0.0
 
 
 @kernel

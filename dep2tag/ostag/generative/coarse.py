@@ -67,12 +67,12 @@ class CoarseParser:
         return inside if inside[0, :, size] @ self.pcfg.goals > 0 else None
 
     def allowed(self, inside: np.ndarray, threshold: float) -> np.ndarray:
-        """The roles that each cell of the fine chart may hold, (cells, roles)."""
+        """The posterior of each role in each cell of the fine chart, (cells, roles); 0 if it is pruned."""
         size = len(inside) - 1
-        alive = np.zeros((size + 1, size + 1, self.labels.count), np.bool_)
+        alive = np.zeros((size + 1, size + 1, self.labels.count), np.float32)
         _outside(self.pcfg, inside, np.zeros(inside.shape), threshold, alive)
-        allowed = np.zeros((size * (size + 1) // 2, len(Extent), self.labels.count), np.bool_)
-        allowed[:, Extent.FREE, 0] = True
+        allowed = np.zeros((size * (size + 1) // 2, len(Extent), self.labels.count), np.float32)
+        allowed[:, Extent.FREE, 0] = 1
         _spread_roles(alive, self.pcfg.nullable, allowed)
         return allowed.reshape(len(allowed), -1)
 
@@ -180,7 +180,7 @@ def _inside(pcfg: Pcfg, emissions: np.ndarray, crossing: np.ndarray, labels: int
 def _outside(
     pcfg: Pcfg, inside: np.ndarray, outside: np.ndarray, threshold: float, alive: np.ndarray
 ) -> None:
-    """Set `alive`, (start, end, labels), where a node's posterior passes the threshold."""
+    """Set `alive`, (start, end, labels), to each node's posterior, where it passes the threshold."""
     size, symbols = len(inside) - 1, inside.shape[1]
     rules, starts = pcfg.by_parent
     chains, chain_starts = pcfg.chains_down
@@ -203,8 +203,9 @@ def _outside(
                 above, closed[parent] = closed[parent], 0.0
                 if above == 0 or above * inside[end, parent, start] <= floor:
                     continue
-                if parent < alive.shape[2]:
-                    alive[start, end, parent] = above * inside[end, parent, start] > threshold
+                posterior = above * inside[end, parent, start]
+                if parent < alive.shape[2] and posterior > threshold:
+                    alive[start, end, parent] = min(max(posterior, 1e-30), 1.0)
                 for number in range(starts[parent], starts[parent + 1]):
                     left, right = rules[number]["left"], rules[number]["right"]
                     weight = above * rules[number]["weight"]
@@ -220,12 +221,14 @@ def _spread_roles(alive: np.ndarray, nullable: np.ndarray, allowed: np.ndarray) 
         last = end * (end + 1) // 2 - 1
         for start in range(end):
             for label in range(alive.shape[2]):
-                if not alive[start, end, label]:
+                posterior = alive[start, end, label]
+                if posterior == 0:
                     continue
                 for extent in range(_NODE, _RIGHT_TREE + 1 if nullable[label] else _LEFT_TREE):
-                    allowed[last - start, extent, label] = True
+                    allowed[last - start, extent, label] += posterior
                 for middle in range(start + 1, end):
                     left, right = middle * (middle + 1) // 2 - 1 - start, last - middle
-                    allowed[left, _LEFT_PART, label] = allowed[right, _RIGHT_PART, label] = True
-                    allowed[left, _LEFT_TREE, label] |= alive[middle, end, label]
-                    allowed[right, _RIGHT_TREE, label] |= alive[start, middle, label]
+                    allowed[left, _LEFT_PART, label] += posterior
+                    allowed[right, _RIGHT_PART, label] += posterior
+                    allowed[left, _LEFT_TREE, label] += min(posterior, alive[middle, end, label])
+                    allowed[right, _RIGHT_TREE, label] += min(posterior, alive[start, middle, label])

@@ -24,13 +24,14 @@ UNUSED_TREE_COUNT = 0.01  # keeps every template in the coarse grammar
 
 
 class Beam(NamedTuple):
-    """The least posterior of a node in the coarse pass, and the least P(template | word, tag)."""
+    """The least posterior of a node in the coarse pass, of an item, and P(template | word, tag)."""
 
     node: float
+    item: float
     template: float
 
 
-BEAMS = (Beam(1e-3, 1e-3), Beam(1e-5, 1e-4), Beam(1e-8, 1e-6), Beam(0, 0))
+BEAMS = (Beam(1e-3, 1e-3, 1e-3), Beam(1e-5, 1e-5, 1e-4), Beam(1e-8, 1e-8, 1e-6), Beam(0, 0, 0))
 
 
 class Word(NamedTuple):
@@ -56,11 +57,14 @@ class Parser:
         self._weighted: dict[Reading, WeightedRules] = {}
         self._words: dict[tuple[str, str | None], Word] = {}
         self._cached_seeds = 0
-        self._anything = np.ones((1, self.labels.roles), np.bool_)
+        self._anything = np.ones((1, self.labels.roles), np.float32)
 
     def weighted(self, reading: Reading) -> WeightedRules:
         if reading not in self._weighted:
-            self._weighted[reading] = WeightedRules(self.structure.rules(reading), self.probabilities)
+            weighted = WeightedRules(self.structure.rules(reading), self.probabilities, self.labels.roles)
+            if reading in (Reading.TEXT, Reading.BRACKETS):
+                weighted.set_priors(self.tree_counts)
+            self._weighted[reading] = weighted
         return self._weighted[reading]
 
     @cached_property
@@ -123,7 +127,7 @@ class Parser:
         for beam in BEAMS:
             seeds = [word.seeds.compress(word.shares >= beam.template) for word in words]
             try:
-                filled = weighted.fill(sentence_lattice(seeds, self.coarse.allowed(inside, beam.node)))
+                filled = weighted.fill(sentence_lattice(seeds, self.coarse.allowed(inside, beam.node), beam.item))
             except NoRoom:
                 break
             if filled.goal >= 0:
@@ -136,8 +140,8 @@ class Parser:
 
     def _uncrossed(self, crossing: np.ndarray) -> np.ndarray:
         cells = [(start, end) for end in range(len(crossing)) for start in reversed(range(end))]
-        allowed = np.ones((len(cells), len(Extent), self.labels.count), np.bool_)
-        allowed[np.array([crossing[cell] for cell in cells], np.bool_), Extent.NODE] = False
+        allowed = np.ones((len(cells), len(Extent), self.labels.count), np.float32)
+        allowed[np.array([crossing[cell] for cell in cells], np.bool_), Extent.NODE] = 0
         return allowed.reshape(len(cells), self.labels.roles)
 
     def expected_counts(self, observations: Iterable[Observation], prune: bool) -> tuple[Counts, float]:
@@ -199,7 +203,7 @@ class Parser:
             sizes[unit + 1] = len(seeds[-1])
         marks = self.labels.tree_marks(outline.labels)
         lattice = Lattice(
-            outline.widths, outline.below, marks, np.cumsum(sizes), _joined(seeds), self._anything
+            outline.widths, outline.below, marks, np.cumsum(sizes), _joined(seeds), self._anything, 0.0
         )
         filled = weighted.fill(lattice)
         return filled if filled.goal >= 0 else None, np.array(terminals)
@@ -211,10 +215,10 @@ def _reading_of(observation: Observation) -> Reading:
     return Reading.BRACKETS if observation.brackets else Reading.TEXT
 
 
-def sentence_lattice(seeds: Sequence[np.ndarray], allowed: np.ndarray) -> Lattice:
+def sentence_lattice(seeds: Sequence[np.ndarray], allowed: np.ndarray, beam: float = 0) -> Lattice:
     nothing = np.full(len(seeds), -1, np.int64)
     starts = np.cumsum([0, *map(len, seeds)], dtype=np.int64)
-    return Lattice(np.array([len(seeds)], np.int64), nothing, nothing, starts, _joined(seeds), allowed)
+    return Lattice(np.array([len(seeds)], np.int64), nothing, nothing, starts, _joined(seeds), allowed, float(beam))
 
 
 def _joined(seeds: Sequence[np.ndarray]) -> np.ndarray:

@@ -8,11 +8,12 @@ import numpy as np
 
 from dep2tag.errors import Dep2tagError
 from dep2tag.ostag.generative import chart as kernels
-from dep2tag.ostag.generative.chart import BINARY, EDGE, ITEM, STACK, UNARY, Chart, Lattice, Tables
+from dep2tag.ostag.generative.chart import BINARY, EDGE, ITEM, LIVE, STACK, UNARY, Chart, Lattice, Tables
 from dep2tag.ostag.generative.counts import totals
-from dep2tag.ostag.generative.masses import expected_uses, masses
+from dep2tag.ostag.generative.masses import masses, outside_sums
 from dep2tag.ostag.generative.rules import NONE, Action, Rules
 
+PRIOR_ROUNDS = 20
 FIRST_ROOM = 1 << 18
 MAX_ROOM = 1 << 24  # items, or one cell's edges; about a gigabyte, of which only the part in use is touched
 
@@ -37,14 +38,37 @@ class Filled(NamedTuple):
 
 
 class WeightedRules:
-    def __init__(self, compiled: Rules, probabilities: np.ndarray) -> None:
+    def __init__(self, compiled: Rules, probabilities: np.ndarray, role_count: int) -> None:
         self.compiled = compiled
         self.rules = compiled.rules
         self.weights = np.append(probabilities, 1.0)[self.rules["parameter"]]
         self.parameter_count = len(probabilities)
         self._find_empty_items()
-        self.tables = Tables(*self._binary_table(), *self._unary_table())
+        self._role_count = role_count
+        binary = self.rules[self.binary_rules()]
+        combines = np.zeros(len(compiled.roles), np.bool_)
+        combines[binary["left"]] = combines[binary["right"]] = True
+        priors = np.ones(len(compiled.roles))
+        self.tables = Tables(*self._binary_table(), *self._unary_table(), combines, compiled.roles, priors)
         self._local = threading.local()
+
+    def set_priors(self, tree_counts: np.ndarray) -> None:
+        """Estimate each symbol's outside sum from the counts of the templates that it is part of."""
+        rules, action, size = self.rules, self.rules["action"], len(self.compiled.roles)
+        within = ~np.isin(action, (Action.CHOOSE, Action.UNWRAP, Action.WRAP_EMPTY))
+        given = np.bincount(rules["parent"][within], minlength=size) == 0
+        inside = masses(rules[within], self.weights[within], given, PRIOR_ROUNDS)
+        choices = rules[action == Action.CHOOSE]
+        counts = tree_counts[choices["detail"]]
+        # A wrapping tree's items are weighed by their site's prior as well, so its own is only a share.
+        wrapping = rules["left"][action == Action.UNWRAP]
+        shares = counts / totals(choices["parent"], counts, size)[choices["parent"]]
+        roots = np.zeros(size + 1)
+        np.maximum.at(roots, choices["left"], np.where(np.isin(choices["parent"], wrapping), shares, counts))
+        roots[self.compiled.goal] = 1
+        priors = outside_sums(rules[within], self.weights[within], inside, roots, PRIOR_ROUNDS)[:-1]
+        priors[wrapping] = 1
+        self.tables = self.tables._replace(priors=priors)
 
     def _find_empty_items(self) -> None:
         """Make an item for each symbol that can do without words. `empty_item[NONE]` is item 0."""
@@ -129,7 +153,7 @@ class WeightedRules:
         while True:
             self._local.chart = None  # an unfinished chart is not at rest
             firsts = np.full(cells + 1, len(self.empty_items), np.int64)
-            chart = chart._replace(firsts=firsts, scales=np.zeros(cells))
+            chart = chart._replace(firsts=firsts, live_firsts=np.zeros_like(firsts), scales=np.zeros(cells))
             if kernels.fill(self.tables, lattice, chart):
                 self._local.chart = chart
                 return Filled(lattice, chart, self._goal(chart))
@@ -148,10 +172,10 @@ class WeightedRules:
         items = np.zeros(room + len(self.empty_items), ITEM)
         items[: len(self.empty_items)] = self.empty_items
         where, partner, stack_of = np.full((3, len(self.compiled.roles)), -1, np.int32)
-        by_cell = np.zeros(0, np.int64), np.zeros(0)
+        by_cell = np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0)
         by_place = np.zeros(room), np.zeros(room, np.bool_), np.zeros(room + 1, np.int32)
-        stacks = np.zeros(room, STACK)
-        return Chart(items, np.zeros(room, EDGE), stacks, *by_cell, where, partner, stack_of, *by_place)
+        lists = np.zeros(room, LIVE), np.zeros(room, EDGE), np.zeros(room, STACK), np.zeros(self._role_count)
+        return Chart(items, *lists, *by_cell, where, partner, stack_of, *by_place)
 
 
 class Tally:
@@ -174,7 +198,9 @@ class Tally:
 
     def parameter_counts(self) -> np.ndarray:
         weighted, edges = self.weighted, self.weighted.empty_edges
-        empty_uses = expected_uses(edges, weighted.empty_items["inside"], self.empty_outside)
+        inside = weighted.empty_items["inside"]
+        outside = outside_sums(edges, edges["weight"], inside, self.empty_outside)
+        empty_uses = outside[edges["parent"]] * edges["weight"] * inside[edges["left"]] * inside[edges["right"]]
         uses = self.rule_uses + totals(edges["rule"], empty_uses, len(self.rule_uses))
         return totals(weighted.rules["parameter"] + 1, uses, weighted.parameter_count + 1)[1:]
 
