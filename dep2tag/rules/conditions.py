@@ -14,7 +14,7 @@ TokenTest = Callable[[Token], bool]
 # These look only at a token's label, tags and emptiness, so rules can be indexed by them.
 INDEXED = ("label", "label-class", "tag", "upos", "xpos", "class", "empty")
 FLAGS = ("empty", "punctuation", "root", "crossing", "argument", "coindexed", "propbank")
-VALUED = (*INDEXED[:-1], "form", "lemma", "role", "roleset")
+VALUED = (*INDEXED[:-1], "form", "lemma", "kind", "role", "roleset")
 
 
 def _one(node: int) -> Sequence[int]:
@@ -67,9 +67,11 @@ def relation_test(relation: str, slot: int) -> Test:
 
 
 def token_test(key: str, values: list[str], scheme: Scheme) -> TokenTest:
-    """A test of one of the INDEXED keys, or of `form`, `lemma`, `feat.NAME` or `misc.NAME`."""
+    """A test of one of the INDEXED keys, or of `form`, `lemma`, `kind`, `feat.NAME` or `misc.NAME`."""
     if key == "empty":
         return attrgetter("empty")
+    if key == "kind":
+        return lambda token: token.empty and token.form in values
     if key == "label":
         labels = matcher([value if "*" in value else scheme.fold_label(value) for value in values], str.lower)
         return lambda token: labels[token.deprel]

@@ -86,7 +86,7 @@ class _Reader:
         first = not rule.searches
         rule.needs_landings |= key in ("crossing", "landing-of")
         rule.starts_at_crossing |= first and wanted and key == "crossing"
-        if key in INDEXED or key in ("form", "lemma") or key.startswith(("feat.", "misc.")):
+        if key in INDEXED or key in ("form", "lemma", "kind") or key.startswith(("feat.", "misc.")):
             token_test = conditions.token_test(key, self._values(value), self.scheme)
             tests = rule.index_tests if first and key in INDEXED else search.token_tests
             tests.append(token_test if wanted else _token_negation(token_test))
