@@ -31,12 +31,27 @@ def command(
         Option("--output", "-o", metavar="OUT", help="A file for cfg and tiger, a folder for the others."),
     ],
     probabilities: Annotated[bool, Option("--probabilities", help="With --to cfg, write a PCFG.")] = False,
+    min_count: Annotated[
+        int, Option("--min-count", metavar="N", min=0, help="With --to xmg or cfg, leave out rarer trees.")
+    ] = 0,
+    traces: Annotated[
+        list[str] | None,
+        Option("--trace", metavar="KIND", help="With --to tiger, a kind of trace to undo; may be repeated."),
+    ] = None,
 ) -> None:
     """Write a folder's grammar or trees in another tool's format."""
     from dep2tag.ostag.export import export
 
     progress = ConsoleProgress()
-    exported = export(folder, to.value, output, probabilities=probabilities, progress=progress)
+    exported = export(
+        folder,
+        to.value,
+        output,
+        probabilities=probabilities,
+        min_count=min_count,
+        traces=traces or (),
+        progress=progress,
+    )
     print(f"Wrote {output}: {', '.join(f'{count:,} {kind}' for kind, count in exported.written.items())}.")
     print(f"This format cannot hold {exported.cannot_hold}.")
     for change, count in exported.changes.items():

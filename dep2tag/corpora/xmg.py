@@ -13,6 +13,7 @@ from dep2tag.corpora.xmg_trees import (
     START_CLASS,
     OpenCategory,
     has_unread_features,
+    line_of,
     variants,
 )
 from dep2tag.corpora.xml_input import xml_elements
@@ -89,7 +90,7 @@ class _Reader:
         return claims or {(): []}
 
     def _lexicon(self) -> dict[str, list[Anchoring]]:
-        lemmas, morphs = (self.path and beside(self.path, part) for part in (LEMMAS, MORPHS))
+        lemmas, morphs = (beside(self.path, part) if self.path else None for part in (LEMMAS, MORPHS))
         if not lemmas:
             self._note("no lemma file stands beside it, so its anchors have no words")
             return {}
@@ -107,7 +108,7 @@ class _Reader:
         if self.nodes > MAX_NODES:
             raise Dep2tagError(f"the grammar passes the limit of {MAX_NODES:,} nodes")
         self.grammar.add(template)
-        self.grammar.lines[template.name] = entry.sourceline or 0
+        self.grammar.lines[template.name] = line_of(entry)
         if not template.is_auxiliary and any(
             part.text == START_CLASS for part in entry.iterfind("trace/class")
         ):

@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterator, Mapping
+from typing import cast
 
 from lxml.etree import _Element as Element
 
@@ -15,6 +16,7 @@ MAX_VARIANTS = 1_000  # trees that one entry's alternatives may stand for
 # The features and the class in which `export` keeps what XMG has no place for.
 ADDED, TAG, REFINEMENT, EMPTY_KIND = "dep2tag_added", "dep2tag_tag_", "dep2tag_refinement", "dep2tag_empty"
 BARE_ANCHOR, UNLABELLED_NODE, START_CLASS = "dep2tag_bare", "dep2tag_unlabelled", "dep2tag_start"
+LABEL = "dep2tag_label"
 
 ANCHORS = ("anchor", "nadjanc")
 COANCHORS = ("coanchor", "nadjcoanc")
@@ -25,6 +27,10 @@ _READ = ("cat", "lex", "phon")
 
 class OpenCategory(Exception):
     """A node's category is a variable or missing, which no template can say."""
+
+
+def line_of(element: Element) -> int:
+    return cast(int, element.sourceline)
 
 
 def features(structure: Element | None) -> dict[str, Element]:
@@ -59,7 +65,7 @@ def variants(root: Element, coanchors: Mapping[str, list[str]]) -> Iterator[tupl
     nodes = list(root.iter("node"))
     for node in nodes:
         if node.get("type", "std") not in _TYPES:
-            raise Dep2tagError(f"a TAG has no node of type '{node.get('type')}'", line=node.sourceline or 0)
+            raise Dep2tagError(f"a TAG has no node of type '{node.get('type')}'", line=line_of(node))
         if node.get("type") != "lex":
             key, categories = _categories(node, root)
             options[key] = options.get(key) or categories
@@ -95,7 +101,7 @@ def _node(element: Element, root: Element, chosen: dict[object, str]) -> Node:
     }
     children = tuple([_node(child, root, chosen) for child in element.iterfind("node")])
     if children and node_type in ("foot", "lex", *ANCHORS, *COANCHORS):
-        raise Dep2tagError(f"a node of type '{node_type}' has children", line=element.sourceline or 0)
+        raise Dep2tagError(f"a node of type '{node_type}' has children", line=line_of(element))
     if node_type == "lex":
         return _terminal(values)
     if node_type in ANCHORS:
@@ -106,7 +112,7 @@ def _node(element: Element, root: Element, chosen: dict[object, str]) -> Node:
         children = (Node(Kind.WORD, chosen[element, "word"]),)
     kind = Kind.INNER if children else Kind.FOOT if node_type == "foot" else Kind.SLOT
     refinement = values.get(REFINEMENT, "")
-    category = chosen[_categories(element, root)[0]].removesuffix(refinement and f"^{refinement}")
+    category = values.get(LABEL) or chosen[_categories(element, root)[0]]
     if category == EMPTY_TAG and len(children) == 1 and children[0].kind == Kind.EMPTY:
         return children[0]
     tags = tuple(name.removeprefix(TAG) for name in values if name.startswith(TAG))

@@ -3,14 +3,14 @@
 import itertools
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 
 from dep2tag.trees.phrase import Tree
 
-# In the bracket format's convention these ECs share an argument (control, raising, passive). Their
-# antecedent is at home where it stands.
-SHARING_KINDS = frozenset({"*", "*PRO*", "*pro*"})
+# The traces that, by the bracket format's convention, stand for a crossing branch. Other coindexed ECs
+# share an argument (control, raising, case), and their antecedent is at home where it stands.
+DISPLACEMENTS = ("*T*", "*ICH*", "*EXP*", "*RNR*", "*SCR*", "*EXTR*")
 
 _REFERENCE = re.compile(r"-(\d{1,9})")
 
@@ -49,8 +49,10 @@ class _Trace:
     position: int  # of the word before it
 
 
-def with_crossing_branches(flat: Tree, changes: Counter[str]) -> Vertex:
-    """The tree without ECs. Each antecedent moves to its nearest trace; other traces give secondary edges."""
+def with_crossing_branches(
+    flat: Tree, changes: Counter[str], traces: Collection[str] = DISPLACEMENTS
+) -> Vertex:
+    """The tree without ECs. An antecedent moves to its nearest trace of a kind in `traces`."""
     builder = _Builder()
     root = builder.vertex(flat, None)
     moved: set[Vertex] = set()
@@ -59,7 +61,7 @@ def with_crossing_branches(flat: Tree, changes: Counter[str]) -> Vertex:
         antecedent = builder.antecedent(trace.index)
         if antecedent is None or trace.place.parent is None:
             continue
-        if trace.kind in SHARING_KINDS or antecedent in moved or antecedent in trace.place.above():
+        if trace.kind not in traces or antecedent in moved or antecedent in trace.place.above():
             shared.append((trace.place, antecedent))
         else:
             _move(antecedent, trace.place)

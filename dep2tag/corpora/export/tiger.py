@@ -3,7 +3,7 @@
 import re
 import shutil
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import BinaryIO
 from xml.sax.saxutils import quoteattr
@@ -24,7 +24,7 @@ _WORD_FEATURES = ("word", "lemma", "pos", "morph", "supertag")
 _SENTENCE_ID = re.compile(r"(?!n\d+_\d+$|dep2tag_export$)[A-Za-z_].*")  # not one that we give out
 
 
-def write_tiger(folder: Path, grammar: Grammar, stream: BinaryIO) -> Exported:
+def write_tiger(folder: Path, grammar: Grammar, stream: BinaryIO, traces: Collection[str]) -> Exported:
     exported = Exported(CANNOT_HOLD)
     labels: dict[str, set[str]] = {"edgelabel": set(), "secedgelabel": set()}
     ids: set[str] = set()
@@ -33,7 +33,7 @@ def write_tiger(folder: Path, grammar: Grammar, stream: BinaryIO) -> Exported:
             if not entry.rows:
                 exported.skipped.append(entry.skipped("TIGER-XML cannot hold a sentence without words"))
                 continue
-            root = with_crossing_branches(entry.tree.flattened(), exported.changes)
+            root = with_crossing_branches(entry.tree.flattened(), exported.changes, traces)
             lines = _sentence(entry, root, _free_id(entry, ids), labels)
             body.write(exported.xml_text("".join(lines)).encode())
         require_sentences(exported, len(ids))

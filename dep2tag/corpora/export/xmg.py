@@ -18,6 +18,7 @@ CANNOT_HOLD = (
 )
 
 _FAMILY_NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_-]*")
+_NOT_IN_A_CATEGORY = re.compile(r"^[^A-Za-z]|[^A-Za-z0-9-]")
 _BARE_CATEGORY = "WORD"  # for a `<>` that has no preterminal of its own
 
 
@@ -34,6 +35,11 @@ def write_xmg(grammar: Grammar, output: Path) -> Exported:
     _write(output / TREES, ["grammar"], entries, exported)
     _write(output / LEMMAS, ["mcgrammar", "lemmas"], _lemmas(claims), exported)
     _write(output / MORPHS, ["mcgrammar", "morphs"], _morphs(claims), exported)
+    nodes = (node for template in grammar.templates.values() for node in template.nodes.values())
+    if respelt := {node.symbol for node in nodes if node.children and _category(node) != node.symbol}:
+        exported.changes["categories respelt as XML names, as PRP_24_ for PRP$"] = len(respelt)
+    if grammar.adjunctions:
+        exported.changes["nodes whose `adjoin` lines are lost"] = len(grammar.adjunctions)
     exported.written.update(trees=len(entries), words=len(claims))
     return exported
 
@@ -81,7 +87,9 @@ def _is_anchor(node: Node) -> bool:
 
 
 def _category(node: Node) -> str:
-    return node.symbol if node.category else UNLABELLED + node.symbol
+    """TuLiPA makes an XML element of each category, and stops at one such as `PRP$`."""
+    symbol = node.symbol if node.category else UNLABELLED + node.symbol
+    return _NOT_IN_A_CATEGORY.sub(lambda found: f"_{ord(found[0]):X}_", symbol)
 
 
 def _anchor_category(template: Template) -> str:
@@ -107,6 +115,8 @@ def _node(node: Node) -> str:
         "cat": _category(node),
         **dict.fromkeys(marks + [xmg_trees.TAG + tag for tag in node.tags], "+"),
     }
+    if node.category and _category(node) != node.category:
+        values[xmg_trees.LABEL] = node.category
     if node.refinement:
         values[xmg_trees.REFINEMENT] = node.refinement
     if _is_anchor(node):

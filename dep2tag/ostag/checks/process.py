@@ -91,7 +91,8 @@ class Process:
         return self._rates[site]
 
     def reachable(self) -> set[int]:
-        pools, seen, types = [START_POOL], {START_POOL}, set()
+        pools, seen = [START_POOL], {START_POOL}
+        types: set[int] = set()
         for pool in pools:
             for number in self.pools[pool].keys() - types:
                 types.add(number)

@@ -55,6 +55,8 @@ def check_grammar(grammar: Grammar) -> CheckReport:
     ]
     if wordless:
         report.notes.append(f"no word is listed for {_some(wordless)}")
+    if report.spectral_radius > 1 and set(grammar.counts.values()) == {1} and not grammar.adjunctions:
+        report.notes.append("every tree has the count 1; `train` can estimate the weights from text")
     if grammar.adjunctions:
         report.notes.append("it allows one adjunction a node, which only `parse --full-tag` follows")
     return report

@@ -56,9 +56,9 @@ class Chart:
 
     def _fill(self) -> None:
         handlers = (self._dotted, self._pile, self._done, self._under_foot)
-        for number, (stage, *rest) in enumerate(self.items):  # the list grows
+        for number, (stage, spot, dot, start, end, gap) in enumerate(self.items):  # the list grows
             if stage != GOAL:
-                handlers[stage](number, *rest)
+                handlers[stage](number, spot, dot, start, end, gap)
             if len(self.edges.heads) > MAX_EDGES:
                 raise Dep2tagError(
                     f"the full-TAG chart passed its limit of {MAX_EDGES:,} steps; "

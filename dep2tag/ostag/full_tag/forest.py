@@ -44,7 +44,7 @@ class Forest:
         useful = np.zeros(items, bool)
         useful[goal] = True
         count = 0
-        while count < (count := np.count_nonzero(kept := useful[heads])):
+        while count < (count := int(np.count_nonzero(kept := useful[heads]))):
             useful[lefts[kept]] = useful[rights[kept]] = True
         order = np.flatnonzero(kept)[np.argsort(heads[kept], kind="stable")]
         self.heads, self.lefts, self.rights = heads[order], lefts[order], rights[order]
@@ -74,7 +74,7 @@ class Forest:
     def inside(self) -> float:
         """The log of the sum over the goal's derivations. Sums are kept as multiples of the best."""
         shares = np.exp(self._edge_scores() - self.best[self.heads])
-        sums = np.zeros(len(self.best))
+        sums: np.ndarray = np.zeros(len(self.best))
         for _ in range(_MAX_ROUNDS):
             before = sums
             sums = np.bincount(self.heads, shares * before[self.lefts] * before[self.rights], len(before))

@@ -30,7 +30,7 @@ def parse_full_tag(
         spots, narrowed = select(weights, words, beam)
         if spots and (chart := Chart(weights, spots, len(words))).goal:
             forest = Forest(chart.edges, len(chart.items), chart.goal)
-            best = []
+            best: list[tuple[float, list[Step]]] = []
             while len(best) < k and (score := forest.score(chart.goal, len(best))) is not None:
                 best.append((score, _Reader(chart, forest, len(best)).steps))
             return best, forest.inside()
