@@ -166,7 +166,9 @@ def _unmark(items: np.ndarray, places: np.ndarray, first: int, last: int) -> Non
 
 
 @kernel
-def _item(items: np.ndarray, where: np.ndarray, firsts: np.ndarray, cell: int, symbol: int, stack: int) -> int:
+def _item(
+    items: np.ndarray, where: np.ndarray, firsts: np.ndarray, cell: int, symbol: int, stack: int
+) -> int:
     """Find or make an item of the cell at hand; -1 if there is no room."""
     item = np.int64(where[symbol])
     while item >= 0 and items[item]["stack"] != stack:
@@ -177,7 +179,9 @@ def _item(items: np.ndarray, where: np.ndarray, firsts: np.ndarray, cell: int, s
 
 
 @kernel
-def _new_item(items: np.ndarray, where: np.ndarray, firsts: np.ndarray, cell: int, symbol: int, stack: int) -> int:
+def _new_item(
+    items: np.ndarray, where: np.ndarray, firsts: np.ndarray, cell: int, symbol: int, stack: int
+) -> int:
     item: int = firsts[cell + 1]
     firsts[cell + 1] += 1
     new = items[item]
@@ -256,7 +260,9 @@ def _binary_edges(tables: Tables, chart: Chart, allowed: np.ndarray, base: int, 
                             parent = _new_item(items, where, chart.firsts, cell, rule["parent"], stack)
                         edge, sister = edges[count], live[mate]["item"]
                         edge["parent"], edge["rule"] = parent, rule["rule"]
-                        edge["left"], edge["right"] = (sister, child["item"]) if side else (child["item"], sister)
+                        edge["left"], edge["right"] = (
+                            (sister, child["item"]) if side else (child["item"], sister)
+                        )
                         edge["weight"], edge["score"] = rule["weight"] * factor, rule["score"]
                         count += 1
                         mate = live[mate]["same"]
@@ -379,7 +385,12 @@ def _list_live(tables: Tables, lattice: Lattice, chart: Chart, cell: int) -> Non
             continue
         if beam == 0 or merits[item - first] * allowed[roles[symbol]] >= beam * best[roles[symbol]]:
             new = live[count]
-            new["symbol"], new["stack"], new["same"], new["item"] = symbol, items[item]["stack"], where[symbol], item
+            new["symbol"], new["stack"], new["same"], new["item"] = (
+                symbol,
+                items[item]["stack"],
+                where[symbol],
+                item,
+            )
             where[symbol] = count
             count += 1
     chart.live_firsts[cell + 1] = count

@@ -12,7 +12,10 @@ from dep2tag.trees.phrase import Tree
 
 
 class Outline(NamedTuple):
-    """A tree as the sequences of a lattice. A unit has a node's label, or a word or an EC's kind."""
+    """A tree as the sequences of a lattice. A unit is a word, an EC, or a node with its label and a flag.
+
+    The flag tells an added node in a derived tree, and a preterminal in a flattened one.
+    """
 
     widths: np.ndarray
     below: np.ndarray
@@ -75,7 +78,7 @@ class _Outliner:
                 self.leaves.append((len(self.labels), str(child.children[0]), child.category))
                 self.labels.append(None)
             else:
-                self.labels.append((child.category, child.added and self.derived))
+                self.labels.append((child.category, child.added if self.derived else child.is_preterminal))
         self.below += tops
         self.widths.append(len(tops))
         self.cells += len(tops) * (len(tops) + 1) // 2

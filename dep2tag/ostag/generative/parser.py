@@ -127,7 +127,9 @@ class Parser:
         for beam in BEAMS:
             seeds = [word.seeds.compress(word.shares >= beam.template) for word in words]
             try:
-                filled = weighted.fill(sentence_lattice(seeds, self.coarse.allowed(inside, beam.node), beam.item))
+                filled = weighted.fill(
+                    sentence_lattice(seeds, self.coarse.allowed(inside, beam.node), beam.item)
+                )
             except NoRoom:
                 break
             if filled.goal >= 0:
@@ -218,7 +220,9 @@ def _reading_of(observation: Observation) -> Reading:
 def sentence_lattice(seeds: Sequence[np.ndarray], allowed: np.ndarray, beam: float = 0) -> Lattice:
     nothing = np.full(len(seeds), -1, np.int64)
     starts = np.cumsum([0, *map(len, seeds)], dtype=np.int64)
-    return Lattice(np.array([len(seeds)], np.int64), nothing, nothing, starts, _joined(seeds), allowed, float(beam))
+    return Lattice(
+        np.array([len(seeds)], np.int64), nothing, nothing, starts, _joined(seeds), allowed, float(beam)
+    )
 
 
 def _joined(seeds: Sequence[np.ndarray]) -> np.ndarray:

@@ -72,9 +72,11 @@ class _Compiler:
         self.roles: list[int] = (Extent.NODE * labels.count + emitters.tag).tolist()
         self.symbols: dict[Hashable, int] = {}
         self.roots: dict[tuple[str, int, int], int] = {}
-        self.forms: dict[tuple[Choice, int], dict[tuple[Side, int], list[str]]] = {}
+        self.forms: dict[tuple[Choice, int], dict[tuple[Side, bool], list[str]]] = {}
         self.marks: dict[tuple[int, int], int] = {}
         self.empties: dict[str, int] = {}
+        tags = {labels.numbers[tag] for tag in emitters.tags}
+        self.tags = {symbol for symbol, label in labels.of_symbol.items() if label in tags}
         self.nullable: set[int] = set()
         self.nullable_slots = set() if self.reads_trees else _nullable_symbols(layout)
         self.pending: deque[Callable[[], None]] = deque()
@@ -82,7 +84,7 @@ class _Compiler:
     def run(self) -> Rules:
         goal = self._new(Extent.FREE)
         for place, symbol in enumerate(self.layout.start_symbols):
-            root = self._shown(self._slot(symbol, self.layout.starts[place]), self._view(symbol, False))
+            root = self._shown(self._slot(symbol, self.layout.starts[place]), symbol, False)
             self._rule(goal, root, NONE, self.layout.start_first + place, Action.JOIN)
             if root in self.nullable:
                 self.nullable.add(goal)
@@ -105,19 +107,22 @@ class _Compiler:
     ) -> None:
         self.rules.append((parent, left, right, parameter, action.value, detail))
 
-    def _view(self, symbol: str, added: bool) -> int:
-        """How a position shows in a given tree, as a row of marks; NONE if it does not."""
-        if not self.reads_trees or added and self.reading == Reading.FLAT_TREE:
-            return NONE
-        return self.marks.setdefault(self.labels.marks(symbol, added), len(self.marks))
-
-    def _shown(self, symbol: int, view: int) -> int:
-        if view == NONE:
+    def _shown(self, symbol: int, label: str, added: bool) -> int:
+        """The symbol for a node in a position with this label, as it stands in a given tree, if it does."""
+        if not self.reads_trees:
             return symbol
-        key = ("shown", symbol, view)
-        if key not in self.symbols:
-            self._rule(self._new(Extent.FREE, key), symbol, NONE, NONE, Action.SHOW, view)
-        return self.symbols[key]
+        flags, hidden = [added], False
+        if self.reading == Reading.FLAT_TREE:  # flags mark preterminals here, which flattening never removes
+            flags, hidden = [False] * (not added) + [True] * (label in self.tags), added
+        key = ("shown", symbol, label, added)
+        if flags and key not in self.symbols:
+            shown = self._new(Extent.FREE, key)
+            for flag in flags:
+                row = self.marks.setdefault(self.labels.marks(label, flag), len(self.marks))
+                self._rule(shown, symbol, NONE, NONE, Action.SHOW, row)
+            if hidden:
+                self._rule(shown, symbol, NONE, NONE, Action.JOIN)
+        return self.symbols.get(key, symbol)
 
     def _slot(self, symbol: str, choice: Choice) -> int:
         if choice not in self.symbols:
@@ -158,11 +163,8 @@ class _Compiler:
         return self.symbols[key]
 
     def _child(self, template: Template, child: Node, address: str, level: int, foot: int) -> int:
-        added = child.added
         if child.kind == Kind.INNER:
             symbol = self._node(template, address, level, foot)
-            is_preterminal = len(child.children) == 1 and child.children[0].kind in (Kind.ANCHOR, Kind.WORD)
-            added &= not (is_preterminal and self.reading == Reading.FLAT_TREE)
         elif child.kind == Kind.SLOT:
             symbol = self._slot(child.symbol, self.layout.slots[template.name][address])
         elif child.kind == Kind.FOOT:
@@ -175,7 +177,7 @@ class _Compiler:
             return self.empties.get(child.category, NONE)
         else:
             return self.emitters.at[template.name, address]
-        return self._shown(symbol, self._view(child.symbol, added)) if self.reads_trees else symbol
+        return self._shown(symbol, child.symbol, child.added)
 
     def _build(self, children: list[int], head: int, role: int, site: Site | None, level: int) -> int:
         body = self._new(role)
@@ -224,13 +226,14 @@ class _Compiler:
         return self.symbols[halves]
 
     def _adjoin(self, outer: int, inner: int, choice: Choice, decision: int, level: int) -> None:
-        for (side, view), names in self._forms(choice, level).items():
+        for (side, added), names in self._forms(choice, level).items():
+            label = self.layout.templates[names[0]].root.symbol
             if side == Side.LEFT:
                 trees = self._trees(choice, names, level, _OMITTED_FOOT, Extent.LEFT_TREE)
-                self._rule(outer, trees, self._shown(inner, view), decision, Action.ADJOIN_LEFT)
+                self._rule(outer, trees, self._shown(inner, label, added), decision, Action.ADJOIN_LEFT)
             elif side == Side.RIGHT:
                 trees = self._trees(choice, names, level, _OMITTED_FOOT, Extent.RIGHT_TREE)
-                self._rule(outer, self._shown(inner, view), trees, decision, Action.ADJOIN_RIGHT)
+                self._rule(outer, self._shown(inner, label, added), trees, decision, Action.ADJOIN_RIGHT)
             elif self.reading == Reading.PREFIX:
                 self._rule(outer, self._trees(choice, names, level, inner), NONE, decision, Action.JOIN)
             else:
@@ -263,16 +266,15 @@ class _Compiler:
                     self.nullable.add(trees)
         return self.symbols[key]
 
-    def _forms(self, choice: Choice, level: int) -> dict[tuple[Side, int], list[str]]:
-        """The trees by the side that they are parsed on, BOTH with a stored symbol, and their foot's view."""
+    def _forms(self, choice: Choice, level: int) -> dict[tuple[Side, bool], list[str]]:
+        """The trees by the side that they are parsed on, BOTH with a stored symbol, and their foot's mark."""
         if (choice, level) not in self.forms:
             forms = self.forms[choice, level] = {}
             for name in choice.outcomes:
                 template = self.layout.templates[name]
-                form = (Side.BOTH, NONE)
+                form = (Side.BOTH, False)
                 if self._needs_no_foot(template, level):
-                    foot = template.nodes[template.foot]
-                    form = (self.layout.sides[name], self._view(foot.symbol, foot.added))
+                    form = (self.layout.sides[name], self.reads_trees and template.nodes[template.foot].added)
                 forms.setdefault(form, []).append(name)
         return self.forms[choice, level]
 

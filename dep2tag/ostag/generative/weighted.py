@@ -200,7 +200,9 @@ class Tally:
         weighted, edges = self.weighted, self.weighted.empty_edges
         inside = weighted.empty_items["inside"]
         outside = outside_sums(edges, edges["weight"], inside, self.empty_outside)
-        empty_uses = outside[edges["parent"]] * edges["weight"] * inside[edges["left"]] * inside[edges["right"]]
+        empty_uses = (
+            outside[edges["parent"]] * edges["weight"] * inside[edges["left"]] * inside[edges["right"]]
+        )
         uses = self.rule_uses + totals(edges["rule"], empty_uses, len(self.rule_uses))
         return totals(weighted.rules["parameter"] + 1, uses, weighted.parameter_count + 1)[1:]
 
