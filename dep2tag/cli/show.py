@@ -3,6 +3,7 @@ from typing import Annotated
 
 from typer import Option
 
+from dep2tag.cli.console import ConsoleProgress
 from dep2tag.cli.options import Encoding, Folder, Jobs
 from dep2tag.errors import Dep2tagError
 
@@ -17,7 +18,7 @@ def command(
     ] = None,
     sentence: Annotated[
         str | None,
-        Option("--sentence", metavar="ID", help="One sentence, by id or number. Without -o it is printed."),
+        Option("--sentence", metavar="ID", help="One sentence, by id or as @N. Without -o it is printed."),
     ] = None,
     part: Annotated[str, Option("--part", metavar="PART", help=_PARTS)] = "all",
     gold: Annotated[
@@ -36,16 +37,15 @@ def command(
         if gold:
             raise Dep2tagError("--gold marks brackets on the HTML page; leave out --sentence")
         if output is None or str(output) == "-":
-            print(draw_sentence(folder, sentence, part))
+            print(draw_sentence(folder, sentence, part, progress=ConsoleProgress()))
         else:
-            write_picture(folder, sentence, output, part)
+            write_picture(folder, sentence, output, part, ConsoleProgress())
         return
     if output is None or str(output) == "-":
         raise Dep2tagError("give -o PAGE.html for the whole folder, or --sentence ID for one sentence")
     if output.suffix.lower() in (".svg", ".tex") or part != "all":
         raise Dep2tagError("SVG, LaTeX and --part are for one sentence; name it with --sentence")
 
-    from dep2tag.cli.console import ConsoleProgress
     from dep2tag.view.page import write_page
 
     summary = write_page(

@@ -10,7 +10,7 @@ from dep2tag.trees.sentence import dependents_of
 from dep2tag.trees.template import Template
 from dep2tag.view import figures
 from dep2tag.view.figures import Box, Figure, Graph, printable, tree_figure
-from dep2tag.view.sheet import TITLES, Sheet
+from dep2tag.view.sheet import ON_BASELINE, TITLES, Sheet
 
 SIGNATURE = "% dep2tag picture 1"
 
@@ -18,7 +18,7 @@ _ESCAPES = str.maketrans(
     {character: f"\\{character}" for character in "#$%&_{}"}
     | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
     | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "`": r"\textasciigrave{}"}
-    | {'"': r"\textquotedbl{}", "'": r"\textquotesingle{}", "\u2068": "", "\u2069": ""}
+    | {'"': r"\textquotedbl{}", "'": r"\textquotesingle{}"}
 )
 _SYMBOLS = {"α": r"$\alpha$", "β": r"$\beta$", "↓": r"$\downarrow$"}
 _OUR_SYMBOL = re.compile(r"^[αβ](?=\d)|↓")
@@ -26,10 +26,6 @@ _OPTIONS = {
     figures.WORD: ", font=\\itshape",
     figures.ADDED: ", text=gray",
     figures.SUBSTITUTED: ", edge=dashed",
-}
-_STROKES = {
-    figures.TRACE: r"\draw[->, dashed] ({source}) to[out=south, in=south] ({target});",
-    figures.DOMINANCE: r"\draw[->, dotted, thick] ({source}) to[out=east, in=west] ({target});",
 }
 _PREAMBLE = r"""\documentclass[multi=forest, border=6pt]{standalone}
 \usepackage{iftex}
@@ -39,7 +35,7 @@ _PREAMBLE = r"""\documentclass[multi=forest, border=6pt]{standalone}
 
 def tree_forest(tree: Tree) -> str:
     """A `forest` environment. Words in other scripts than Latin need a font in the document's preamble."""
-    return _Writer(with_fonts=False).environment(tree_figure(tree))
+    return _Writer(with_fonts=False).environment(tree_figure(tree), on_baseline=True)
 
 
 def derivation_forest(derivation: Derivation, templates: Mapping[str, Template], part: str = "all") -> str:
@@ -48,7 +44,8 @@ def derivation_forest(derivation: Derivation, templates: Mapping[str, Template],
     body = []
     for name, picture in Sheet(derivation, templates).pictures(part).items():
         body.append(f"% {TITLES[name]}")
-        body += map(writer.environment, [_as_tree(picture)] if isinstance(picture, Graph) else picture)
+        for figure in [_as_tree(picture)] if isinstance(picture, Graph) else picture:
+            body.append(writer.environment(figure, name in ON_BASELINE))
     fonts = [
         rf"\newfontfamily\font{script}{{Noto Sans {script}}}[Script={script}]"
         if script not in ("Greek", "Cyrillic")
@@ -78,35 +75,54 @@ class _Writer:
     def __init__(self, with_fonts: bool) -> None:
         self.with_fonts = with_fonts
         self.scripts: set[str] = set()
-        self._names: dict[str, str] = {}
+        self._names: dict[int, str] = {}  # by the `id` of a box
 
-    def environment(self, figure: Figure) -> str:
-        keys = dict.fromkeys(key for link in figure.links for key in (link.source, link.target))
-        self._names = {key: f"n{number}" for number, key in enumerate(keys, 1)}
+    def environment(self, figure: Figure, on_baseline: bool) -> str:
+        self._names = {}
         words = (box.label for root in figure.roots for box in root.boxes() if box.style == figures.WORD)
-        lines = [r"\begin{forest}"]
-        if figures.is_right_to_left(words):
-            lines.append("for tree={reversed=true}")
+        mirrored = figures.is_right_to_left(words)
+        links = list(self._links(figure, mirrored))
+        lines = [
+            r"\begin{forest}",
+            f"for tree={{parent anchor=south, child anchor=north{', reversed=true' * mirrored}}},",
+        ]
+        if on_baseline or links:
+            lines.append("where n children=0{tier=leaves}{},")
         if len(figure.roots) == 1:
             lines += self._node(figure.roots[0], 0)
         else:
-            lines += [
-                "[, phantom, s sep=3em",
-                *(line for root in figure.roots for line in self._node(root, 1)),
-                "]",
-            ]
-        for link in figure.links:
-            source, target = self._names[link.source], self._names[link.target]
-            lines.append(_STROKES[link.kind].format(source=source, target=target))
-        return "\n".join([*lines, r"\end{forest}"])
+            lines.append("[, phantom, s sep=3em")
+            lines += [*(line for root in figure.roots for line in self._node(root, 1)), "]"]
+        return "\n".join([*lines, *links, r"\end{forest}"])
+
+    def _links(self, figure: Figure, mirrored: bool) -> Iterator[str]:
+        """Each link has a lane of its own under the leaves, so that it crosses no tree."""
+        keyed = {box.key: box for root in figure.roots for box in root.boxes()}
+        places = {key: place for place, key in enumerate(keyed)}
+        for lane, link in enumerate(figure.links):
+            starts, ends = (
+                [box for box in keyed[key].boxes() if not box.children] for key in (link.source, link.target)
+            )
+            forwards = places[link.source] < places[link.target]
+            start, end = self._name(starts[-forwards]), self._name(ends[len(ends) // 2])
+            down = f"yshift=-{10 + 5 * lane}pt"
+            if link.kind == figures.TRACE:
+                yield rf"\draw[->, dashed] ({start}.south) -- ([{down}]{start}.south) -| ({end}.south);"
+            else:
+                side, aside = ("east", "xshift=1em") if forwards != mirrored else ("west", "xshift=-1em")
+                above, corner = self._name(keyed[link.source]), f"[{aside}, {down}]{start}.south {side}"
+                yield rf"\draw[->, dotted, thick] ({above}.{side}) -| ({corner}) -| ({end}.south);"
+
+    def _name(self, box: Box) -> str:
+        return self._names.setdefault(id(box), f"n{len(self._names) + 1}")
 
     def _node(self, box: Box, depth: int) -> Iterator[str]:
         content, options = self._text(box.label), _OPTIONS.get(box.style, "")
         if box.note:
             content = rf"{{\scriptsize\upshape {self._text(box.note)}}}\\{{{content}}}"
             options += ", align=center"
-        if box.key in self._names:
-            options += f", name={self._names[box.key]}"
+        if id(box) in self._names:
+            options += f", name={self._names[id(box)]}"
         indent = " " * min(depth, 40)
         yield f"{indent}[{{{content}}}{options}" + "]" * (not box.children)
         for child in box.children:

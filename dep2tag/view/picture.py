@@ -6,6 +6,7 @@ from pathlib import Path
 from dep2tag.corpora.folder import DERIVATIONS, read_derivations, read_grammar
 from dep2tag.errors import Dep2tagError
 from dep2tag.output import output_file
+from dep2tag.progress import SILENT, Progress
 from dep2tag.trees.derivation import Derivation
 from dep2tag.trees.template import Template
 from dep2tag.view import forest, svg
@@ -19,9 +20,15 @@ _FORMATS: dict[str, tuple[Drawer, str]] = {
 }
 
 
-def draw_sentence(folder: Path, sentence: str, part: str = "all", draw: Drawer = derivation_text) -> str:
-    """`sentence` is an id, or else a place in the folder, from 1."""
-    line, derivation = _find(folder, sentence)
+def draw_sentence(
+    folder: Path,
+    sentence: str,
+    part: str = "all",
+    draw: Drawer = derivation_text,
+    progress: Progress = SILENT,
+) -> str:
+    """`sentence` is an id, or a place in the folder: `@1` is the first."""
+    line, derivation = _find(folder, sentence, progress)
     templates = read_grammar(folder).templates
     try:
         return draw(derivation, templates, part)
@@ -29,24 +36,32 @@ def draw_sentence(folder: Path, sentence: str, part: str = "all", draw: Drawer =
         raise Dep2tagError(error.reason, str(folder / DERIVATIONS), line, derivation.id) from None
 
 
-def write_picture(folder: Path, sentence: str, output: Path, part: str = "all") -> None:
+def write_picture(
+    folder: Path, sentence: str, output: Path, part: str = "all", progress: Progress = SILENT
+) -> None:
     """The output's suffix, `.svg` or `.tex`, chooses the format."""
     if output.suffix.lower() not in _FORMATS:
         raise Dep2tagError("one sentence goes to a .svg or .tex file; leave out -o for text", str(output))
     draw, signature = _FORMATS[output.suffix.lower()]
-    picture = draw_sentence(folder, sentence, part, draw)
+    picture = draw_sentence(folder, sentence, part, draw, progress)
     with output_file(output, signature.encode()) as stream:
         stream.write(picture.encode())
 
 
-def _find(folder: Path, sentence: str) -> tuple[int, Derivation]:
-    by_place, line = None, 0
+def _find(folder: Path, sentence: str, progress: Progress) -> tuple[int, Derivation]:
+    """A bare number that is no id is a place too."""
+    by_id, by_place, line = [], [], 0
     for line, derivation in enumerate(read_derivations(folder), 1):
         if derivation.id == sentence:
-            return line, derivation
-        if str(line) == sentence:
-            by_place = line, derivation
-    if not by_place:
-        reason = f"no sentence has the id {sentence}; give an id, or a number from 1 to {line}"
+            by_id.append((line, derivation))
+        elif str(line) == sentence.removeprefix("@"):
+            by_place.append((line, derivation))
+    if not by_id and not by_place:
+        reason = f"no sentence has the id {sentence}; give an id, or a place from @1 to @{line}"
         raise Dep2tagError(reason, str(folder / DERIVATIONS))
-    return by_place
+    if len(by_id) > 1:
+        progress.note(
+            f"{len(by_id):,} sentences have the id {sentence}. This is the first; for the next, "
+            f"give --sentence @{by_id[1][0]}."
+        )
+    return (by_id or by_place)[0]

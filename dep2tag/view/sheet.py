@@ -1,8 +1,9 @@
 """All the pictures of one derivation."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Set
+from collections.abc import Iterable, Mapping, Set
 from itertools import groupby
+from operator import attrgetter
 
 from dep2tag.errors import Dep2tagError
 from dep2tag.trees.derivation import ADJOIN, Derivation, Layer, Place
@@ -21,18 +22,23 @@ TITLES = {
     "derived": "Derived tree",
     "tree": "Phrase structure",
 }
+ON_BASELINE = ("derived", "tree")  # the pictures whose words stand in one row
 ANCHOR_MARK = "◇"
 
 Picture = Graph | list[Figure]
+_Forms = dict[int, str]  # by a node's id
 
 _LEAF_STYLES = {Kind.ANCHOR: figures.WORD, Kind.WORD: figures.WORD, Kind.EMPTY: figures.EMPTY}
 _MARKS = {Kind.SLOT: "↓", Kind.FOOT: "*"}
 _PHRASES = {
-    "attach": "{node}: head {old} → {new}",
-    "insert": "{node} inserted under {new}",
-    "coindex": "{node} coindexed with {new}",
-    "delete": "{node} deleted",
-    "move": "{node} moved",
+    "attach": "under {new}",
+    "relabel": "as {new}",
+    "insert": "inserted under {new}",
+    "coindex": "coindexed with {new}",
+    "retag": "tagged {new}",
+    "rename": "renamed {new}",
+    "delete": "deleted",
+    "move": "moved",
 }
 
 
@@ -43,9 +49,9 @@ class Sheet:
         self.derived = derive(steps, derivation.words, templates)
         self.flat = self.derived.flattened()
         self.templates = [templates[step.template] for step in steps]
-        self._hosts, self._owners = self._owners_of_places()
-        self._bound = {(found.trace.etree, found.trace.address) for found in derivation.tree_sets}
-        self.derived_figure = tree_figure(self.derived, self._owners, self._bound)
+        self._hosts, owners = self._owners_of_places()
+        bound = {(found.trace.etree, found.trace.address) for found in derivation.tree_sets}
+        self.derived_figure = tree_figure(self.derived, owners, bound)
         self.words_of_steps: list[list[int]] = [[] for _ in steps]
         for box in self.derived_figure.roots[0].boxes():
             for child in box.children:
@@ -80,22 +86,24 @@ class Sheet:
         return layer and layer_graph(layer, [], changed)
 
     def flat_figure(self, wrong: Set[int] = frozenset()) -> Figure:
-        return tree_figure(self.flat, self._hosts, self._bound, wrong)
+        return tree_figure(self.flat, self._hosts, wrong=wrong)
 
-    def changes(self) -> list[tuple[str, str]]:
-        """Each run of one rule's edits, in words."""
-        forms: dict[int | str | None, str] = {0: "root"}
+    def changes(self) -> list[tuple[str, list[tuple[str, str]]]]:
+        """Each rule in turn, with the nodes that it edited and their edits in words."""
+        forms: _Forms = {0: "the root"}
         for layer in filter(None, (self.derivation.ds_const, self.derivation.ds)):
             forms.update(zip(_ids(layer), layer.forms, strict=False))
-        runs = groupby(self.derivation.changes, lambda change: change.rule)
-        return [(rule, "; ".join(_described(change, forms) for change in run)) for rule, run in runs]
+        return [
+            (rule, [_described(node, edits, forms) for node, edits in groupby(run, attrgetter("node"))])
+            for rule, run in groupby(self.derivation.changes, attrgetter("rule"))
+        ]
 
     def name(self, number: int) -> str:
         """α for an initial tree and β for an auxiliary one, with the etree's place in the derivation."""
         return f"{'β' if self.templates[number].foot else 'α'}{number + 1}"
 
     def groups(self) -> list[tuple[list[int], list[Link]]]:
-        """The etrees in order, with those of a tree set together. A link's keys are `etree:address`."""
+        """The etrees in order, with those of a tree set together."""
         group_of = {number: ([number], list[Link]()) for number in range(len(self.steps))}
         for tree_set in self.derivation.tree_sets:
             upper, lower = self._checked(tree_set.antecedent), self._checked(tree_set.trace)
@@ -104,8 +112,8 @@ class Sheet:
                 members += other[0]
                 links += other[1]
                 group_of.update(dict.fromkeys(other[0], group))
-            above = upper.address.rpartition(".")[0] or ROOT_ADDRESS
-            links.append(Link(figures.DOMINANCE, f"{upper.etree}:{above}", f"{lower.etree}:{lower.address}"))
+            above = Place(upper.etree, upper.address.rpartition(".")[0] or ROOT_ADDRESS)
+            links.append(Link(figures.DOMINANCE, place_key(above), place_key(lower)))
         return [(sorted(group[0]), group[1]) for first, group in group_of.items() if first == min(group[0])]
 
     def etrees(self) -> list[Figure]:
@@ -127,7 +135,7 @@ class Sheet:
         words = iter(self.words_of_steps[number])
         for box in root.boxes():
             box.label += (self.steps[number].indices or {}).get(box.key, "")
-            box.owner, box.key = -1 - number, f"{number}:{box.key}"
+            box.owner, box.key = -1 - number, place_key(Place(number, box.key))
             if box.style == figures.WORD:
                 box.owner = next(words)
                 box.label = self.derivation.words[box.owner - 1]
@@ -156,6 +164,10 @@ class Sheet:
                 hosts[foot], owners[foot], below = site[0], below, number
             owners[site] = below
         return hosts, owners
+
+
+def place_key(place: Place) -> str:
+    return f"{place.etree}:{place.address}"
 
 
 def template_box(template: Template, address: str = ROOT_ADDRESS) -> Box:
@@ -195,14 +207,9 @@ def _ids(layer: Layer) -> list[int]:
     return layer.ids or list(range(1, len(layer.forms) + 1))
 
 
-def _described(change: Change, forms: dict[int | str | None, str]) -> str:
-    # The isolates keep a right-to-left word from turning the arrow around.
-    node, old, new = (
-        _isolated(forms.get(value, f"node {value}") if isinstance(value, int) else str(value))
-        for value in (change.node, change.old, change.new)
-    )
-    return _PHRASES.get(change.action, "{node}: {old} → {new}").format(node=node, old=old, new=new)
+def _described(node: int, changes: Iterable[Change], forms: _Forms) -> tuple[str, str]:
+    def name(value: int | str | None) -> str:
+        return forms.get(value, f"node {value}") if isinstance(value, int) else str(value)
 
-
-def _isolated(text: str) -> str:
-    return f"\u2068{text}\u2069" if not text.isascii() and figures.is_right_to_left([text]) else text
+    edits = [_PHRASES.get(change.action, "changed").format(new=name(change.new)) for change in changes]
+    return name(node), ", ".join(edits)

@@ -9,7 +9,7 @@ from dep2tag.trees.template import Template
 from dep2tag.view import figures
 from dep2tag.view.canvas import INK, SIZE, SMALL, Canvas, text_width
 from dep2tag.view.figures import Arc, Box, Figure, Graph, is_right_to_left, tree_figure
-from dep2tag.view.sheet import TITLES, Picture, Sheet
+from dep2tag.view.sheet import ON_BASELINE, TITLES, Picture, Sheet
 
 SIGNATURE = 'class="dep2tag-picture"'
 
@@ -45,7 +45,7 @@ def derivation_svg(derivation: Derivation, templates: Mapping[str, Template], pa
 def _canvases(name: str, picture: Picture, mirrored: bool) -> list[Canvas]:
     if isinstance(picture, Graph):
         return [_graph_canvas(picture, mirrored)]
-    return [_tree_canvas(figure, mirrored, name in ("derived", "tree")) for figure in picture]
+    return [_tree_canvas(figure, mirrored, name in ON_BASELINE) for figure in picture]
 
 
 def _flow(sheet: Canvas, canvases: list[Canvas]) -> None:
@@ -114,34 +114,38 @@ def _tree_canvas(figure: Figure, mirrored: bool, on_baseline: bool) -> Canvas:
 
 def _draw_edge(canvas: Canvas, parent: _Placed, child: _Placed, final_y: float) -> None:
     """A leaf that drops to the baseline hangs from a dotted line."""
-    top = child.y - SIZE - 14 * bool(child.box.note)
-    colour, more = (_VIOLET, _LINKED) if child.box.on_link else (INK, "")
-    if child.box.style == figures.SUBSTITUTED:
-        more = _DASHED
+    steps = [(parent.x, parent.y + 5), (child.x, child.y - SIZE - 14 * bool(child.box.note))]
+    colour, more = INK, _DASHED if child.box.style == figures.SUBSTITUTED else ""
     if final_y > child.y:
-        canvas.path("M", (child.x, top), "L", (child.x, final_y - SIZE), colour=_GREY, more=_DOTTED)
-    canvas.path("M", (parent.x, parent.y + 5), "L", (child.x, top), colour=colour, more=more)
+        steps.append((child.x, final_y - SIZE))
+        colour, more = _GREY, _DOTTED
+    if child.box.on_link:
+        colour, more = _VIOLET, _LINKED
+    canvas.path("M", *steps, colour=colour, more=more)
     child.y = final_y
 
 
 def _draw_links(canvas: Canvas, figure: Figure, keyed: dict[str, _Placed]) -> None:
+    """Each link has a lane of its own under the leaves, so that it crosses no tree."""
     floor = canvas.height + 3
-    for lane, link in enumerate(figure.links, 2):
+    for lane, link in enumerate(figure.links):
         source, target = keyed[link.source], keyed[link.target]
+        low = floor + (lane + 1.5) * _LANE
+        canvas.height = low + 2
         if link.kind == figures.TRACE:
-            low, middle = floor + lane * _LANE, target.left + target.width / 2
-            ends = (target.left + 4, floor), (target.left + target.width - 4, floor)
-            canvas.path("M", ends[0], "L", ends[1], colour=_RUST)
-            canvas.path(*_bracket(source.x, middle, floor, low), colour=_RUST, more=_DASHED)
-            canvas.arrowhead(middle, floor + 1, _RUST, downwards=False)
-            canvas.height = low + 2
-        else:
-            side = 1 if target.x > source.x else -1
-            start = source.x + side * (source.own_width / 2 - 2), source.y - 5
-            end = target.x - side * (target.own_width / 2 - 2), target.y - 5
-            between = (start[0] + end[0]) / 2
-            curve = (between, start[1]), (between, end[1]), end
-            canvas.path("M", start, "C", *curve, colour=_VIOLET, more=_LINKED)
+            left, right = target.left + 4, target.left + target.width - 4
+            canvas.path("M", (left, floor), (right, floor), colour=_RUST)
+            canvas.path(*_bracket(source.x, (left + right) / 2, floor, low), colour=_RUST, more=_DASHED)
+            canvas.arrowhead((left + right) / 2, floor + 1, _RUST, downwards=False)
+            continue
+        while target.children:
+            target = target.children[0]
+        side = 1 if target.x > source.x else -1
+        beside = source.left + source.width / 2 + side * (source.width / 2 + _LANE)
+        start, corner = (source.x + side * source.own_width / 2, source.y - 5), (beside, source.y - 5)
+        steps = "M", start, corner, (beside, low), (target.x, low), (target.x, target.y + 13)
+        canvas.path(*steps, colour=_VIOLET, more=_LINKED)
+        canvas.arrowhead(target.x, target.y + 6, _VIOLET, downwards=False)
 
 
 def _draw_brace(canvas: Canvas, x: float, outwards: int) -> None:
@@ -153,6 +157,8 @@ def _draw_brace(canvas: Canvas, x: float, outwards: int) -> None:
 
 def _bracket(start: float, end: float, base: float, far: float) -> list[str | tuple[float, float]]:
     """From `start` on the line `base`, out to the line `far` and back to `end`, with round corners."""
+    if start == end:
+        return ["M", (end, far), (end, base)]
     across = max(-6.0, min(6.0, (end - start) / 2))
     near = far + (6 if far < base else -6)
     return [

@@ -8,7 +8,7 @@ from dep2tag.trees.sentence import Predicate, dependents_of, top_down
 from dep2tag.trees.template import Template
 from dep2tag.view import figures
 from dep2tag.view.figures import Box, Figure, Graph, printable, tree_figure
-from dep2tag.view.sheet import TITLES, Sheet, layer_graph
+from dep2tag.view.sheet import TITLES, Sheet, layer_graph, place_key
 
 _UP, _DOWN, _LEFT, _RIGHT = 1, 2, 4, 8
 _STROKES = " ╵╷│╴┘┐┤╶└┌├─┴┬┼"  # by the sum of their directions
@@ -32,7 +32,7 @@ def derivation_text(derivation: Derivation, templates: Mapping[str, Template], p
         if isinstance(picture, Graph):
             lines = _graph_lines(picture)
             if name == "ds-const":
-                lines += [printable(f"rule {rule}: {edits}") for rule, edits in sheet.changes()]
+                lines += _change_lines(sheet)
         elif name == "etrees":
             lines = [line for figure in picture for line in _etree_lines(sheet, figure)]
         else:
@@ -56,14 +56,22 @@ def _outline(box: Box, first: str = "", rest: str = "") -> Iterator[str]:
         yield from _outline(children[-1], rest + "└─ ", rest + "   ")
 
 
+def _change_lines(sheet: Sheet) -> Iterator[str]:
+    for rule, nodes in sheet.changes():
+        for node, edits in nodes:
+            yield printable(f"* rule {rule}: {node} {edits}")
+
+
 def _etree_lines(sheet: Sheet, figure: Figure) -> Iterator[str]:
     for root in figure.roots:
         backoff = sheet.steps[-1 - root.owner].backoff
         yield printable(f"{root.note:<4}{f'[{backoff}] ' if backoff else ''}{_bracketed(root)}")
     labels = {box.key: f"{box.label} of {root.note}" for root in figure.roots for box in root.boxes()}
-    for link in figure.links:
-        members = ", ".join(root.note for root in figure.roots)
-        yield printable(f"tree set {{{members}}}: {labels[link.source]} dominates {labels[link.target]}")
+    members = ", ".join(root.note for root in figure.roots)
+    for found in sheet.derivation.tree_sets:
+        antecedent, trace = (labels.get(place_key(place)) for place in (found.antecedent, found.trace))
+        if antecedent:
+            yield printable(f"tree set {{{members}}}: the node above {antecedent} dominates {trace}")
 
 
 def _bracketed(box: Box) -> str:

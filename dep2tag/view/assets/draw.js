@@ -49,11 +49,15 @@ class Canvas {
   // From `start` on the line `base`, out to the line `far` and back to an arrowhead at `end`.
   arrow(start, end, base, far, style = "") {
     const across = Math.max(-6, Math.min(6, (end - start) / 2)), back = far < base ? -6 : 6;
-    this.path([
+    this.path(start === end ? ["M", [end, far], [end, base]] : [
       "M", [start, base], "L", [start, far - back], "Q", [start, far], [start + across, far],
       "L", [end - across, far], "Q", [end, far], [end, far - back], "L", [end, base],
     ], style);
-    this.path(["M", [end, base], "L", [end - 3, base + back], [end + 3, base + back], "Z"], "tip");
+    this.arrowhead(end, base, back);
+  }
+
+  arrowhead(x, y, back) {
+    this.path(["M", [x, y], [x - 3, y + back], [x + 3, y + back], "Z"], "tip");
   }
 
   finish(height) {
@@ -125,33 +129,41 @@ function drawFigure([roots, links], options) {
   return drawNodes(unpackBoxes(roots), links, options);
 }
 
+// A leaf that drops to the baseline hangs from a dotted line.
 function drawEdge(canvas, node, finalY) {
-  const top = node.y - SIZE - (node.note ? 14 : 0), isOperation = Boolean(node.note);
+  const isOperation = Boolean(node.note), drops = finalY > node.y;
+  const steps = ["M", [node.parent.x, node.parent.y + 5], [node.x, node.y - SIZE - (isOperation ? 14 : 0)]];
+  if (drops) steps.push([node.x, finalY - SIZE]);
   canvas.group("edge", isOperation ? node.owner : node.parent.owner);
-  const style = node.onLink ? "dominance" : node.style === "substituted" ? "dashed" : "";
-  canvas.path(["M", [node.parent.x, node.parent.y + 5], "L", [node.x, top]], style);
-  if (finalY > node.y) canvas.path(["M", [node.x, top], "L", [node.x, finalY - SIZE]], "drop");
+  canvas.path(steps, node.onLink ? "dotted" : drops ? "drop" : node.style === "substituted" ? "dashed" : "");
   node.y = finalY;
 }
 
+// Each link has a lane of its own under the leaves, so that it crosses no tree. Gives the height.
 function drawLinks(canvas, links, keyed, floor) {
-  let height = floor;
+  let low = floor - 2;
   links.forEach(([kind, sourceKey, targetKey], lane) => {
-    const source = keyed.get(sourceKey), target = keyed.get(targetKey);
+    low = floor + (lane + 1.5) * LANE;
     canvas.group(kind);
-    if (kind === "trace") {
-      height = floor + (lane + 2) * LANE + 2;
-      canvas.path(["M", [target.left + 4, floor], "L", [target.left + target.width - 4, floor]]);
-      canvas.arrow(source.x, target.left + target.width / 2, floor + 1, height - 2, "dashed");
-    } else {
-      const side = target.x > source.x ? 1 : -1;
-      const start = [source.x + side * (source.ownWidth / 2 - 2), source.y - 5];
-      const end = [target.x - side * (target.ownWidth / 2 - 2), target.y - 5];
-      const between = (start[0] + end[0]) / 2;
-      canvas.path(["M", start, "C", [between, start[1]], [between, end[1]], end], "dominance");
-    }
+    (kind === "trace" ? drawTrace : drawDominance)(canvas, keyed.get(sourceKey), keyed.get(targetKey), low, floor);
   });
-  return height;
+  return low + 2;
+}
+
+function drawTrace(canvas, source, target, low, floor) {
+  canvas.path(["M", [target.left + 4, floor], [target.left + target.width - 4, floor]]);
+  canvas.arrow(source.x, target.left + target.width / 2, floor + 1, low, "dashed");
+}
+
+function drawDominance(canvas, source, target, low) {
+  while (target.children.length) target = target.children[0];
+  const side = target.x > source.x ? 1 : -1;
+  const beside = source.left + source.width / 2 + side * (source.width / 2 + LANE);
+  canvas.path([
+    "M", [source.x + (side * source.ownWidth) / 2, source.y - 5], [beside, source.y - 5],
+    [beside, low], [target.x, low], [target.x, target.y + 13],
+  ], "dotted");
+  canvas.arrowhead(target.x, target.y + 6, 6);
 }
 
 function drawBraces(canvas, height) {

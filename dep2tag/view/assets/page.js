@@ -15,6 +15,8 @@ function element(name, properties = {}, ...children) {
 
 const aside = (...children) => element("span", { className: "aside" }, ...children);
 const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+const withId = (id) => rows.find((row) => row.id === id); // ids may repeat; places do not
+const placeOf = (row) => `@${row.number + 1}`;
 const folded = (text) => text.normalize("NFC").toLowerCase().replace(/[\u200c\u200d]/g, "");
 
 async function unpack(script) {
@@ -133,7 +135,7 @@ async function choose(row) {
   row.button?.scrollIntoView({ block: "nearest" });
   const sentence = await details(row.number);
   if (state.current !== row) return;
-  history.replaceState(null, "", `#${encodeURIComponent(row.id)}`);
+  history.replaceState(null, "", `#${withId(row.id) === row ? encodeURIComponent(row.id) : placeOf(row)}`);
   const panels = element("div", { id: "panels" }, ...panelsOf(sentence));
   byId("main").replaceChildren(heading(row, sentence), panels);
   byId("main").scrollTop = 0;
@@ -156,7 +158,7 @@ function heading(row, sentence) {
     title.append(span, " ");
   });
   const scores = Object.entries(sentence.scores).filter(([, score]) => score !== null);
-  const facts = [row.id, ...figuresOf(row, "confidence "), ...scores.map(([name, score]) => `${name} ${score.toFixed(2)}`)];
+  const facts = [`${row.id} (${placeOf(row)})`, ...figuresOf(row, "confidence "), ...scores.map(([name, score]) => `${name} ${score.toFixed(2)}`)];
   if (row.backoffs.includes("fallback")) facts.push("fallback: no full parse was found");
   return element("header", {}, title, aside(facts.join(" · ")));
 }
@@ -175,19 +177,27 @@ function table(lines) {
   return node;
 }
 
+function changeTable(changes) {
+  const edit = ([node, edits]) => element("span", { className: "edit" }, element("bdi", {}, node), ` ${edits}`);
+  return table(changes.map(([rule, nodes]) => [rule, element("div", {}, ...nodes.map(edit))]));
+}
+
 function panelsOf(sentence) {
   const { titles } = index, { mirrored, ds, dsConst, gold, alternatives, alternativeCount } = sentence;
   const scrolled = (svg) => element("div", { className: "scroller" }, svg);
   const graph = (layer) => scrolled(drawGraph(layer, { mirrored }));
   const tree = (figure, onBaseline = true) => scrolled(drawFigure(figure, { mirrored, onBaseline }));
   const setLegend = sentence.sets.length ? "dotted: a tree set's dominance link" : "";
+  const derivedLegend = sentence.derived[1].length
+    ? `arrows: traces to antecedents${sentence.sets.length ? ", violet: dominance links" : ""}`
+    : "flattening removes the @ nodes";
   const changed = sentence.changes.length ? "changes in orange" : "no rule applied";
   return [
     ds && panel("ds", titles.ds, ds[2].length && "PropBank roles below", graph(ds)),
-    dsConst && panel("ds-const", titles["ds-const"], changed, graph(dsConst), table(sentence.changes)),
+    dsConst && panel("ds-const", titles["ds-const"], changed, graph(dsConst), changeTable(sentence.changes)),
     panel("etrees", titles.etrees, setLegend, etreeGallery(sentence)),
     panel("derivation", titles.derivation, "dashed: substitution, solid: adjunction", tree(sentence.derivation, false)),
-    panel("derived", titles.derived, "flattening removes the @ nodes", tree(sentence.derived)),
+    panel("derived", titles.derived, derivedLegend, tree(sentence.derived)),
     panel("tree", titles.tree, gold && "red: not in the gold tree", tree(sentence.tree)),
     gold && panel("gold", "Gold tree", "red: missed", tree(gold)),
     alternativeCount > 1 && panel(
@@ -242,8 +252,8 @@ function stepThroughList(event) {
 }
 
 function followAddress(address) {
-  const row = rows.find((other) => `#${encodeURIComponent(other.id)}` === address)
-    ?? rows.find((other) => `#${other.id}` === address);
+  const name = new URLSearchParams(`id=${address.slice(1)}`).get("id"); // decodes, and never throws
+  const row = withId(name) ?? rows.find((other) => placeOf(other) === name);
   if (row && state.tab === "sentences") choose(row);
 }
 

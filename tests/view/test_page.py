@@ -1,0 +1,168 @@
+import pytest
+
+from dep2tag.errors import Dep2tagError
+from dep2tag.view.page import PageSummary, write_page
+from tests.view.samples import ODD_WORDS, chain, moved, parsed, unlexicalised, write
+
+playwright = pytest.importorskip("playwright.sync_api")
+expect = playwright.expect
+
+URDU = ["یہ", "دروازہ", "کھلا"]
+GOLD = "(S (N Cats) (VP (V sleep)))\n(S (D the) (XP (N door) (V opens)))\n(S (N no) (V match))\n"
+SENTENCES = 256
+
+
+@pytest.fixture(scope="module")
+def page_file(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("page") / "<i>{script}"
+    derivations = [
+        moved(),
+        parsed(),
+        moved("urdu", URDU, confidence=0.1),
+        unlexicalised(),
+        chain("</script><b>", ODD_WORDS),
+        chain("long", [f"w{number}" for number in range(1000)]),
+        *(parsed("same", [f"n{number}", "क\u093cलम"], 0.7) for number in range(SENTENCES - 6)),
+    ]
+    gold, page = folder.parent / "gold.mrg", folder.parent / "page.html"
+    gold.write_text(GOLD)
+    assert write_page(write(folder, derivations), page, gold=[gold], jobs=1) == PageSummary(SENTENCES, 2, 2)
+    return page
+
+
+@pytest.fixture(scope="module")
+def tab():
+    from benchmarks.browser import chromium, chromium_path
+
+    if not chromium_path():
+        pytest.skip("chromium is not on the PATH")
+    expect.set_options(timeout=30_000)
+    with chromium() as browser:
+        yield browser.new_page(viewport={"width": 1400, "height": 1000})
+
+
+@pytest.fixture
+def visit(tab, page_file):
+    """Open the page afresh. It may raise no error, and ask for nothing but itself."""
+    faults = []
+    listeners = {
+        "pageerror": lambda error: faults.append(error),
+        "console": lambda message: faults.append(message.text),
+        "request": lambda request: request.url.startswith(page_file.as_uri()) or faults.append(request.url),
+    }
+    for event, listener in listeners.items():
+        tab.on(event, listener)
+
+    def visit(address=""):
+        tab.goto("about:blank")
+        tab.goto(page_file.as_uri() + address)
+        tab.wait_for_selector("#panels")
+        return tab
+
+    yield visit
+    for event, listener in listeners.items():
+        tab.remove_listener(event, listener)
+    assert faults == []
+
+
+def test_every_picture_is_drawn_and_a_word_lights_up_in_each(visit):
+    page = visit()
+    expect(page.locator("#ds .role text")).to_have_text(["ARG1"])
+    expect(page.locator("#ds-const table")).to_contain_text("unaccusative*CASE* inserted under opens")
+    expect(page.locator("#ds-const .changed text")).to_have_text(["k2"])
+    expect(page.locator("#etrees g.dominance")).to_have_count(1)
+    expect(page.locator("#derived .trace")).to_have_count(1)
+    expect(page.locator("#derived .dotted")).to_have_count(3)
+    page.locator("#ds .word", has_text="door").locator("text").first.hover()
+    for panel in ("ds", "ds-const", "etrees", "derived", "tree", "gold"):
+        expect(page.locator(f"#{panel} .word.lit > text:first-of-type")).to_have_text(["door"])
+    expect(page.locator("#derivation .lit text:first-of-type")).to_have_text(["α2 door"])
+    expect(page.locator("#derived .lit text")).to_have_text(["@NP", "N", "door"])
+
+
+def test_search_order_filter_and_keys(visit):
+    page = visit()
+    heading, count = page.locator("h1"), page.locator("#count")
+    page.fill("#search", "N249 \u0958")
+    expect(count).to_have_text(f"1 of {SENTENCES} sentences")
+    expect(heading).to_contain_text("n249")
+    assert page.url.endswith(f"#@{SENTENCES}")
+    page.fill("#search", "absent")
+    expect(page.locator("main")).to_have_text("Nothing matches.")
+    page.fill("#search", "")
+    page.select_option("#order", "Least confident first")
+    expect(heading).to_have_text(" ".join(URDU))
+    page.keyboard.press("ArrowDown")
+    expect(heading).to_have_text("the door opens")
+    page.select_option("#filter", "With coarse")
+    expect(count).to_have_text(f"2 of {SENTENCES} sentences")
+
+
+def test_from_a_template_to_its_examples(visit):
+    page = visit()
+    page.click("#tab-templates")
+    page.fill("#search", "*CASE*")
+    page.click("main figcaption button")
+    expect(page.locator("#count")).to_have_text(f"2 of {SENTENCES} sentences")
+    page.click("#etrees button:has-text('noun')")
+    expect(page.locator("#count")).to_have_text(f"{SENTENCES - 1} of {SENTENCES} sentences")
+    page.click("#chosen-template")
+    expect(page.locator("#count")).to_have_text(f"{SENTENCES} sentences")
+
+
+def test_brackets_that_differ_from_gold_are_marked(visit):
+    page = visit()
+    expect(page.locator("#tree .wrong")).to_have_text(["NP-SBJ-1", "VP"])
+    expect(page.locator("#gold .wrong")).to_have_text(["XP"])
+    page.select_option("#filter", "Differs from gold")
+    expect(page.locator("#list li")).to_have_count(2)
+
+
+def test_urdu_runs_from_the_right(visit):
+    page = visit("#urdu")
+    for words in ("h1 span", "#ds .word", "#ds-const .word", "#derived .word"):
+        lefts = [word.bounding_box()["x"] for word in page.locator(words).all()]
+        assert len(lefts) == 3
+        assert lefts == sorted(lefts, reverse=True)
+
+
+def test_a_parser_s_derivations(visit):
+    page = visit("#wrapped")
+    expect(page.locator("#ds, #ds-const")).to_have_count(0)
+    expect(page.locator("main header")).to_contain_text("log probability -3.50 · fallback")
+    expect(page.locator("#etrees .word")).to_have_text(["x", "y", "a", "b", "a", "b"])
+    page.hover("h1 span >> nth=1")
+    assert [span.get_attribute("data-owner") for span in page.locator("h1 .lit").all()] == ["2", "4"]
+    expect(visit("#parsed").locator("#alternatives tr")).to_have_count(2)
+
+
+def test_odd_words_stay_text(visit):
+    page = visit("#@5")
+    assert page.locator("#derived .word").all_text_contents() == ODD_WORDS
+    assert page.locator("h1 span").all_text_contents() == ODD_WORDS
+    assert page.title() == "<i>{script} · dep2tag"
+    expect(page.locator("main b, nav i, #list b")).to_have_count(0)
+
+
+def test_a_chain_of_a_thousand_words(visit):
+    expect(visit("#long").locator("#derived .word")).to_have_count(1000)
+
+
+def test_the_page_does_not_depend_on_jobs(run, page_file, tmp_path):
+    folder, gold = page_file.parent / "<i>{script}", page_file.parent / "gold.mrg"
+    result = run("show", folder, "--gold", gold, "-o", tmp_path / "page.html", "--jobs", 2)
+    assert "2 have a gold tree, and 2 of those differ" in result.stdout
+    assert "not shown: 1" in result.stderr
+    assert (tmp_path / "page.html").read_bytes() == page_file.read_bytes()
+
+
+def test_a_fault_leaves_no_page(tmp_path):
+    folder, page = write(tmp_path / "out", [moved(), parsed()]), tmp_path / "page.html"
+    (tmp_path / "gold.mrg").write_text("(S (N other) (V words))")
+    with pytest.raises(Dep2tagError, match="no gold tree has the words"):
+        write_page(folder, page, gold=[tmp_path / "gold.mrg"])
+    file = folder / "derivations.jsonl"
+    file.write_bytes(file.read_bytes().replace(b'"sleeps"', b'"gone"'))
+    with pytest.raises(Dep2tagError, match="derivations.jsonl:2: sentence parsed: .* no template gone"):
+        write_page(folder, page)
+    assert not page.exists()
