@@ -1,6 +1,6 @@
 """Accuracy and speed of the default parser, from words alone, through the real commands.
 
-    python -m benchmarks.parsing [ROW...] [--work DIR] [--berkeley JAR] [--options "--decode brackets"]
+    python -m benchmarks.parsing [ROW...] [--work DIR] [--berkeley JAR] [--train OPTIONS] [--parse OPTIONS]
 
 With --work, converted folders and models are kept there and not made again.
 """
@@ -58,17 +58,17 @@ def dev_set(name: str, work: Path) -> tuple[Path, Path, Path]:
     return folder, text, data_folder() / dev.trees if dev.trees else folder / TREES
 
 
-def trained(name: str, work: Path) -> tuple[Path, Run]:
+def trained(name: str, work: Path, options: list[str]) -> tuple[Path, Run]:
     model, record = work / f"{name}.model", work / f"{name}.training.json"
     if not (model.exists() and record.exists()):
-        run = dep2tag("train", ROWS[name].converted(work / name), "-o", model)
+        run = dep2tag("train", ROWS[name].converted(work / name), "-o", model, *options)
         record.write_text(json.dumps(asdict(run)), encoding="utf-8")
     return model, Run(**json.loads(record.read_text(encoding="utf-8")))
 
 
-def measure(name: str, work: Path, options: list[str]) -> Run:
+def measure(name: str, work: Path, train_options: list[str], options: list[str]) -> Run:
     folder, text, gold = dev_set(name, work)
-    model, training = trained(name, work)
+    model, training = trained(name, work, train_options)
     parsed, first = work / f"{name}-parsed", work / "first.txt"
     first.write_text(text.read_text(encoding="utf-8").split("\n")[0], encoding="utf-8")
     dep2tag("parse", model, first, "-o", "-", *options)  # compiles the kernels
@@ -115,7 +115,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("rows", nargs="*", metavar="ROW", help=f"of {', '.join(ROWS)}; default: all")
     parser.add_argument("--work", type=Path, metavar="DIR")
-    parser.add_argument("--options", default="", help="more options for `parse`")
+    for command in ("train", "parse"):
+        parser.add_argument(f"--{command}", type=shlex.split, default=[], help=f"options for `{command}`")
     parser.add_argument("--berkeley", type=Path, metavar="JAR", help="also train and run it, on the EWT rows")
     parser.add_argument("--berkeley-cycles", type=int, default=BERKELEY_CYCLES, metavar="N")
     arguments = parser.parse_args()
@@ -129,7 +130,9 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         work = arguments.work or Path(scratch)
         work.mkdir(parents=True, exist_ok=True)
-        runs = {name: measure(name, work, shlex.split(arguments.options)) for name in arguments.rows or ROWS}
+        runs = {
+            name: measure(name, work, arguments.train, arguments.parse) for name in arguments.rows or ROWS
+        }
         if arguments.berkeley:
             print()
             row("Berkeley, trained on", "F1", "parsing, CPU s", "times as long as ours")

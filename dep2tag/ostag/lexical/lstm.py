@@ -8,7 +8,9 @@ from dep2tag.kernels import dense_kernel
 
 _HALF, _ONE, _LIMIT = np.float32(0.5), np.float32(1), np.float32(4.97)
 # Lambert's continued fraction for tanh, cut after seven terms. Unlike the C library's, it vectorises.
-_BOTH, _TOP_2, _TOP_4, _BOTTOM_2, _BOTTOM_4, _BOTTOM_6 = np.float32([135135, 17325, 378, 62370, 3150, 28])
+_BOTH, _TOP_2, _TOP_4, _BOTTOM_2, _BOTTOM_4, _BOTTOM_6 = map(
+    np.float32, [135135, 17325, 378, 62370, 3150, 28]
+)
 
 
 @dense_kernel

@@ -12,7 +12,7 @@ RATE = 0.004
 TABLE_RATES = {"features": 0.06, "parts": 0.02}
 DECAY = 0.05
 
-_MOMENTUM, _MEMORY, _TINY = np.float32([0.9, 0.98, 1e-8])
+_MOMENTUM, _MEMORY, _TINY = map(np.float32, [0.9, 0.98, 1e-8])
 _ONE = np.float32(1)
 _ROW_MEMORY = 0.99
 
@@ -39,7 +39,7 @@ class Optimiser:
     def step(self, number: int, pace: float, tables: dict[str, Rows]) -> None:
         """Take the step of this number, from 1, at `pace` times the full rates."""
         unbiased = math.sqrt(1 - float(_MEMORY) ** number) / (1 - float(_MOMENTUM) ** number)
-        rate, shrink = np.float32([RATE * pace * unbiased, 1 - RATE * pace * DECAY])
+        rate, shrink = map(np.float32, [RATE * pace * unbiased, 1 - RATE * pace * DECAY])
         _adam(self.flat, self.flat_slopes, self.means, self.squares, rate, shrink)
         for name, (rows, gradient) in tables.items():
             _step_rows(self.weights[name], self.row_squares[name], rows, gradient, TABLE_RATES[name] * pace)
