@@ -21,8 +21,25 @@ def dense_kernel(function: Function) -> Function:
     return _compiled(function, fastmath={"reassoc", "contract"})
 
 
-def _compiled(function: Function, fastmath: bool | set[str]) -> Function:
-    options = {"nogil": True, "fastmath": fastmath, "error_model": "numpy"}
+def flat_kernel(function: Function) -> Function:
+    """A kernel that allocates nothing, and so is spared the counting of references to its arrays."""
+    return _compiled(function, fastmath=False, _nrt=False)
+
+
+def inner_kernel(function: Function) -> Function:
+    """A function that only kernels call. Without an entry from Python, it compiles much sooner."""
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
+    return cast(Function, numba.njit(**options)(function))
+
+
+def _compiled(function: Function, fastmath: bool | set[str], **further: bool) -> Function:
+    options = {
+        "nogil": True,
+        "fastmath": fastmath,
+        "error_model": "numpy",
+        "no_cfunc_wrapper": True,
+        **further,
+    }
     try:
         return cast(Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # neither the package's folder nor the user's cache can be written

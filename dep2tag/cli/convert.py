@@ -6,7 +6,6 @@ from typer import Option
 
 from dep2tag.cli import options
 from dep2tag.cli.console import ConsoleProgress
-from dep2tag.errors import Dep2tagError
 
 
 def command(
@@ -35,22 +34,14 @@ def command(
     strict: options.Strict = False,
 ) -> None:
     """Turn a dependency treebank into a TAG treebank."""
-    from dep2tag.convert.converter import Converter
-    from dep2tag.convert.jobs import Job
-    from dep2tag.convert.rules_file import read_rules
-    from dep2tag.corpora.folder import STANDARD_OUTPUT, check_folder
-    from dep2tag.corpora.treebank import Treebank
-    from dep2tag.workers import Workers
+    from dep2tag.api.conversion import convert_treebank
+    from dep2tag.corpora.folder import STANDARD_OUTPUT
 
-    if every and k_best > 1:
-        raise Dep2tagError("give --all or --k-best, not both")
-    check_folder(output)
-    treebank = Treebank(
-        deps, phrases or (), propbank or (), format=format, encoding=encoding, use_propbank=not no_propbank
-    )
-    job = Job(treebank, profile, bundled, seed, strict, ConsoleProgress())
-    converter = Converter(job.rules(read_rules(rules) if rules else None), k_best, cap if every else 0)
-    report = job.convert(converter, output, Workers(jobs, scheduler))
+    report = convert_treebank(
+        deps, output, rules=rules, phrases=phrases or (), propbank=propbank or (), profile=profile, bundled=bundled,
+        use_propbank=not no_propbank, k_best=k_best, all_up_to=cap if every else 0, format=format,
+        encoding=encoding, jobs=jobs, scheduler=scheduler, seed=seed, strict=strict, progress=ConsoleProgress(),
+    )  # fmt: skip
     if output == STANDARD_OUTPUT:
         print(summary(report), file=sys.stderr)
     else:

@@ -23,19 +23,19 @@ def command(
     strict: options.Strict = False,
 ) -> None:
     """Learn conversion rules from the sentences that have a tree."""
-    from dep2tag.convert.jobs import Job
-    from dep2tag.convert.rules_file import SIGNATURE, write_rules
-    from dep2tag.corpora.treebank import Treebank
+    from dep2tag.api.conversion import extract_rules
+    from dep2tag.convert.rules_file import SIGNATURE
     from dep2tag.output import check_output_file
 
     check_output_file(output, SIGNATURE)
-    treebank = Treebank(
-        deps, phrases, propbank or (), format=format, encoding=encoding, use_propbank=not no_propbank
-    )
-    rules, summary = Job(treebank, profile, bundled, seed, strict, ConsoleProgress()).extract()
-    write_rules(rules, output)
+    rules = extract_rules(
+        deps, phrases, propbank=propbank or (), profile=profile, bundled=bundled, use_propbank=not no_propbank,
+        format=format, encoding=encoding, seed=seed, strict=strict, progress=ConsoleProgress(),
+    )  # fmt: skip
+    rules.save(output)
+    summary = rules.summary
     print(
-        f"Learnt {summary['rules']:,} rules over {summary['templates']:,} templates from {rules.pairs:,} pairs, "
+        f"Learnt {summary['rules']:,} rules over {summary['templates']:,} templates from {summary['pairs'] + summary['bundled_pairs']:,} pairs, "
         f"with the profile {summary['profile']}.\n"
         f"The written rules make {summary['consistent']:,} of your {summary['pairs']:,} pairs consistent. "
         f"Skipped: {len(summary['skipped']):,}. Trees or entries unused: {len(summary['unmatched']):,}.\n"

@@ -10,9 +10,9 @@ _FAULTS_SHOWN = 50
 
 def command(folder: options.Folder) -> None:
     """Replay a folder's derivations and check its trees, links and tree sets. Exits 1 on a fault."""
-    from dep2tag.convert.verification import verify_folder
+    from dep2tag.convert.verification import verdict_on
 
-    verdict = verify_folder(folder, ConsoleProgress())
+    verdict = verdict_on(folder, ConsoleProgress())
     for fault in verdict.faults[:_FAULTS_SHOWN]:
         print(fault, file=sys.stderr)
     if verdict.faults:

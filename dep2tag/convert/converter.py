@@ -11,7 +11,7 @@ from dep2tag.convert.rule_set import RuleSet
 from dep2tag.corpora.folder import Rendered
 from dep2tag.corpora.treebank import Item
 from dep2tag.errors import Dep2tagError, Skipped
-from dep2tag.extract.analysis import Analysis
+from dep2tag.extract.analysis import Analysis, Ranked
 from dep2tag.extract.conversion_rules import Cut, cut
 from dep2tag.extract.etrees import Cutter
 from dep2tag.extract.frames import ASSEMBLED, COARSE, EXACT, GIVEN, PROJECTION
@@ -31,6 +31,7 @@ _PLAIN_GUESS = math.log(0.25)  # the chance that we give to a plain projection's
 class Converted:
     sentence: Sentence
     derivation: Derivation
+    guess: Ranked | None = None
 
 
 class Converter:
@@ -87,11 +88,10 @@ class Converter:
         except Dep2tagError as error:
             return error.as_skipped()
 
-    def _analyses(self, sources: list[Sentence], ruled: list[Sentence]) -> list[list[tuple[Analysis, float]]]:
+    def _analyses(self, sources: list[Sentence], ruled: list[Sentence]) -> list[list[Ranked]]:
         if self.rules.ranker and sources:
-            ranked = self.rules.ranker.rank(self._encoder, sources, ruled, self.k_best)
-            return [[(entry.analysis, entry.score) for entry in own] for own in ranked]
-        return [[(project_all(sentence, self.rules.profile), 0.0)] for sentence in ruled]
+            return self.rules.ranker.rank(self._encoder, sources, ruled, self.k_best)
+        return [[Ranked(project_all(sentence, self.rules.profile))] for sentence in ruled]
 
     def _kept(self, pair: Pair) -> Converted:
         result = cut(pair.analysis, self.rules.arguments, self.cutter)
@@ -102,12 +102,12 @@ class Converter:
             derivation.alternatives = [Alternative(result.steps, 0.0)]
         return Converted(pair.source, derivation)
 
-    def _guessed(self, source: Sentence, guesses: list[tuple[Analysis, float]]) -> Converted:
-        tokens = guesses[0][0].sentence.tokens
+    def _guessed(self, source: Sentence, guesses: list[Ranked]) -> Converted:
+        tokens = guesses[0].analysis.sentence.tokens
         plain = [position for position, token in enumerate(tokens, 1) if not self._is_familiar(token)]
         cuts = [
-            (self._finished(analysis, plain), score + _PLAIN_GUESS * len(plain))
-            for analysis, score in guesses
+            (self._finished(guess.analysis, plain), guess.score + _PLAIN_GUESS * len(plain))
+            for guess in guesses
         ]
         best = cuts[0][0]
         derivation = _derivation(source, best, cuts[0][1])
@@ -122,7 +122,7 @@ class Converter:
             for result, score in cuts:
                 if not plain or all(result.steps != other.etrees for other in derivation.alternatives):
                     derivation.alternatives.append(Alternative(result.steps, round(score, 4)))
-        return Converted(source, derivation)
+        return Converted(source, derivation, guesses[0])
 
     def _is_familiar(self, token: Token) -> bool:
         """Whether the pairs say anything about this word's tag or label."""

@@ -1,5 +1,6 @@
 """`extract` and `convert` as whole jobs: from files to files."""
 
+import os
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -7,6 +8,7 @@ from typing import Any
 
 import msgspec
 
+from dep2tag.convert.bundled import bundled_rules
 from dep2tag.convert.converter import Converter
 from dep2tag.convert.rule_set import RuleSet, arguments_only, learn_rule_set
 from dep2tag.corpora.folder import Rendered, write_folder
@@ -19,7 +21,6 @@ from dep2tag.progress import SILENT, Progress
 from dep2tag.rules.profile import Profile, detect_profile, load_profile
 from dep2tag.workers import Workers
 
-DEFAULT_CAP = 100  # trees a sentence for --all
 _FEW_PAIRS = 1000  # from here on, the bundled pairs add nothing
 _BATCH_CHARACTERS = 200_000
 
@@ -32,7 +33,7 @@ class Job:
     """
 
     treebank: Treebank
-    profile_name: str | Path | None = None
+    profile_name: str | os.PathLike[str] | None = None
     with_bundled: bool | None = None
     seed: int = 0
     strict: bool = False
@@ -42,8 +43,8 @@ class Job:
         """The rules that the pairs teach, and a summary."""
         profile = self._profile()
         found = read_pairs(self.treebank, profile, self.progress)
-        self._name_faults(found.skipped, "skipped")
-        self._name_leftovers()
+        self.name_faults(found.skipped, "skipped")
+        self.name_leftovers()
         rules = self._learn(found, profile)
         return rules, {
             "profile": profile.name,
@@ -56,23 +57,23 @@ class Job:
             "templates": len({rule.name for rule in rules.table.rules}),
         }
 
-    def rules(self, given: RuleSet | None, needs_guesses: bool = False) -> RuleSet:
+    def rules(self, given: RuleSet | None) -> RuleSet:
         """The given rules, or else those of the treebank's own pairs, or else the profile's."""
         if given:
             return self._adopted(given)
         profile = self._profile()
-        if not self.treebank._phrases:
-            pairs = bundled_pairs(profile)
-            if not pairs:
+        if not self.treebank.has_phrases:
+            rules = bundled_rules(profile, self.seed, self.progress)
+            if not rules.pairs:
                 self.progress.note(
                     f"The profile {profile.name} has no example pairs, so every word gets a plain projection. "
                     "Give --phrases or --rules for better trees."
                 )
-            return learn_rule_set(pairs, profile, self.seed, self.progress)
+            return rules
         found = read_pairs(self.treebank, profile, self.progress)
         if not found.pairs:
-            self._name_leftovers()
-        if found.pairs and not found.without_tree and not needs_guesses:
+            self.name_leftovers()
+        if found.pairs and not found.without_tree:
             return arguments_only(found.pairs, profile)
         return self._learn(found, profile)
 
@@ -86,7 +87,7 @@ class Job:
                 for batch in workers.map(Converter.render, converter, self.batches(converter.k_best)):
                     advance(len(batch.trees) + len(batch.skipped))
                     yield batch
-            self._name_leftovers()
+            self.name_leftovers()
             report["unmatched"] = msgspec.to_builtins(self.treebank.unmatched)
 
         return write_folder(output, results(), report, self.progress, self.strict)
@@ -106,7 +107,11 @@ class Job:
 
     def _profile(self) -> Profile:
         name = self.profile_name
-        profile = load_profile(name) if name else detect_profile(self.treebank.peek())
+        profile = (
+            load_profile(name if isinstance(name, str) else Path(name))
+            if name
+            else detect_profile(self.treebank.peek())
+        )
         self.treebank.categories = profile.categories
         return profile
 
@@ -150,12 +155,12 @@ class Job:
             raise Dep2tagError(f"cannot join the pairs of the profile {profile.name}: {cause}")
         return []
 
-    def _name_leftovers(self) -> None:
+    def name_leftovers(self) -> None:
         for note in self.treebank.notes:
             self.progress.note(note)
-        self._name_faults(self.treebank.unmatched, "unused")
+        self.name_faults(self.treebank.unmatched, "unused")
 
-    def _name_faults(self, faults: list[Skipped], verdict: str) -> None:
+    def name_faults(self, faults: list[Skipped], verdict: str) -> None:
         for fault in faults:
             if self.strict:
                 raise fault.as_error()

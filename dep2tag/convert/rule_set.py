@@ -1,9 +1,11 @@
 """All that `extract` learns and `convert` applies."""
 
+import zlib
 from collections import Counter
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from dep2tag.corpora.spelling import match_key
 from dep2tag.extract.arguments import ArgumentTable, learn_arguments
 from dep2tag.extract.conversion_rules import extract_rule_table
 from dep2tag.extract.frames import RuleTable
@@ -24,10 +26,18 @@ class RuleSet:
     wrapper: str | None = None
     indices_on_phrases: bool = False
     pairs: int = 0
+    seen: frozenset[int] = frozenset()  # digests of the pairs' words
 
     @property
     def profile(self) -> Profile:
         return self.arguments.profile
+
+    def has_seen(self, words: list[str]) -> bool:
+        return _digest(words) in self.seen
+
+
+def _digest(words: list[str]) -> int:
+    return zlib.crc32(match_key(words).encode())
 
 
 def arguments_only(pairs: list[Pair], profile: Profile) -> RuleSet:
@@ -46,6 +56,7 @@ def learn_rule_set(pairs: list[Pair], profile: Profile, seed: int, progress: Pro
     from dep2tag.convert.ranking.training import Trainer
 
     own = [pair for pair in pairs if not pair.is_bundled] or pairs
+    rules.seen = frozenset(_digest(pair.source.words) for pair in pairs)
     rules.wrapper = Counter(pair.wrapper for pair in own).most_common(1)[0][0]
     rules.indices_on_phrases = puts_indices_on_phrases([pair.analysis for pair in own])
     rules.table = extract_rule_table(

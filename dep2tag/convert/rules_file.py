@@ -38,6 +38,7 @@ class _Settings(msgspec.Struct):
     wrapper: str | None
     indices_on_phrases: bool
     pairs: int
+    seen: list[int]
     ranker: msgspec.Raw
 
 
@@ -76,6 +77,7 @@ def _parts(rules: RuleSet) -> Iterator[bytes]:
         rules.wrapper,
         rules.indices_on_phrases,
         rules.pairs,
+        sorted(rules.seen),
         msgspec.Raw(description),
     )
     yield _DATA + msgspec.json.encode(settings) + b"\n"
@@ -100,7 +102,8 @@ def read_rules(path: Path) -> RuleSet:
     arguments = ArgumentTable(
         Profile.from_texts(settings.profile, settings.profile_files), settings.arguments
     )
-    return RuleSet(arguments, table, ranker, settings.wrapper, settings.indices_on_phrases, settings.pairs)
+    style = settings.wrapper, settings.indices_on_phrases
+    return RuleSet(arguments, table, ranker, *style, settings.pairs, frozenset(settings.seen))
 
 
 def _checked_content(path: Path) -> bytes:

@@ -38,7 +38,7 @@ class _Report(msgspec.Struct):
     converted: int
 
 
-def verify_folder(folder: Path, progress: Progress = SILENT) -> Verdict:
+def verdict_on(folder: Path, progress: Progress = SILENT) -> Verdict:
     grammar = read_grammar(folder)
     verdict = Verdict()
     used: Counter[str] = Counter()

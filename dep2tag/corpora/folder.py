@@ -47,6 +47,13 @@ def complete(
     return tree
 
 
+def complete_all(derivation: Derivation, templates: Mapping[str, Template]) -> Tree:
+    """`complete` for the derivation and for each of its alternatives, which also note their trees."""
+    for alternative in derivation.alternatives:
+        alternative.tree = str(complete(alternative, derivation.words, templates))
+    return complete(derivation, derivation.words, templates)
+
+
 @dataclass
 class Rendered:
     """A batch of results as text and counts. A worker fills it, and `write_folder` joins the batches."""
@@ -63,10 +70,9 @@ class Rendered:
 
     def add(self, sentence: Sentence, derivation: Derivation, templates: Mapping[str, Template]) -> None:
         words, steps = derivation.words, derivation.etrees
-        tree = complete(derivation, words, templates)
+        tree = complete_all(derivation, templates)
         names = {step.template for step in steps}
         for alternative in derivation.alternatives:
-            alternative.tree = str(complete(alternative, words, templates))
             names.update(step.template for step in alternative.etrees)
         for name in names:
             self.template_texts[name] = templates[name].text

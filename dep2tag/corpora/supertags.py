@@ -24,12 +24,18 @@ def supertagged(sentence: Sentence, derivation: Derivation) -> str:
             head = rows[steps[step.parent].anchor] or "_"
             link = f"TagHead={head}|TagOp={step.operation}|TagAddress={step.address}"
         notes[rows[step.anchor]] = f"Supertag={step.template}|{link}"
+    return conllu_text(sentence, notes)
+
+
+def conllu_text(sentence: Sentence, notes: list[str] | None = None) -> str:
+    """The sentence as CoNLL-U. `notes`, by row number, are added to MISC."""
     lines = []
     for token in sentence.tokens:
         misc = token.misc
         if "Supertag=" in misc:  # the input is an earlier output
             misc = _OURS.sub("", misc).lstrip("|") or "_"
-        misc = notes[token.id] if misc == "_" else f"{misc}|{notes[token.id]}"
+        if notes:
+            misc = notes[token.id] if misc == "_" else f"{misc}|{notes[token.id]}"
         head = token.head if token.head >= 0 else "_"
         lines.append(
             f"{token.id}\t{token.form}\t{token.lemma}\t{token.upos}\t{token.xpos}\t{token.feats}\t"

@@ -29,6 +29,14 @@ class Analysis(Struct):
     indices: dict[tuple[int, int], str] = {}
 
 
+class Ranked(Struct):
+    """A guessed analysis with its log probability, and for each token that of its best projection."""
+
+    analysis: Analysis
+    score: float = 0.0
+    token_scores: list[float] = []
+
+
 def category_of(label: str) -> str:
     return label.partition(TAG_SEPARATOR)[0]
 

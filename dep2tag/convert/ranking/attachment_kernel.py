@@ -40,7 +40,9 @@ def nearby(
             if here == nobody:
                 continue
             low, high = child_starts[here], child_starts[here + 1]
-            centre = low + np.searchsorted(children[low:high], node)
+            centre = low
+            while centre < high and children[centre] < node:
+                centre += 1
             # The head first, then the dependents from the word outwards.
             for turn in range(-1, 2 * min(high - low, MOST_CANDIDATES)):
                 place = centre + turn // 2 if turn % 2 else centre - 1 - turn // 2
@@ -57,7 +59,9 @@ def nearby(
                 row[3] = (found[reached, 3] * 31 + way + attributes[lower, _BASE]) % 2147483647
                 row[4] = (found[reached, 4] * 31 + way + attributes[lower, _LINK]) % 2147483647
                 gap = 0 if other == nobody else other - node
-                row[5] = 100 + np.sign(gap) * (abs(gap) if abs(gap) < 5 else 5 if abs(gap) < 10 else 6)
+                row[5] = 100 + (1 if gap > 0 else -1) * (
+                    abs(gap) if abs(gap) < 5 else 5 if abs(gap) < 10 else 6
+                )
                 row[6] = 0 if turn < 0 else 1 + min(turn // 2, 4) + 5 * (other > node)
                 row[7] = found[reached, 7] + 1
                 size += 1
@@ -67,13 +71,21 @@ def nearby(
         starts[number + 1] = starts[number] + size - 1
 
 
-@kernel
 def best_projective_tree(arcs: np.ndarray) -> np.ndarray:
     """Heads of words 1..n with one root, from `arcs` [head, dependent] of shape [n + 1, n + 1]."""
     size = len(arcs)
+    heads = np.zeros(size, np.int64)
+    chart = np.full((2, size, size), -np.inf), np.zeros((2, size, size), np.int64)
+    _eisner(arcs, *chart, np.zeros((2 * size, 3), np.int64), heads)
+    return heads[1:]
+
+
+@kernel
+def _eisner(
+    arcs: np.ndarray, scores: np.ndarray, splits: np.ndarray, stack: np.ndarray, heads: np.ndarray
+) -> None:
+    size = len(arcs)
     # Indexed [head, far end]: `closed` spans are complete, `open` ones end in a link to the far end.
-    scores = np.full((2, size, size), -np.inf)
-    splits = np.zeros((2, size, size), np.int32)
     closed, opened = scores[0], scores[1]
     for word in range(size):
         closed[word, word] = 0
@@ -96,16 +108,20 @@ def best_projective_tree(arcs: np.ndarray) -> np.ndarray:
     for word in range(1, size):
         if arcs[0, word] + closed[word, 1] + closed[word, size - 1] > best:
             root, best = word, arcs[0, word] + closed[word, 1] + closed[word, size - 1]
-    heads = np.zeros(size, np.int64)
-    pending = [(0, root, 1), (0, root, size - 1)]
-    while pending:
-        is_open, head, end = pending.pop()
-        split = np.int64(splits[is_open, head, end])
+    stack[0, 1] = stack[1, 1] = root
+    stack[0, 2], stack[1, 2] = 1, size - 1
+    depth = 2
+    while depth:
+        depth -= 1
+        is_open, head, end = stack[depth, 0], stack[depth, 1], stack[depth, 2]
+        if head == end:
+            continue
+        split = splits[is_open, head, end]
         if is_open:
             heads[end] = head
-            pending.append((0, min(head, end), split))
-            pending.append((0, max(head, end), split + 1))
-        elif head != end:
-            pending.append((1, head, split))
-            pending.append((0, split, end))
-    return heads[1:]
+            parts = (0, min(head, end), split), (0, max(head, end), split + 1)
+        else:
+            parts = (1, head, split), (0, split, end)
+        for part in parts:
+            stack[depth, 0], stack[depth, 1], stack[depth, 2] = part
+            depth += 1

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dep2tag.kernels import kernel
+from dep2tag.kernels import inner_kernel, kernel
 from dep2tag.rules.profile import Profile
 from dep2tag.trees.sentence import Sentence, Token
 
@@ -203,7 +203,7 @@ _SIZE, _RANK, _FRAME, _LEFT_LINKS = map(
 )
 
 
-@kernel
+@inner_kernel
 def _bucket(amount: int) -> int:
     return 2 + (amount if amount < 5 else 5 if amount < 8 else 6 if amount < 15 else 7)
 

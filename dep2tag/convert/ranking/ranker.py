@@ -8,7 +8,6 @@ from functools import cache
 from itertools import islice
 
 import numpy as np
-from msgspec import Struct
 from threadpoolctl import ThreadpoolController
 
 from dep2tag.convert.ranking.antecedents import AntecedentModel, learn_antecedents
@@ -19,18 +18,13 @@ from dep2tag.convert.ranking.function_tags import FunctionTagModel, learn_functi
 from dep2tag.convert.ranking.reordering import COPIES, reordered
 from dep2tag.convert.ranking.spines import OWN_TAG, Built, SpineModel, learn_spines
 from dep2tag.convert.ranking.training import Trainer
-from dep2tag.extract.analysis import Analysis
+from dep2tag.extract.analysis import Analysis, Ranked
 from dep2tag.extract.pairs import Pair
 from dep2tag.rules.profile import Profile
 from dep2tag.trees.phrase import EMPTY_TAG
 from dep2tag.trees.sentence import Sentence
 
 _blas = cache(ThreadpoolController)
-
-
-class Ranked(Struct):
-    analysis: Analysis
-    score: float  # a log probability
 
 
 @dataclass
@@ -98,7 +92,8 @@ def _best_first(sentence: Sentence, built: Built, start: int, shared_score: floa
         else (token.tag if category == OWN_TAG else category,)
         for token, category in zip(tokens, built.preterminals[start:end], strict=True)
     ]  # fmt: skip
-    queue: list[tuple[float, tuple[int, ...]]] = [(-sum(built.scores[0][start:end]), (0,) * len(tokens))]
+    own_scores = built.scores[0][start:end]
+    queue: list[tuple[float, tuple[int, ...]]] = [(-sum(own_scores), (0,) * len(tokens))]
     while queue:
         cost, ranks = heapq.heappop(queue)
         spines = [
@@ -109,7 +104,7 @@ def _best_first(sentence: Sentence, built: Built, start: int, shared_score: floa
             built.levels[ranks[token.head - 1]][node] + len(bottoms[token.head - 1]) - 1 if token.head else 0
             for node, token in enumerate(tokens, start)
         ]
-        yield Ranked(Analysis(sentence, spines, levels), shared_score - cost)
+        yield Ranked(Analysis(sentence, spines, levels), shared_score - cost, own_scores)
         last_changed = max((place for place, rank in enumerate(ranks) if rank), default=0)
         for place, rank in enumerate(ranks[last_changed:], last_changed):
             if rank + 1 < len(built.scores) and built.scores[rank + 1][start + place] > -np.inf:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dep2tag.kernels import kernel
+from dep2tag.kernels import inner_kernel, kernel
 
 BEAM = 5  # spines tried for each word
 _MOST_MOVES = 200_000  # past this, a head's outer dependents are taken in blocks
@@ -58,14 +58,14 @@ def choose(
     inventory: Inventory,
     choice: Choice,
 ) -> None:
-    used = 0
+    used = np.int64(0)  # a plain 0 would have the callee compiled twice
     for head in range(len(children)):
         dependents = children[child_starts[head] : child_starts[head + 1]]
         beam = _best_spines(logits[head], inventory.spines, len(dependents) > 0)
         used = _choose_for_head(head, dependents, beam, logits, is_punctuation, inventory, choice, used)
 
 
-@kernel
+@inner_kernel
 def _best_spines(logits: np.ndarray, spines: np.ndarray, must_project: bool) -> np.ndarray:
     beam = np.empty(BEAM + 1, np.int64)
     size = 0
@@ -82,7 +82,7 @@ def _best_spines(logits: np.ndarray, spines: np.ndarray, must_project: bool) -> 
     return beam[:size]
 
 
-@kernel
+@inner_kernel
 def _choose_for_head(
     head: int,
     dependents: np.ndarray,
@@ -155,7 +155,7 @@ def _choose_for_head(
     return used
 
 
-@kernel
+@inner_kernel
 def _length(spine: np.ndarray) -> int:
     length = 0
     while length < len(spine) and spine[length] >= 0:
@@ -163,7 +163,7 @@ def _length(spine: np.ndarray) -> int:
     return length
 
 
-@kernel
+@inner_kernel
 def _add_nodes(
     state: int,
     target_plane: int,
@@ -229,12 +229,12 @@ def _add_nodes(
             )
 
 
-@kernel
+@inner_kernel
 def _is_cut(taken: int, total: int, stride: int) -> bool:
     return taken < 3 or taken > total - 2 or taken % stride == 0
 
 
-@kernel
+@inner_kernel
 def _extend(
     best: np.ndarray, back: np.ndarray, sums: np.ndarray, source: int, target: int, score: float
 ) -> None:

@@ -10,15 +10,19 @@ from msgspec import Struct
 
 from dep2tag.convert.ranking.features import Templates
 from dep2tag.convert.ranking.forest import Forest
+from dep2tag.convert.ranking.licences import Licence, Penalties, learn_licence
 from dep2tag.convert.ranking.network import Network
 from dep2tag.convert.ranking.spine_kernel import Choice, Inventory, across_class, choose, edge_class
-from dep2tag.convert.ranking.training import Classes, Size, Trainer, T
+from dep2tag.convert.ranking.training import Classes, Size, T, Trainer
 from dep2tag.extract.analysis import Analysis, Spine, category_of
 from dep2tag.rules.profile import Profile
 from dep2tag.trees.phrase import EMPTY_TAG
 from dep2tag.trees.sentence import dependents_of
 
 OWN_TAG = " "  # as a preterminal: the token's own tag
+
+# By softmax: the spine, the parent's category, the preterminal.
+_LICENCES = ((0, "coarse tag"), (0, "coarse frame"), (1, "base head.coarse"), (5, "coarse tag"))
 
 _TEMPLATES = """
 self|head.form|lemma|tag|coarse|label|shape|feats|hint|role|predicate|size, suffix, old_label, feat*, head.feat*
@@ -49,6 +53,7 @@ class SpineClasses(Struct):
     binary: bool
     tags: frozenset[str] = frozenset()  # the coarse tags and labels that the pairs have
     labels: frozenset[str] = frozenset()
+    licences: list[Licence] = []
 
     @property
     def sizes(self) -> list[int]:
@@ -92,7 +97,13 @@ class SpineModel:
     def logits(self, forest: Forest) -> np.ndarray:
         logits = self.network.scores(forest, np.arange(len(forest.heads))[:, None])
         logits[:, self.inventory.edge_column - 1] -= 3  # this one class stands for every unseen place
+        for penalties in self._penalties:
+            penalties.apply(forest, logits)
         return logits
+
+    @cached_property
+    def _penalties(self) -> list[Penalties]:
+        return [Penalties(licence) for licence in self.classes.licences]
 
     def build(self, forest: Forest, is_empty: np.ndarray, most: int) -> Built:
         """The `most` best choices for each head."""
@@ -171,6 +182,12 @@ def learn_spines(
         for entry in seen
     ]
     task = Classes(classes.sizes, np.array(targets))
+    classes.licences = [
+        learn_licence(
+            forest, context, int(task.bounds[softmax]), classes.sizes[softmax], task.targets[:, softmax]
+        )
+        for softmax, context in _LICENCES
+    ]
     size = Size("spines and levels", int(T("W", 128)), 120_000)
     return SpineModel(
         classes, trainer.train(Templates(_TEMPLATES), forest, np.arange(len(seen))[:, None], task, size)

@@ -1,7 +1,9 @@
 """Train a network: Adagrad on the embeddings, Adam on the dense layers, dropout on features and units."""
 
+import os
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Protocol
 
 import numpy as np
@@ -9,10 +11,8 @@ import numpy as np
 from dep2tag.convert.ranking.features import Templates
 from dep2tag.convert.ranking.forest import Forest
 from dep2tag.convert.ranking.network import Network, hash_table, look_up
-from dep2tag.kernels import dense_kernel, kernel
+from dep2tag.kernels import dense_kernel, inner_kernel, kernel
 from dep2tag.progress import Progress
-
-import os
 
 
 def T(name, default):
@@ -62,7 +62,7 @@ class Classes:
 
     def to_gradient(self, logits: np.ndarray, items: np.ndarray) -> None:
         targets = self.targets[items]
-        for number, (low, high) in enumerate(zip(self.bounds, self.bounds[1:], strict=False)):
+        for low, high in pairwise(self.bounds):
             part = logits[:, low:high]
             part -= part.max(axis=1, keepdims=True)
         np.exp(np.maximum(logits, -30, out=logits), out=logits)
@@ -113,7 +113,7 @@ class Trainer:
         look_up(hash_table(keys), rows)
         state = _State(len(keys), size.width, task.outputs, random)
         # Few examples need more passes, and more noise.
-        epochs = int(np.clip(T("EP", 3000) / np.sqrt(len(task)), 4, 30))
+        epochs = int(np.clip(T("EP", 2400) / np.sqrt(len(task)), 4, 30))
         feature_dropout = T("FD", 0.3) if len(task) < 50_000 else T("FD", 0.2)
         batch = 32 if len(task) < 20_000 else 128
         steps = epochs * -(-len(task) // batch)
@@ -196,12 +196,12 @@ class _State:
         )
 
 
-@kernel
+@inner_kernel
 def _next(state: np.uint64) -> np.uint64:
     return state * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
 
 
-@kernel
+@inner_kernel
 def _uniform(state: np.uint64) -> float:
     return float(state >> np.uint64(40)) / 2.0**24
 

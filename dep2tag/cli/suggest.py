@@ -1,0 +1,39 @@
+import shlex
+from typing import Annotated
+
+from typer import Option
+
+from dep2tag.cli import options
+from dep2tag.cli.console import ConsoleProgress
+
+
+def command(
+    deps: options.Dependencies,
+    count: Annotated[int, Option("--number", "-n", metavar="N", min=1, help="How many sentences to pick.")],
+    output: options.OutputFolder,
+    rules: options.Rules = None,
+    phrases: options.Phrases = None,
+    propbank: options.PropBank = None,
+    profile: options.ProfileName = None,
+    bundled: options.Bundled = None,
+    no_propbank: options.NoPropBank = False,
+    format: options.Format = None,
+    encoding: options.Encoding = None,
+    jobs: options.Jobs = None,
+    seed: options.Seed = 0,
+    strict: options.Strict = False,
+) -> None:
+    """Pick the sentences that are most worth annotating next, with draft trees."""
+    from dep2tag.api.conversion import suggest_sentences
+    from dep2tag.convert.suggestion import DRAFTS
+
+    report = suggest_sentences(
+        deps, count, output, rules=rules, phrases=phrases or (), propbank=propbank or (), profile=profile,
+        bundled=bundled, use_propbank=not no_propbank, format=format, encoding=encoding, jobs=jobs, seed=seed,
+        strict=strict, progress=ConsoleProgress(),
+    )  # fmt: skip
+    print(
+        f"Picked {len(report['suggested']):,} of {report['sentences']:,} sentences, with {report['words']:,} words.\n"
+        f"Correct the trees in {output / DRAFTS}, then add them to your pairs:\n"
+        f"  dep2tag extract {shlex.join(map(str, deps))} --phrases {shlex.quote(str(output / DRAFTS))} -o RULES"
+    )

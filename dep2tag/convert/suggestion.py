@@ -1,0 +1,157 @@
+"""`suggest`: the sentences whose trees would teach the most for the words that they cost."""
+
+import heapq
+import math
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import msgspec
+
+from dep2tag.convert.converter import Converted, Converter
+from dep2tag.convert.jobs import Job
+from dep2tag.corpora.folder import complete
+from dep2tag.corpora.supertags import conllu_text
+from dep2tag.corpora.treebank import Item
+from dep2tag.errors import Dep2tagError, Skipped
+from dep2tag.extract.analysis import Analysis, Ranked
+from dep2tag.output import output_folder
+from dep2tag.trees.sentence import dependents_of
+from dep2tag.workers import Workers
+
+DEPENDENCIES = "sentences.conllu"
+DRAFTS = "drafts.mrg"
+FILES = [DEPENDENCIES, DRAFTS]
+
+_FIXED_COST = 4  # opening a sentence costs as much as this many words
+_LEFT_AFTER_ONE = 0.5  # of what a construction can teach, once one example of it is picked
+_LEAST_DOUBT = 0.01
+_SHORTLIST = 50_000
+
+
+@dataclass
+class _Candidate:
+    number: int
+    words: tuple[str, ...]
+    doubts: dict[str, float]  # by construction
+
+    def worth(self, values: dict[str, float]) -> float:
+        gain = sum(values[construction] * doubt for construction, doubt in self.doubts.items())
+        return gain / (len(self.words) + _FIXED_COST)
+
+
+@dataclass
+class _Survey:
+    candidates: list[_Candidate]
+    doubts: Counter[str]
+    skipped: list[Skipped]
+    sentences: int = 0
+
+
+def write_suggestions(
+    job: Job, converter: Converter, count: int, output: Path, workers: Workers
+) -> dict[str, Any]:
+    """Write the picked sentences with their draft trees, the most worthwhile first, and give the report."""
+    report: dict[str, Any] = {}
+    with output_folder(output, FILES, report) as staging:
+        survey = _surveyed(job, converter, workers, max(_SHORTLIST, count))
+        picked = _picked(survey, count)
+        if not picked:
+            raise Dep2tagError("nothing to suggest: every sentence is broken, has a tree or taught the rules")
+        wanted = set(picked)
+        items = {item.number: item for item in job.treebank.items() if item.number in wanted}
+        results = [
+            r for r in converter.convert([items[number] for number in picked]) if isinstance(r, Converted)
+        ]
+        trees = [complete(r.derivation, r.derivation.words, converter.cutter.templates) for r in results]
+        (staging / DRAFTS).write_bytes("".join(f"{tree}\n" for tree in trees).encode())
+        (staging / DEPENDENCIES).write_bytes("".join(conllu_text(r.sentence) for r in results).encode())
+        report.update(
+            profile=converter.rules.profile.name,
+            sentences=survey.sentences,
+            skipped=msgspec.to_builtins(survey.skipped),
+            words=sum(len(result.derivation.words) for result in results),
+            suggested=[
+                {"id": s.id, "file": s.file, "line": s.line, "confidence": result.derivation.confidence}
+                for result in results
+                for s in [result.sentence]
+            ],
+        )
+    return report
+
+
+def _surveyed(job: Job, converter: Converter, workers: Workers, shortlist: int) -> _Survey:
+    total = _Survey([], Counter(), [])
+    with job.progress.task("Looking for doubtful sentences", job.treebank.estimated_sentences()) as advance:
+        for part in workers.map(_survey, converter, job.batches()):
+            job.name_faults(part.skipped, "skipped")
+            total.candidates += part.candidates
+            total.doubts.update(part.doubts)
+            total.skipped += part.skipped
+            total.sentences += part.sentences
+            if len(total.candidates) > 2 * shortlist:
+                worth = partial(_Candidate.worth, values=_values(total.doubts))
+                total.candidates = heapq.nlargest(shortlist, total.candidates, worth)
+            advance(part.sentences)
+    job.name_leftovers()
+    return total
+
+
+def _survey(converter: Converter, items: list[Item]) -> _Survey:
+    survey = _Survey([], Counter(), [], len(items))
+    for item, result in zip(items, converter.convert(items), strict=True):
+        if isinstance(result, Skipped):
+            survey.skipped.append(result)
+        elif not item.has_tree and not converter.rules.has_seen(result.derivation.words):
+            doubts: dict[str, float] = {}
+            for construction, doubt in _doubts(result, converter):
+                doubts[construction] = max(doubt, doubts.get(construction, 0))
+                survey.doubts[construction] += doubt  # type: ignore[assignment]
+            survey.candidates.append(_Candidate(item.number, tuple(result.derivation.words), doubts))
+    return survey
+
+
+def _doubts(result: Converted, converter: Converter) -> Iterator[tuple[str, float]]:
+    """Each link of the input as a construction, with the chance that it was converted wrongly."""
+    profile, tokens = converter.rules.profile, result.sentence.tokens
+    dependents = dependents_of(result.sentence.heads)
+    guess = result.guess or Ranked(Analysis(result.sentence, [], []))
+    scores = {
+        token.id: score
+        for token, score in zip(guess.analysis.sentence.tokens, guess.token_scores, strict=False)
+    }
+    for token in tokens:
+        head = tokens[token.head - 1] if token.head else token
+        doubt = max(_LEAST_DOUBT, 1 - math.exp(scores.get(token.id, -1)))
+        link = f"{profile.coarse_label(token.deprel)} {profile.coarse_tag(token)}"
+        yield f"{link} {profile.coarse_tag(head)} {token.id < token.head} {bool(dependents[token.id])}", doubt
+        for dependent in dependents[token.id]:
+            yield (
+                f"{link} > {profile.coarse_label(tokens[dependent - 1].deprel)}",
+                doubt / len(dependents[token.id]),
+            )
+
+
+def _values(doubts: Counter[str]) -> dict[str, float]:
+    """A construction is worth more the more doubt there is of it in the whole treebank."""
+    return {construction: math.log1p(doubt) for construction, doubt in doubts.items()}
+
+
+def _picked(survey: _Survey, count: int) -> list[int]:
+    """Greedy, and lazy: a sentence's worth only falls as others are picked."""
+    values = _values(survey.doubts)
+    queue = [(-candidate.worth(values), candidate.number, candidate) for candidate in survey.candidates]
+    heapq.heapify(queue)
+    picked: dict[tuple[str, ...], int] = {}
+    while queue and len(picked) < count:
+        _, number, candidate = heapq.heappop(queue)
+        if queue and candidate.worth(values) < -queue[0][0]:
+            heapq.heappush(queue, (-candidate.worth(values), number, candidate))
+        elif candidate.words not in picked:
+            picked[candidate.words] = number
+            for construction, doubt in candidate.doubts.items():
+                values[construction] *= _LEFT_AFTER_ONE**doubt
+    return list(picked.values())
