@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from dep2tag.corpora.folder import complete
 from dep2tag.ostag.annotation.words import word_tags
 from dep2tag.ostag.archive import Part
 from dep2tag.trees.derivation import Derivation, Layer
@@ -53,13 +52,10 @@ class Annotator:
 
     def annotate(self, derivation: Derivation, templates: Mapping[str, Template]) -> None:
         """Set the indices and tree sets, and `ds` if each word anchors an etree."""
-        words = derivation.words
         if self.antecedents:
+            self.antecedents.coindex(derivation, derivation.words, templates)
             for alternative in derivation.alternatives:
-                alternative.etrees = self.antecedents.coindexed(alternative.etrees, words, templates)
-            derivation.etrees = self.antecedents.coindexed(derivation.etrees, words, templates)
-            if any(step.indices for step in derivation.etrees):
-                complete(derivation, words, templates)
+                self.antecedents.coindex(alternative, derivation.words, templates)
         if self.dependencies:
             derivation.ds = self.dependencies.predict(derivation, templates)
         else:

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import msgspec
@@ -13,16 +14,19 @@ from msgspec.structs import replace
 
 from dep2tag.ostag.annotation.chooser import Chooser, Questions, atom, feature_table
 from dep2tag.ostag.archive import Part
-from dep2tag.trees.derivation import Derivation, Step
+from dep2tag.trees.derivation import Alternative, Derivation, Step
 from dep2tag.trees.phrase import Tree
 from dep2tag.trees.replay import derive
 from dep2tag.trees.template import Kind, Template
+from dep2tag.trees.tree_sets import find_tree_sets
 
 _REFERENCE = re.compile(r"-\d+")
-_DEPTH = 3  # an antecedent is a sister of a node above the trace, or fewer than this many levels below one
+_DEPTH = 4  # an antecedent is a sister of a node above the trace, or fewer than this many levels below one
+_RARE = 1 / 500  # of the antecedents of a kind of EC; rarer places are not searched
+_NEAREST = 5  # candidates of one category, side and depth
 _COLUMNS = (
     "kind", "host", "host_word", "context", "climb", "ups", "top",
-    "label", "category", "template", "word", "downs", "side", "rank", "same", "silent", "under",
+    "label", "category", "template", "word", "side", "downs", "rank", "same", "silent", "under",
 )  # fmt: skip
 _FEATURES = """
     kind+label+side+downs  kind+category+rank+side+downs  kind+label+rank+side  kind+ups+downs+side
@@ -34,9 +38,17 @@ _FEATURES = """
 _NO_CANDIDATE = (0,) * (len(_COLUMNS) - _COLUMNS.index("climb"))
 
 
+class _Habit(msgspec.Struct):
+    """Where the antecedents of one kind of EC are found."""
+
+    places: frozenset[tuple[str, int, int]]  # category, side and depth
+    ups: int  # the most nodes to climb
+    depths: tuple[int, int]  # the levels to search on the left and on the right
+    on_phrase: bool  # whether the index stands on the phrase above the EC
+
+
 class _Habits(msgspec.Struct):
-    categories: dict[str, list[str]]  # for each kind of EC, those that its antecedents have had
-    on_phrase: list[str]  # the kinds whose index stands on the phrase above the EC
+    kinds: dict[str, _Habit]
 
 
 class _Gap(NamedTuple):
@@ -52,35 +64,38 @@ class _Gap(NamedTuple):
 
 @dataclass
 class AntecedentModel:
-    habits: _Habits
+    habits: dict[str, _Habit]
     chooser: Chooser
 
-    def coindexed(
-        self, steps: list[Step], words: Sequence[str], templates: Mapping[str, Template]
-    ) -> list[Step]:
-        """The steps with indices, numbered from the left."""
-        kinds = self.habits.categories.keys()
+    def coindex(
+        self, derivation: Derivation | Alternative, words: Sequence[str], templates: Mapping[str, Template]
+    ) -> None:
+        """Set the indices, numbered from the left, and the tree sets."""
+        steps, kinds = derivation.etrees, self.habits.keys()
         if all(kinds.isdisjoint(_empty_kinds(templates[step.template])) for step in steps):
-            return steps
+            return
         tree = derive(steps, words, templates).flattened()
         groups: dict[int, list[Tree]] = {}  # each node's coindexed nodes, itself included, by identity
         for gap in _gaps(tree):
-            if gap.kind not in kinds:
+            if not (habit := self.habits.get(gap.kind)):
                 continue
-            candidates, rows = _candidates(gap, self.habits.categories[gap.kind], steps, words)
+            candidates, rows = _candidates(gap, habit, steps, words)
             antecedent = candidates[int(self.chooser.scores(np.array(rows, np.int32)).argmax())]
             if antecedent is not None:
-                trace = gap.above[0] if gap.kind in self.habits.on_phrase else gap.leaf
+                trace = gap.above[0] if habit.on_phrase else gap.leaf
                 joined = [*groups.get(id(antecedent), [antecedent]), *groups.get(id(trace), [trace])]
                 groups.update((id(node), joined) for node in joined)
-        return _numbered(steps, tree, groups)
+        if groups:
+            derivation.etrees = _numbered(steps, tree, groups)
+            derivation.tree_sets = find_tree_sets(tree)
 
     def to_part(self) -> Part:
-        return Part(msgspec.to_builtins(self.habits), self.chooser.to_arrays("antecedents"))
+        settings = msgspec.to_builtins(_Habits(self.habits), order="deterministic")
+        return Part(settings, self.chooser.to_arrays("antecedents"))
 
     @classmethod
     def from_part(cls, part: Part) -> "AntecedentModel":
-        return cls(part.typed(_Habits), Chooser.from_part(part, "antecedents", len(_COLUMNS), 1))
+        return cls(part.typed(_Habits).kinds, Chooser.from_part(part, "antecedents", len(_COLUMNS), 1))
 
 
 def train_antecedents(
@@ -100,10 +115,8 @@ def train_antecedents(
     habits = _habits_of((gap, antecedent) for _, gap, antecedent in examples if antecedent is not None)
     atoms, answers = [], []
     for derivation, gap, antecedent in examples:
-        if gap.kind in habits.categories:
-            candidates, rows = _candidates(
-                gap, habits.categories[gap.kind], derivation.etrees, derivation.words
-            )
+        if gap.kind in habits:
+            candidates, rows = _candidates(gap, habits[gap.kind], derivation.etrees, derivation.words)
             for answer, candidate in enumerate(candidates):
                 if candidate is antecedent:
                     atoms.append(np.array(rows, np.int32))
@@ -139,13 +152,22 @@ def _reference(node: Tree) -> str:
     return found[0] if node.index and (found := _REFERENCE.search(node.index)) else ""
 
 
-def _habits_of(pairs: Iterable[tuple[_Gap, Tree]]) -> _Habits:
-    categories: dict[str, set[str]] = {}
-    on_phrase: Counter[str] = Counter()
+def _habits_of(pairs: Iterable[tuple[_Gap, Tree]]) -> dict[str, _Habit]:
+    sightings: dict[str, list[tuple[tuple[str, int, int], int, bool]]] = {}
     for gap, antecedent in pairs:
-        categories.setdefault(gap.kind, set()).add(antecedent.category)
-        on_phrase[gap.kind] += -1 if gap.leaf.index else 1
-    return _Habits({kind: sorted(seen) for kind, seen in categories.items()}, sorted(+on_phrase))
+        for ups, (below, top) in enumerate(pairwise([gap.leaf, *gap.above])):
+            around = _around(top, below, (_DEPTH, _DEPTH))
+            if place := next((place for node, _, place in around if node is antecedent), None):
+                sightings.setdefault(gap.kind, []).append((place, ups, not gap.leaf.index))
+                break
+    habits = {}
+    for kind, seen in sightings.items():
+        places, climbs, on_phrase = zip(*seen, strict=True)
+        usual = frozenset(place for place, count in Counter(places).items() if count > _RARE * len(seen))
+        left, right = (max((downs + 1 for _, at, downs in usual if at == side), default=0) for side in (0, 1))
+        ups = sorted(climbs)[int((1 - _RARE) * len(seen))] + 1
+        habits[kind] = _Habit(usual, ups, (left, right), 2 * sum(on_phrase) > len(seen))
+    return habits
 
 
 @lru_cache(maxsize=1 << 16)
@@ -165,7 +187,7 @@ def _gaps(node: Tree, above: Sequence[Tree] = ()) -> Iterator[_Gap]:
 
 
 def _candidates(
-    gap: _Gap, categories: list[str], steps: Sequence[Step], words: Sequence[str]
+    gap: _Gap, habit: _Habit, steps: Sequence[Step], words: Sequence[str]
 ) -> tuple[list[Tree | None], list[tuple[int, ...]]]:
     """The possible antecedents, nearest first, and their atoms. The first is None, for no antecedent."""
 
@@ -178,37 +200,38 @@ def _candidates(
     candidates: list[Tree | None] = [None]
     rows = [own + _NO_CANDIDATE]
     nearer: Counter[tuple[str, int, int]] = Counter()
-    below, climb = gap.leaf, []
-    for ups, top in enumerate(gap.above):
+    climb: list[str] = []
+    for ups, (below, top) in enumerate(pairwise([gap.leaf, *gap.above[: habit.ups + 1]])):
         if top.category not in climb[-1:]:
             climb.append(top.category)
         path = *own, atom(" ".join(climb)), min(ups, 9), atom(top.category)
-        for node, parent, downs, side in _around(top, below):
-            if node.category in categories:
-                key = node.category, downs, side
+        for node, parent, place in _around(top, below, habit.depths):
+            if place in habit.places and (rank := nearer[place]) < _NEAREST:
+                nearer[place] += 1
                 looks = atom(_label(node)), atom(node.category), atom(steps[node.step].template), anchor(node)
                 same = (node.step == gap.leaf.step) + 2 * (node.category == gap.above[0].category)
                 silent = isinstance(first := node.children[0], Tree) and first.is_empty_leaf
                 candidates.append(node)
                 rows.append(
-                    (*path, *looks, downs, side, min(nearer[key], 4), same, silent, atom(parent.category))
+                    (*path, *looks, place[1] + 1, place[2], rank, same, silent, atom(parent.category))
                 )
-                nearer[key] += 1
-        below = top
     return candidates, rows
 
 
-def _around(top: Tree, below: Tree) -> Iterator[tuple[Tree, Tree, int, int]]:
-    """The sisters of `below` from the nearest out, and nodes under them: node, parent, depth and side."""
-    place = next(place for place, child in enumerate(top.children) if child is below)
-    for side, sisters in ((1, top.children[:place][::-1]), (2, top.children[place + 1 :])):
+def _around(
+    top: Tree, below: Tree, depths: tuple[int, int]
+) -> Iterator[tuple[Tree, Tree, tuple[str, int, int]]]:
+    """The sisters of `below` from the nearest out, and nodes under them, each with its parent and place."""
+    here = next(number for number, child in enumerate(top.children) if child is below)
+    for side, sisters in enumerate((top.children[:here][::-1], top.children[here + 1 :])):
         level = [(sister, top) for sister in sisters]
-        for downs in range(_DEPTH):
-            nodes = [
-                (node, parent) for node, parent in level if isinstance(node, Tree) and not node.is_empty_leaf
-            ]
-            yield from ((node, parent, downs, side) for node, parent in nodes)
-            level = [(child, node) for node, _ in nodes for child in node.children]
+        for downs in range(depths[side]):
+            deeper: list[tuple[Tree | str, Tree]] = []
+            for node, parent in level:
+                if isinstance(node, Tree) and not node.is_empty_leaf:
+                    yield node, parent, (node.category, side, downs)
+                    deeper += [(child, node) for child in node.children]
+            level = deeper
 
 
 def _label(node: Tree) -> str:
@@ -220,7 +243,7 @@ def _numbered(steps: list[Step], tree: Tree, groups: dict[int, list[Tree]]) -> l
     numbers: dict[int, int] = {}
     for node in tree.subtrees():
         if group := groups.get(id(node)):
-            number = numbers.setdefault(id(group), len(numbers) + 1)
+            node.index = f"-{numbers.setdefault(id(group), len(numbers) + 1)}"
             step = steps[node.step]
-            steps[node.step] = replace(step, indices={**(step.indices or {}), node.address: f"-{number}"})
+            steps[node.step] = replace(step, indices={**(step.indices or {}), node.address: node.index})
     return steps
