@@ -1,0 +1,84 @@
+"""The hindi profile from end to end, with only its bundled pairs."""
+
+from pathlib import Path
+
+import pytest
+
+from benchmarks import hindi as measures
+from dep2tag.corpora.treebank import Treebank
+from dep2tag.extract.pairs import bundled_pairs
+from dep2tag.rules.profile import BUNDLED, load_profile
+
+PAPER = Path(__file__).with_name("paper.ssf")
+DEMO = BUNDLED / "hindi" / "demo.ssf"
+
+
+@pytest.fixture(scope="module")
+def convert(run, tmp_path_factory):
+    scratch = tmp_path_factory.mktemp("hindi")
+    dependencies, trees = load_profile("hindi").pair_files
+    run("extract", *dependencies, "--phrases", *trees, "-o", scratch / "rules")
+
+    def convert(*inputs):
+        folder = scratch / inputs[0].name
+        run("convert", *inputs, "--rules", scratch / "rules", "--jobs", 1, "-o", folder)
+        run("verify", folder)
+        return folder
+
+    return convert
+
+
+@pytest.fixture(scope="module")
+def converted(convert):
+    return list(measures.sentences(convert(PAPER, DEMO)))
+
+
+def test_example_1_has_case_and_three_etrees(converted):
+    derivation, tree = converted[0]
+    assert str(tree) == (
+        "(VP (NP-1 (N khirkiyã:)) (VP-Pred (AdvP (Adv acaanak)) (VP-Pred (NP (-NONE- *CASE*-1)) (V ţuuţĩ:))))"
+    )
+    assert [step.operation for step in derivation.etrees] == ["substitute", "adjoin", "root"]
+
+
+@pytest.mark.parametrize(
+    ("number", "noun", "verb"), [(2, "kitaabẽ", "khariid-nii"), (3, "kitaab", "khariid-ne-ko")]
+)
+def test_examples_2_and_3_have_a_tree_set(converted, number, noun, verb):
+    derivation, tree = converted[number - 1]
+    (tree_set,) = derivation.tree_sets
+    anchors = [derivation.etrees[place.etree].anchor for place in (tree_set.antecedent, tree_set.trace)]
+    assert [derivation.words[anchor - 1] for anchor in anchors] == [noun, verb]
+    assert derivation.links()[anchors[0] - 1] == len(derivation.words)
+    assert f"(VP-Pred (NP (-NONE- *SCR*-1)) (V {verb}))" in str(tree)
+
+
+def test_demo_sentences_are_new_and_convert_by_the_conventions(converted):
+    known = {tuple(item.sentence.words) for item in Treebank(load_profile("hindi").pair_files[0]).examples()}
+    demo = converted[3:]
+    assert len(demo) == 8 and not known & {tuple(derivation.words) for derivation, _ in demo}
+    assert all(measures.is_binary(tree) for _, tree in demo)
+    assert measures.verbs_with_case(demo[0][1]) == {2}
+    assert "(VP-Pred (NP (N ग़ज़ल)) (V (-NONE- *NULL*)))" in str(demo[-1][1])
+
+
+def test_the_rules_make_every_pair_consistent_and_the_pairs_show_every_label():
+    profile = load_profile("hindi")
+    pairs = bundled_pairs(profile)
+    assert len(pairs) >= 500 and all(pair.is_consistent for pair in pairs)
+    assert len({tuple(pair.source.words) for pair in pairs}) == len(pairs)
+    labels = {label for pair in pairs for spine in pair.analysis.spines for label in spine}
+    assert labels == profile.categories | {"-NONE-"}
+
+
+def test_hdtb_dev(convert, data):
+    folder = convert(data / "hdtb" / "dev-words")
+    words, verbs = measures.coverage(folder)
+    assert words >= 95 and verbs >= 85
+    assert measures.subtrees_kept(folder) >= 97
+    assert all(measures.is_binary(tree) for _, tree in measures.sentences(folder))
+
+
+def test_case_follows_propbank(convert, data):
+    folder = convert(data / "hindi-propbank")
+    assert set(measures.case_counts(folder, folder)) == {("ARG1", True), ("ARG0", False)}
