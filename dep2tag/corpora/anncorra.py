@@ -10,14 +10,13 @@ NULL = "NULL"
 EMPTY_MARK = "Empty=Yes"
 MORPHOLOGY = ("cat", "gen", "num", "pers", "case", "vib", "tam")
 
-_CHUNK_CATEGORY = re.compile(r"(?:NULL_+(?:PB_)?)?(.*?)[0-9]*", re.DOTALL)
+_NULL_PREFIX = re.compile(r"^NULL_+(?:PB_)?")
 _UNFIT = re.compile(r"[\s|]")
 
 
 def chunk_category(name: str) -> str:
     """`NP2` and `NULL__NP` both give `NP`."""
-    found = _CHUNK_CATEGORY.fullmatch(name)
-    return found[1] if found else name
+    return _NULL_PREFIX.sub("", name).rstrip("0123456789")
 
 
 def column(features: Mapping[str, str]) -> str:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import pairwise
 
 from dep2tag.corpora.anncorra import EMPTY_MARK, NULL, add_misc, restate_features
 from dep2tag.corpora.links import NO_HEAD, faulty_link
@@ -33,17 +34,22 @@ _GAP, _WIDE_GAP = re.compile(r"[ \t]+"), re.compile(r" *\t *| {2,}")
 
 def cut_sentences(source: Source) -> Iterator[Block]:
     """Each sentence's text. A title is passed over, and a stray or a lost blank line is mended."""
-    held: Block | None = None
+    held: list[Block] = []
+    size, has_rows, has_id = 0, False, False
     for block in _without_title(source.blocks()):
-        if held and not _goes_on(held.text, block.text):
-            yield from _parted(held)
-        elif held:
-            gap = block.line - held.line - held.text.count("\n")
-            require_sentence_size(len(held.text) + gap, held.file, held.line)
-            block = Block(held.text + "\n" * gap + block.text, held.file, held.line)
-        held = block
-    if held and _NOT_A_COMMENT.search(held.text):
-        yield from _parted(held)
+        if held and not (
+            _goes_on(held[-1].text, block.text) if has_rows else not (has_id and sentence_id(block.text))
+        ):
+            yield from _parted(_joined(held))
+            held, size, has_rows, has_id = [], 0, False, False
+        if held:
+            size += len(block.text) + 64 * (block.line - held[-1].line)
+            require_sentence_size(size, source.name, held[0].line)
+        held.append(block)
+        has_rows = has_rows or _has_rows(block.text)
+        has_id = not has_rows and (has_id or bool(sentence_id(block.text)))
+    if has_rows or has_id:
+        yield from _parted(_joined(held))
 
 
 def parse_sentence(block: Block, number: int, need_heads: bool = True) -> Sentence:
@@ -235,12 +241,23 @@ def _parted(block: Block) -> Iterator[Block]:
     yield Block(text[start:], block.file, line)
 
 
+def _joined(blocks: list[Block]) -> Block:
+    """The blank lines stay, so that a fault is named at its own line."""
+    if len(blocks) == 1:
+        return blocks[0]
+    parts = [blocks[0].text]
+    for before, block in pairwise(blocks):
+        parts += ["\n" * (block.line - before.line - before.text.count("\n")), block.text]
+    return Block("".join(parts), blocks[0].file, blocks[0].line)
+
+
+def _has_rows(text: str) -> bool:
+    return text[text.rfind("\n") + 1].isdigit() or bool(_NOT_A_COMMENT.search(text))
+
+
 def _goes_on(held: str, following: str) -> bool:
-    """Whether `held` is comments alone, or `following` starts with its next word."""
-    last = held.rfind("\n") + 1
-    if held[last] == "#":
-        return not _NOT_A_COMMENT.search(held) and not (sentence_id(following) and sentence_id(held))
+    """Whether `following` starts with the word after the last of `held`."""
     if following.startswith(("#", "1\t")):
         return False
-    before, after = _ROW_ID.match(held, last), _ROW_ID.match(following)
+    before, after = _ROW_ID.match(held, held.rfind("\n") + 1), _ROW_ID.match(following)
     return bool(before and after and int(before[1]) + 1 == int(after[1]))

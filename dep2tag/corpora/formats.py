@@ -50,6 +50,7 @@ _SIGNS = {
 _POINTER_LINE = re.compile(r"\S++\s++[0-9]++\s++[0-9]++\s.*?\s[0-9]++:[0-9]++\S*?-rel\b")
 # In tokenised text a bracket has a space on either side.
 _TREE = re.compile(r"\([^\s()]++\s*+\([^\s()]++\s|^\([^\s()]++ [^\s()]++\)$", re.MULTILINE)
+_SPREADSHEET_ROW = re.compile(r'^(?:"1"\t|"?1"?([,;])(?:[^,;\n]*+\1){6})', re.MULTILINE)
 _WORD_ID = re.compile(r"[0-9]+(?:[-.][0-9]+)?")
 _ROLESET = re.compile(r"\S+\.\w+")
 
@@ -99,18 +100,27 @@ def choose_sources(
             name = "brackets"  # its reader will say what is wrong with it
         if name in wanted:
             chosen.append((source, name))
-        elif name != EMPTY:
+        elif name == EMPTY:
+            notes.append(f"{source.name} is empty")
+        else:
             found = "is in no format that dep2tag knows" if name == TEXT else f"holds {DESCRIPTIONS[name]}"
             expected = ", ".join(dict.fromkeys(DESCRIPTIONS[name] for name in wanted))
-            advice = _ADVICE.get(name, "")
+            advice = _ADVICE.get(name, "" if source.in_folder else _spreadsheet_advice(source))
             error = Dep2tagError(f"{found}; expected {layer} ({expected}){advice}", source.name)
             if not source.in_folder:
+                next(source.chunks(), None)  # an endless first line is the better cause
                 raise error
             passed_over.append(error)
     if passed_over and not chosen:
         raise passed_over[0]
     notes += [f"passed over {error.file}, which does not hold {layer}" for error in passed_over]
     return chosen
+
+
+def _spreadsheet_advice(source: Source) -> str:
+    if _SPREADSHEET_ROW.search(source.sample()):
+        return "; it looks like a spreadsheet's export, so save it with tabs between columns and no quotes"
+    return ""
 
 
 def _detect_in_folder(source: Source) -> str:

@@ -26,6 +26,7 @@ STANDARD_INPUT = "standard input"
 
 _CHUNK_BYTES = 1 << 17
 _SAMPLE_CHARACTERS = 1 << 16
+_BLANK = "\ufeff \t\n\x1a"
 _DECOMPRESSORS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"\xfd7zXZ\0": lzma.open, b"BZh91AY": bz2.open}
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF8: "utf-8",
@@ -116,11 +117,9 @@ class Source:
 
     def sample(self) -> str:
         """The start of the text, from its first character that is not white space."""
-        sample, size = "", 0
+        sample = ""
         for text in self.pieces():
-            size += len(text)
-            require_sentence_size(size, self.name, 1)
-            sample = (sample + text).lstrip("\ufeff \t\n\x1a")
+            sample = (sample + text).lstrip(_BLANK)
             if len(sample) >= _SAMPLE_CHARACTERS:
                 break
         return _without_marks(sample)
@@ -160,7 +159,7 @@ class Source:
             content = stream.read(_CHUNK_BYTES)
             encoding = _encoding_of(content, self._encoding)
             decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(encoding)(), translate=True)
-            line = 1
+            line, blank = 1, 0
             while True:
                 try:
                     text = decoder.decode(content, final=not content)
@@ -169,6 +168,10 @@ class Source:
                 if "\0" in text:
                     line += text.count("\n", 0, text.index("\0"))
                     raise Dep2tagError("is not a text file: it holds a zero byte", self.name, line)
+                blank = 0 if text.strip(_BLANK) else blank + len(text)
+                if blank > MAX_SENTENCE_CHARACTERS:
+                    reason = f"has more blank space than the limit of {MAX_SENTENCE_CHARACTERS:,} characters"
+                    raise Dep2tagError(reason, self.name, line)
                 yield text
                 if not content:
                     return

@@ -1,7 +1,7 @@
 """To and from the `conllu` package's sentences."""
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from dep2tag.corpora.sources import Source
 from dep2tag.errors import Dep2tagError
@@ -23,7 +23,7 @@ def to_token_list(sentence: Sentence) -> "TokenList":
     """Ids are positions, so this serves DS_const too."""
     from conllu import Metadata, TokenList
     from conllu.models import Token
-    from conllu.parser import DEFAULT_FIELD_PARSERS, parse_comment_line
+    from conllu.parser import parse_comment_line
 
     rows = [
         [str(position), token.form, token.lemma, token.upos, token.xpos, token.feats,
@@ -33,16 +33,21 @@ def to_token_list(sentence: Sentence) -> "TokenList":
     for before, row in reversed(sentence.extra_rows):
         rows.insert(before, row.split("\t"))
     # Not `conllu.parse`, which cuts a row at U+2028 and a word at two spaces.
-    tokens = [
-        Token(
-            (name, DEFAULT_FIELD_PARSERS[name](row, column) if name in DEFAULT_FIELD_PARSERS else row[column])
-            for column, name in enumerate(_COLUMNS)
-        )
-        for row in rows
-    ]
+    tokens = [Token((name, _parsed(row, column)) for column, name in enumerate(_COLUMNS)) for row in rows]
     metadata = Metadata(pair for comment in sentence.comments for pair in parse_comment_line(comment))
     metadata.setdefault("sent_id", sentence.id)
     return TokenList(tokens, metadata)
+
+
+def _parsed(row: list[str], column: int) -> Any:
+    """A value that `conllu` cannot parse stays text."""
+    from conllu.exceptions import ParseException
+    from conllu.parser import DEFAULT_FIELD_PARSERS
+
+    try:
+        return DEFAULT_FIELD_PARSERS[_COLUMNS[column]](row, column)
+    except (KeyError, ValueError, ParseException):
+        return row[column]
 
 
 def _as_text(tokens: "TokenList", name: str, number: int) -> str:

@@ -53,14 +53,14 @@ class Item(Struct, gc=False):
         )
         if self.propositions is not None:
             sentence.predicates = predicates_of(self.propositions, sentence)
-        return Example(sentence, self.tree and brackets.parse_block(self.tree, self.categories))
+        return Example(sentence, brackets.parse_block(self.tree, self.categories) if self.tree else None)
 
 
 class Treebank:
     """The sentences of `deps`, each with its tree and PropBank entry if it has them.
 
     After a pass, `unmatched` names the trees and entries that are broken or match no sentence.
-    `notes` names the files of a folder that were passed over. `format` is that of `deps`.
+    `notes` names the files that are empty or were passed over. `format` is that of `deps`.
     """
 
     def __init__(

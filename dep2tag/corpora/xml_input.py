@@ -36,7 +36,7 @@ def xml_elements(source: Source, tags: tuple[str, ...]) -> Iterator[Any]:
                 _forget(element)
         parser.close()
     except etree.XMLSyntaxError as error:
-        reason = f"is not well-formed XML: {_PLACE.sub('', error.msg or 'it is empty')}"
+        reason = f"is not well-formed XML: {_PLACE.sub('', error.msg or 'it is empty')[:200]}"
         raise Dep2tagError(reason, source.name, error.lineno or 0) from None
 
 

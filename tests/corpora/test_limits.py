@@ -53,8 +53,11 @@ def endless(start, repeated):
     ("start", "repeated", "reader"),
     [
         ("", "a", read_words),
+        ("", "a", read_trees),
         ("", "\n", read_words),
         (CONLLU, "a", read_words),
+        (CONLLU, "\n", read_words),
+        (CONLLU, "# a remark\n\n", read_words),
         (CONLLU, "1\ta\t_\tX\tX\t_\t0\troot\t_\t_\n", read_words),
         (SSF_WORDS + "<Sentence>\n", "1\ta\tNN\n", read_words),
         (TREES, "(", read_trees),
@@ -62,7 +65,7 @@ def endless(start, repeated):
         (NEGRA + "#BOS 2\n", "Brot\tNN\t--\t--\t0\n", read_trees),
         (TIGER.partition("</terminals>")[0], '<t id="a" word="Brot" pos="NN"/>', read_trees),
     ],
-    ids=range(9),
+    ids=range(12),
 )
 def test_endless_compressed_input(start, repeated, reader):
     with pytest.raises(Dep2tagError, match="limit of"):

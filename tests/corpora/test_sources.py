@@ -112,6 +112,7 @@ def test_joined_files_with_byte_order_marks():
         (b"\x7fELF\2\1\1\0\0\0\0\0\0\0\0\0", "not a text file"),
         (b"PK\3\4\x14\0\0\0\x08\0\xe9\xff", "zip archive"),
         (b"Just some words .\n", "no format that dep2tag knows"),
+        (CONLLU.replace("\t", ";").encode(), "spreadsheet's export"),
         (TREES.encode(), "holds bracketed trees.*--phrases"),
         (samples.UP2_STAND_OFF.encode(), "stand-off.*--propbank"),
     ],
@@ -151,6 +152,10 @@ def test_folder_gives_each_layer_its_own_files(tmp_path):
     bank = Treebank(tmp_path, tmp_path)
     assert [item.has_tree for item in bank.items()] == [True, True, False]
     assert sum("README" in note or "logo.png" in note for note in bank.notes) == 4
+
+
+def test_an_empty_layer_is_mentioned():
+    assert treebank(CONLLU, [""]).notes == ["trees is empty"]
 
 
 def test_standard_input_can_be_peeked_at_and_read_twice(monkeypatch):
