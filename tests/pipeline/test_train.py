@@ -1,8 +1,12 @@
 import subprocess
 import sys
+from contextlib import suppress
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
+from dep2tag.corpora.sources import Source
 from dep2tag.errors import Dep2tagError
 from dep2tag.ostag.model import load_model
 from dep2tag.ostag.observations import Reader
@@ -143,3 +147,16 @@ def test_what_cannot_be_trained_is_refused(grammar, tmp_path):
     with pytest.raises(Dep2tagError, match="not an earlier output"):
         train_model(grammar, grammar)
     assert not output.exists() and grammar.read_text() == ATTACHMENT
+
+
+@given(
+    st.lists(
+        st.sampled_from(["(", ")", "(NP", "(-NONE-", "owls", "saw", " ", "\n", "\t", "\u2028"]), max_size=14
+    )
+)
+def test_any_bracket_file_gives_spans_within_its_sentences_or_a_message(pieces):
+    reader = Reader(parse_grammar(ATTACHMENT), None, False, SILENT)
+    with suppress(Dep2tagError):
+        for each in reader.brackets(Source.of_text("".join(pieces))):
+            assert each.words and all(0 <= start < end <= len(each.words) for start, end in each.brackets)
+            assert not any("(" in word or ")" in word for word in each.words)
