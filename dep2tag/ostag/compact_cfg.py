@@ -21,7 +21,7 @@ from dep2tag.trees.template import ROOT_ADDRESS, Kind, Template
 
 SIGNATURE = b"# dep2tag export "
 START = "/start"
-MAX_RULES = 3_000_000
+MAX_PAIRS = 500_000  # of a site and a node on a wrapping tree's spine
 CANNOT_HOLD = "function tags, indices, the kinds of ECs, the @ mark, the trees' names, or unknown words"
 
 _LEGEND = """\
@@ -49,7 +49,7 @@ class _Reducer:
     def __init__(self, grammar: Grammar) -> None:
         self.grammar = grammar
         self.rules: dict[str, Expansions] = {}
-        self.size = 0
+        self.pairs = 0
         self.wrappers: list[tuple[str, list[Template], str]] = []  # a symbol, its trees and their site
         self.indices: dict[object, str] = {}
         self.words: dict[str, Expansions] = defaultdict(dict)
@@ -80,9 +80,13 @@ class _Reducer:
 
     def _define(self, name: str, expansions: Expansions) -> None:
         self.rules[name] = _scaled(expansions, 1)
-        self.size += len(expansions)
-        if self.size > MAX_RULES:
-            reason = f"its wrapping trees take the CFG past the limit of {MAX_RULES:,} rules"
+
+    def _pair(self, wrapper: str, auxiliaries: list[Template], site: str) -> None:
+        """Put off spelling out the wrapping trees for a site, so that too many are refused quickly."""
+        self.wrappers.append((wrapper, auxiliaries, site))
+        self.pairs += sum(auxiliary.foot.count(".") + 1 for auxiliary in auxiliaries)
+        if self.pairs > MAX_PAIRS:
+            reason = f"its wrapping trees need more than {MAX_PAIRS:,} CFG rules; try a higher --min-count"
             raise Dep2tagError(reason, self.grammar.file)
 
     def _slot(self, symbol: str, initials: list[Template]) -> None:
@@ -110,7 +114,7 @@ class _Reducer:
             right: Right = (modifier, name) if side == Side.LEFT else (name, modifier)
             if side == Side.BOTH:
                 right = (wrapper := f"{_name(symbol)}/wrap<{name}>",)
-                self.wrappers.append((wrapper, auxiliaries, name))
+                self._pair(wrapper, auxiliaries, name)
             expansions[right] = self._count(auxiliaries)
         self._define(name, expansions)
 

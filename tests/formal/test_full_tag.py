@@ -84,7 +84,7 @@ def test_tiny_weights_do_not_underflow():
 
 
 def test_the_beam_widens_until_the_sentence_has_a_parse():
-    lines = [f"useless{number} 9 (X (V <>) Y!)\nword useless{number} go" for number in range(60)]
+    lines = [f"useless{number} 9 (X (V <>) Y!)\nword useless{number} go" for number in range(100)]
     ((_, steps),), _ = parse("\n".join(["rare 1 (S (V <>))\nword rare go", *lines]), "go")
     assert [(step.template, step.anchor) for step in steps] == [("rare", 1)]
 

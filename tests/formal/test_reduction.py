@@ -199,3 +199,10 @@ def test_left_and_right_trees_are_not_paired_with_sites():
 def test_a_closed_root_takes_no_modifier_in_the_compact_cfg():
     grammar = parse_grammar("open (S x)\nclosed (S[NA] y)\nleft (S a S*)")
     assert string_probabilities(compact_cfg(grammar), 2).keys() == {("x",), ("y",), ("a", "x")}
+
+
+def test_too_many_pairs_are_refused():
+    initials = [f"clause{number} (S (T word{number}))" for number in range(800)]
+    auxiliaries = [f"around{number} (T word{number} T* x)" for number in range(800)]
+    with pytest.raises(Dep2tagError, match="--min-count"):
+        compact_cfg(parse_grammar(initials + auxiliaries))

@@ -134,7 +134,9 @@ def _unfinishable(
 
 
 def _wrong_sums(grammar: Grammar) -> Iterator[_Fault]:
-    for line, subject, weights in _distributions(grammar):
+    # EM leaves expected counts, and those of a rare symbol's trees may all be under one.
+    expected = any(count > 1 and count % 1 for count in grammar.counts.values())
+    for line, subject, weights in () if expected else _distributions(grammar):
         are_counts = max(weights) > 1 or all(weight in (0, 1) for weight in weights)
         if not are_counts and abs(sum(weights) - 1) > SUM_TOLERANCE:
             yield line, f"the weights of {subject} sum to {sum(weights):.4g}, not to one"

@@ -13,8 +13,8 @@ from dep2tag.ostag.generative.shapes import anchor_address
 from dep2tag.trees.derivation import ADJOIN, ROOT, SUBSTITUTE, Step
 from dep2tag.trees.template import ROOT_ADDRESS
 
-MAX_FULL_TAG_WORDS = 20
-BEAMS = (12, 48, None)  # trees a word; a sentence that fails is tried again with the next
+MAX_FULL_TAG_WORDS = 25
+BEAMS = (24, 96, None)  # trees a word; a sentence that fails is tried again with the next
 
 
 def parse_full_tag(
