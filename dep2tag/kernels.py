@@ -10,6 +10,8 @@ from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_INNER = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
+
 
 def kernel(function: Function) -> Function:
     """`njit`, cached. The cache misses an edit to a callee in another file, so keep callees beside it."""
@@ -26,10 +28,19 @@ def flat_kernel(function: Function) -> Function:
     return _compiled(function, fastmath=False, _nrt=False)
 
 
+def flat_dense_kernel(function: Function) -> Function:
+    """Both flat and dense."""
+    return _compiled(function, fastmath={"reassoc", "contract"}, _nrt=False)
+
+
 def inner_kernel(function: Function) -> Function:
     """A function that only kernels call. Without an entry from Python, it compiles much sooner."""
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
-    return cast(Function, numba.njit(**options)(function))
+    return cast(Function, numba.njit(**_INNER)(function))
+
+
+def flat_inner_kernel(function: Function) -> Function:
+    """A function that only flat kernels call."""
+    return cast(Function, numba.njit(**_INNER, _nrt=False)(function))
 
 
 def _compiled(function: Function, fastmath: bool | set[str], **further: bool) -> Function:

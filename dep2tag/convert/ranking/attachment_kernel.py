@@ -3,7 +3,7 @@
 import numpy as np
 
 from dep2tag.convert.ranking.forest import Attribute
-from dep2tag.kernels import kernel
+from dep2tag.kernels import flat_kernel, kernel
 
 MOST_CANDIDATES = 32
 COLUMNS = 8  # word, candidate, then digests of the path between them
@@ -80,7 +80,7 @@ def best_projective_tree(arcs: np.ndarray) -> np.ndarray:
     return heads[1:]
 
 
-@kernel
+@flat_kernel
 def _eisner(
     arcs: np.ndarray, scores: np.ndarray, splits: np.ndarray, stack: np.ndarray, heads: np.ndarray
 ) -> None:

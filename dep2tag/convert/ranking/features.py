@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from dep2tag.convert.ranking.forest import ABSENT, NOBODY, Attribute, Forest, Relative, code
-from dep2tag.kernels import kernel
+from dep2tag.kernels import flat_kernel
 
 _MOST_ATOMS = 4
 _VALUE = -1  # in place of a relative: the example's column is itself the value
@@ -82,7 +82,7 @@ def _atom(atom: str) -> tuple[int, int, int]:
     return int(column or 0), Relative[relative or "self"], Attribute[attribute]
 
 
-@kernel
+@flat_kernel
 def _hash(
     attributes: np.ndarray,
     relatives: np.ndarray,

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dep2tag.kernels import inner_kernel, kernel
+from dep2tag.kernels import flat_inner_kernel, flat_kernel, kernel
 from dep2tag.rules.profile import Profile
 from dep2tag.trees.sentence import Sentence, Token
 
@@ -203,7 +203,7 @@ _SIZE, _RANK, _FRAME, _LEFT_LINKS = map(
 )
 
 
-@inner_kernel
+@flat_inner_kernel
 def _bucket(amount: int) -> int:
     return 2 + (amount if amount < 5 else 5 if amount < 8 else 6 if amount < 15 else 7)
 
@@ -253,7 +253,7 @@ def _describe_spans(
             attributes[node, _SIDE + 1] = 2 + side * (10 + _bucket(abs(node - heads[node])))
 
 
-@kernel
+@flat_kernel
 def _describe_families(
     child_starts: np.ndarray, children: np.ndarray, attributes: np.ndarray, relatives: np.ndarray
 ) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from dep2tag.convert.ranking.features import Templates
 from dep2tag.convert.ranking.forest import Forest
-from dep2tag.kernels import dense_kernel, kernel
+from dep2tag.kernels import flat_dense_kernel, flat_kernel
 
 _BLOCK = 512  # examples at a time, so that the layers stay in the cache
 
@@ -45,7 +45,7 @@ def hash_table(keys: np.ndarray) -> np.ndarray:
     return table
 
 
-@kernel
+@flat_kernel
 def _fill(table: np.ndarray, keys: np.ndarray) -> None:
     mask = len(table) - 1
     for row in range(len(keys)):
@@ -56,7 +56,7 @@ def _fill(table: np.ndarray, keys: np.ndarray) -> None:
         table[slot, 1] = row + 1
 
 
-@kernel
+@flat_kernel
 def look_up(table: np.ndarray, features: np.ndarray) -> None:
     """Replace each hash by its row number plus one, or by 0 if it is unknown."""
     mask = len(table) - 1
@@ -70,7 +70,7 @@ def look_up(table: np.ndarray, features: np.ndarray) -> None:
                 features[example, column] = table[slot, 1]
 
 
-@dense_kernel
+@flat_dense_kernel
 def _embed(
     rows: np.ndarray, embeddings: np.ndarray, scales: np.ndarray, bias: np.ndarray, out: np.ndarray
 ) -> None:

@@ -8,8 +8,10 @@ adds one node. Any level may be repeated, as a layer, by a node that takes at le
 from typing import NamedTuple
 
 import numpy as np
+from numba.extending import register_jitable
 
-from dep2tag.kernels import inner_kernel, kernel
+from dep2tag.convert.ranking.forest import Forest
+from dep2tag.kernels import flat_inner_kernel, flat_kernel
 
 BEAM = 5  # spines tried for each word
 _MOST_MOVES = 200_000  # past this, a head's outer dependents are taken in blocks
@@ -37,105 +39,147 @@ class Choice(NamedTuple):
     levels: np.ndarray  # [K, N]
 
 
-@kernel
+class _Chart(NamedTuple):
+    """Room for one head. A plane holds the states of one level of one spine of the beam."""
+
+    beam: np.ndarray  # [BEAM + 1]
+    plane_categories: np.ndarray  # [planes], -1 below a spine's first level
+    best: np.ndarray  # [states, K]
+    back: np.ndarray  # [states, K] the earlier state * K + its rank
+    sums: np.ndarray  # [states]
+
+
+def choose(logits: np.ndarray, forest: Forest, inventory: Inventory, most: int) -> Choice:
+    """`logits` is [N, outputs]."""
+    count, planes = len(forest.heads), BEAM * (inventory.spines.shape[1] + 1)
+    lefts = np.bincount(forest.heads[np.arange(count) < forest.heads], minlength=count + 1)[:count]
+    rights = np.diff(forest.child_starts)[:count] - lefts
+    states = planes * int(((lefts + 1) * (rights + 1)).max()) + 1
+    chart = _Chart(
+        np.empty(BEAM + 1, np.int64),
+        np.empty(planes, np.int64),
+        np.empty((states, most)),
+        np.empty((states, most), np.int64),
+        np.empty(states),
+    )
+    choice = Choice(
+        np.full((most, count), -np.inf),
+        np.zeros((most, count, 2), np.int64),
+        np.zeros(most * count * (inventory.spines.shape[1] + 1), np.int32),
+        np.zeros((most, count), np.int64),
+    )
+    _choose(
+        logits, forest.child_starts, forest.children, lefts, forest.is_punctuation, inventory, chart, choice
+    )
+    return choice
+
+
+@register_jitable
 def edge_class(is_first: bool, is_last: bool, is_top: bool) -> int:
     """Whether a dependent is innermost and outermost on its side of its node, and the node the top one."""
     return is_first + 2 * is_last + 4 * is_top
 
 
-@kernel
+@register_jitable
 def across_class(below: int, up_to: int, total: int) -> int:
     """Whether the head's other side has dependents below, in and above a dependent's node."""
     return (below > 0) + 2 * (up_to > below) + 4 * (up_to < total)
 
 
-@kernel
-def choose(
+@flat_kernel
+def _choose(
     logits: np.ndarray,
     child_starts: np.ndarray,
     children: np.ndarray,
+    lefts: np.ndarray,
     is_punctuation: np.ndarray,
     inventory: Inventory,
+    chart: _Chart,
     choice: Choice,
 ) -> None:
     used = np.int64(0)  # a plain 0 would have the callee compiled twice
     for head in range(len(children)):
         dependents = children[child_starts[head] : child_starts[head + 1]]
-        beam = _best_spines(logits[head], inventory.spines, len(dependents) > 0)
-        used = _choose_for_head(head, dependents, beam, logits, is_punctuation, inventory, choice, used)
+        spines = _fill_beam(logits[head], inventory.spines, len(dependents) > 0, chart.beam)
+        goal = _fill_chart(head, dependents, lefts[head], spines, logits, is_punctuation, inventory, chart)
+        used = _read_back(head, dependents, lefts[head], goal, chart, choice, used)
 
 
-@inner_kernel
-def _best_spines(logits: np.ndarray, spines: np.ndarray, must_project: bool) -> np.ndarray:
-    beam = np.empty(BEAM + 1, np.int64)
-    size = 0
+@flat_inner_kernel
+def _fill_beam(logits: np.ndarray, spines: np.ndarray, must_project: bool, beam: np.ndarray) -> int:
+    size, worst = 0, -np.inf
     for spine in range(len(spines)):
-        if (size < BEAM or logits[spine] > logits[beam[BEAM - 1]]) and (
-            spines[spine, 0] >= 0 or not must_project
-        ):
+        if logits[spine] > worst and (spines[spine, 0] >= 0 or not must_project):
             place = size
             while place and logits[spine] > logits[beam[place - 1]]:
                 beam[place] = beam[place - 1]
                 place -= 1
             beam[place] = spine
             size = min(size + 1, BEAM)
-    return beam[:size]
+            worst = logits[beam[BEAM - 1]] if size == BEAM else -np.inf
+    return size
 
 
-@inner_kernel
-def _choose_for_head(
+@flat_inner_kernel
+def _fill_chart(
     head: int,
     dependents: np.ndarray,
-    beam: np.ndarray,
+    lefts: int,
+    spines: int,
     logits: np.ndarray,
     is_punctuation: np.ndarray,
     inventory: Inventory,
-    choice: Choice,
-    used: int,
+    chart: _Chart,
 ) -> int:
-    most = len(choice.scores)
-    lefts = 0
-    while lefts < len(dependents) and dependents[lefts] < head:
-        lefts += 1
-    rights = len(dependents) - lefts
-    # States are numbered through the beam's spines and their levels; the last collects the finished ones.
-    plane = (lefts + 1) * (rights + 1)
-    planes = 0
-    for spine in beam:
-        planes += 1 + _length(inventory.spines[spine])
-    goal = planes * plane
-    best = np.full((goal + 1, most), -np.inf)
-    back = np.zeros((goal + 1, most), np.int64)  # the earlier state * K + its rank
-    sums = np.full(goal + 1, -np.inf)
-    plane_category = np.full(planes, -1, np.int64)
-    stride = 1 if inventory.binary else 1 + int((plane * plane * len(dependents) / _MOST_MOVES) ** 0.25)
+    """Give the last state, which collects the finished spines."""
+    plane = (lefts + 1) * (len(dependents) - lefts + 1)
+    goal = 0
+    for spine in chart.beam[:spines]:
+        goal += plane * (1 + _length(inventory.spines[spine]))
+    for state in range(goal + 1):
+        chart.sums[state] = -np.inf
+        for rank in range(chart.best.shape[1]):
+            chart.best[state, rank] = -np.inf
+    moves = plane * plane * len(dependents) / _MOST_MOVES
+    stride = 1 if inventory.binary or moves < 1 else 1 + int(moves**0.25)
     current = 0
-    for spine in beam:
-        best[current * plane, 0] = sums[current * plane] = logits[head, spine] / _TEMPERATURE
+    for spine in chart.beam[:spines]:
+        chart.best[current * plane, 0] = chart.sums[current * plane] = logits[head, spine] / _TEMPERATURE
+        chart.plane_categories[current] = -1
         length = _length(inventory.spines[spine])
         below = len(inventory.alone)
         for level in range(length):
             current += 1
-            category = plane_category[current] = inventory.spines[spine, level]
-            for state in range((current - 1) * plane, (current + 1) * plane):
-                if sums[state] > -np.inf:
+            category = chart.plane_categories[current] = inventory.spines[spine, level]
+            for state in range((current - 1) * plane, (current + 1) * plane - 1):
+                if chart.sums[state] > -np.inf:
                     is_layer = state >= current * plane
                     move = (category, category if is_layer else below, is_layer, level == length - 1)
                     _add_nodes(
                         state, current * plane, move, dependents, lefts, stride,
-                        logits, is_punctuation, inventory, best, back, sums,
+                        logits, is_punctuation, inventory, chart,
                     )  # fmt: skip
             below = category
         current += 1
-        _extend(best, back, sums, current * plane - 1, goal, 0.0)
+        _extend(chart, current * plane - 1, goal, 0.0)
+    return goal
 
+
+@flat_inner_kernel
+def _read_back(
+    head: int, dependents: np.ndarray, lefts: int, goal: int, chart: _Chart, choice: Choice, used: int
+) -> int:
+    """Follow the back pointers into `choice`, and give how much of its `categories` is now used."""
+    most, back = len(choice.scores), chart.back
+    width = len(dependents) - lefts + 1
+    plane = (lefts + 1) * width
     for rank in range(most):
-        if best[goal, rank] == -np.inf:
+        if chart.best[goal, rank] == -np.inf:
             break
-        choice.scores[rank, head] = best[goal, rank] - sums[goal]
+        choice.scores[rank, head] = chart.best[goal, rank] - chart.sums[goal]
         height = 0
         entry = back[goal, rank]
-        while plane_category[entry // most // plane] >= 0:
+        while chart.plane_categories[entry // most // plane] >= 0:
             height += 1
             entry = back[entry // most, entry % most]
         choice.spine_ends[rank, head, 0] = used
@@ -144,9 +188,9 @@ def _choose_for_head(
         for level in range(height, 0, -1):
             state = entry // most
             entry = back[state, entry % most]
-            choice.categories[used + level - 1] = plane_category[state // plane]
-            left_taken, right_taken = divmod(state % plane, rights + 1)
-            left_before, right_before = divmod(entry // most % plane, rights + 1)
+            choice.categories[used + level - 1] = chart.plane_categories[state // plane]
+            left_taken, right_taken = divmod(state % plane, width)
+            left_before, right_before = divmod(entry // most % plane, width)
             for place in range(lefts - left_taken, lefts - left_before):
                 choice.levels[rank, dependents[place]] = level
             for place in range(lefts + right_before, lefts + right_taken):
@@ -155,7 +199,7 @@ def _choose_for_head(
     return used
 
 
-@inner_kernel
+@flat_inner_kernel
 def _length(spine: np.ndarray) -> int:
     length = 0
     while length < len(spine) and spine[length] >= 0:
@@ -163,7 +207,7 @@ def _length(spine: np.ndarray) -> int:
     return length
 
 
-@inner_kernel
+@flat_inner_kernel
 def _add_nodes(
     state: int,
     target_plane: int,
@@ -174,16 +218,14 @@ def _add_nodes(
     logits: np.ndarray,
     is_punctuation: np.ndarray,
     inventory: Inventory,
-    best: np.ndarray,
-    back: np.ndarray,
-    sums: np.ndarray,
+    chart: _Chart,
 ) -> None:
     """Every node that can be built on a state. `move` is its category, the one below, and two flags."""
     category, below, is_layer, is_last_level = move
     rights = len(dependents) - lefts
     left_from, right_from = divmod(state % ((lefts + 1) * (rights + 1)), rights + 1)
     if category == below and not is_layer:  # with dependents it would be a layer, and be counted twice
-        _extend(best, back, sums, state, target_plane + left_from * (rights + 1) + right_from, 0.0)
+        _extend(chart, state, target_plane + left_from * (rights + 1) + right_from, 0.0)
         return
     left_phrases = 0
     for left_to in range(left_from, lefts + 1):
@@ -220,30 +262,27 @@ def _add_nodes(
                         + 0.5 * logits[node, inventory.across_column + across]
                     )
             _extend(
-                best,
-                back,
-                sums,
+                chart,
                 state,
                 target_plane + left_to * (rights + 1) + right_to,
                 score / _TEMPERATURE,
             )
 
 
-@inner_kernel
+@flat_inner_kernel
 def _is_cut(taken: int, total: int, stride: int) -> bool:
     return taken < 3 or taken > total - 2 or taken % stride == 0
 
 
-@inner_kernel
-def _extend(
-    best: np.ndarray, back: np.ndarray, sums: np.ndarray, source: int, target: int, score: float
-) -> None:
+@flat_inner_kernel
+def _extend(chart: _Chart, source: int, target: int, score: float) -> None:
     """One move, for the sum and for the k best."""
+    best, back, sums = chart.best, chart.back, chart.sums
     reached = sums[source] + score
     if reached == -np.inf:
         return
     high, low = max(reached, sums[target]), min(reached, sums[target])
-    sums[target] = high + np.log1p(np.exp(low - high)) if high - low < 20 else high
+    sums[target] = high + np.log1p(np.exp(low - high)) if high - low < 12 else high
     most = best.shape[1]
     for rank in range(most):
         total = best[source, rank] + score

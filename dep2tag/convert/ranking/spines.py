@@ -12,7 +12,7 @@ from dep2tag.convert.ranking.features import Templates
 from dep2tag.convert.ranking.forest import Forest
 from dep2tag.convert.ranking.licences import Licence, Penalties, learn_licence
 from dep2tag.convert.ranking.network import Network
-from dep2tag.convert.ranking.spine_kernel import Choice, Inventory, across_class, choose, edge_class
+from dep2tag.convert.ranking.spine_kernel import Inventory, across_class, choose, edge_class
 from dep2tag.convert.ranking.training import Classes, Size, T, Trainer
 from dep2tag.extract.analysis import Analysis, Spine, category_of
 from dep2tag.rules.profile import Profile
@@ -107,14 +107,8 @@ class SpineModel:
 
     def build(self, forest: Forest, is_empty: np.ndarray, most: int) -> Built:
         """The `most` best choices for each head."""
-        logits, count = self.logits(forest), len(forest.heads)
-        choice = Choice(
-            np.full((most, count), -np.inf),
-            np.zeros((most, count, 2), np.int64),
-            np.zeros(most * count * (self.inventory.spines.shape[1] + 1), np.int32),
-            np.zeros((most, count), np.int64),
-        )
-        choose(logits, forest.child_starts, forest.children, forest.is_punctuation, self.inventory, choice)
+        logits = self.logits(forest)
+        choice = choose(logits, forest, self.inventory, most)
         names = np.array(self.classes.categories, object)[
             choice.categories[: choice.spine_ends.max()]
         ].tolist()

@@ -11,7 +11,7 @@ import numpy as np
 from dep2tag.convert.ranking.features import Templates
 from dep2tag.convert.ranking.forest import Forest
 from dep2tag.convert.ranking.network import Network, hash_table, look_up
-from dep2tag.kernels import dense_kernel, inner_kernel, kernel
+from dep2tag.kernels import flat_dense_kernel, flat_inner_kernel, flat_kernel
 from dep2tag.progress import Progress
 
 
@@ -196,17 +196,17 @@ class _State:
         )
 
 
-@inner_kernel
+@flat_inner_kernel
 def _next(state: np.uint64) -> np.uint64:
     return state * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
 
 
-@inner_kernel
+@flat_inner_kernel
 def _uniform(state: np.uint64) -> float:
     return float(state >> np.uint64(40)) / 2.0**24
 
 
-@kernel
+@flat_kernel
 def _drop_features(rows: np.ndarray, groups: np.ndarray, dropout: float, seed: int) -> None:
     state = np.uint64(seed)
     for example in range(len(rows)):
@@ -221,7 +221,7 @@ def _drop_features(rows: np.ndarray, groups: np.ndarray, dropout: float, seed: i
                 rows[example, column] = 0
 
 
-@dense_kernel
+@flat_dense_kernel
 def _embed(rows: np.ndarray, embeddings: np.ndarray, bias: np.ndarray, seed: int, out: np.ndarray) -> None:
     state = np.uint64(seed)
     for example in range(len(rows)):
@@ -238,7 +238,7 @@ def _embed(rows: np.ndarray, embeddings: np.ndarray, bias: np.ndarray, seed: int
             total[unit] = max(total[unit], 0) * (_uniform(state) >= _UNIT_DROPOUT) / (1 - _UNIT_DROPOUT)
 
 
-@dense_kernel
+@flat_dense_kernel
 def _subtract_targets(weights: np.ndarray, bounds: np.ndarray, targets: np.ndarray) -> None:
     """From unnormalised probabilities to the gradient of the smoothed cross-entropy."""
     for example in range(len(weights)):
@@ -256,7 +256,7 @@ def _subtract_targets(weights: np.ndarray, bounds: np.ndarray, targets: np.ndarr
                 part[target] -= 1 - _SMOOTHING
 
 
-@dense_kernel
+@flat_dense_kernel
 def _adam(
     weights: np.ndarray, gradient: np.ndarray, mean: np.ndarray, variance: np.ndarray, rate: float
 ) -> None:
@@ -267,7 +267,7 @@ def _adam(
         weights[place] -= np.float32(rate) * mean[place] / (np.sqrt(variance[place]) + np.float32(1e-4))
 
 
-@dense_kernel
+@flat_dense_kernel
 def _adagrad(
     rows: np.ndarray, errors: np.ndarray, embeddings: np.ndarray, squares: np.ndarray, rate: float
 ) -> None:
