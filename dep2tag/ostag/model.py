@@ -1,5 +1,6 @@
 """The model file: a grammar, its generative weights, and whatever else was learnt with them."""
 
+import os
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -37,6 +38,9 @@ def check_model_output(path: Path) -> None:
     if path == Path("-"):
         raise Dep2tagError("a model cannot go to standard output; give -o a file name")
     check_output_file(path, signature(_KIND))
+    folder = next(parent for parent in path.resolve().parents if parent.exists())
+    if not folder.is_dir() or not os.access(folder, os.W_OK):
+        raise Dep2tagError(f"cannot be written: {folder} is no folder that can be written", str(path))
 
 
 def is_model_file(path: Path) -> bool:
@@ -66,4 +70,22 @@ def load_model_or_grammar(
         return load_model(path, skip)
     from dep2tag.corpora.grammar_files import load_grammar  # XML is slow to import
 
-    return load_grammar(path, progress)
+    try:
+        return load_grammar(path, progress)
+    except Dep2tagError as error:
+        raise _naming_the_content(path, error) from None
+
+
+def _naming_the_content(path: Path, error: Dep2tagError) -> Dep2tagError:
+    """A treebank given in a model's place is not a grammar with a mistake in its first line."""
+    from dep2tag.corpora.formats import DESCRIPTIONS, EMPTY, TEXT, detect_format
+    from dep2tag.corpora.sources import open_sources
+
+    if (
+        not error.line
+        or not path.is_file()
+        or (found := detect_format(open_sources(path)[0])) in (TEXT, EMPTY)
+    ):
+        return error
+    advice = "`train` learns from what `convert` makes of dependencies, and `induce` from trees"
+    return Dep2tagError(f"holds {DESCRIPTIONS[found]}, not a model or a grammar; {advice}", str(path))

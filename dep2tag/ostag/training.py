@@ -91,7 +91,7 @@ def train_model(
         data.dev_derivations, data.dev_observations = reader.folder(dev, data.dev_grammar)
     elif dev:
         data.dev_observations = reader.trees_or_text(dev)
-    key = _key(source, dev, data, options)
+    key = _key(source, grammar, dev, data, options)
     with resumable(output, key, progress=progress) as checkpoint:
         training = _Training(start, grammar, data, options, Workers(jobs, scheduler), progress, checkpoint)
         model = training.run()
@@ -100,8 +100,8 @@ def train_model(
     return model
 
 
-def _key(source: Path, dev: Path | None, data: _Data, options: TrainOptions) -> str:
-    """Sentences are digested as they were read, since they may have come from a pipe."""
+def _key(source: Path, grammar: Grammar, dev: Path | None, data: _Data, options: TrainOptions) -> str:
+    """The grammar and the sentences are digested as they were read, since they may come from a pipe."""
     files = [
         [path / DERIVATIONS, path / GRAMMAR] if path and is_folder_of_derivations(path) else path
         for path in (source, dev if data.dev_grammar else None)
@@ -110,7 +110,7 @@ def _key(source: Path, dev: Path | None, data: _Data, options: TrainOptions) -> 
         [(each.words, each.brackets, each.tree) for each in observations]
         for observations in (data.observations[len(data.derivations) :], data.dev_observations)
     ]
-    return digest(metadata.version("dep2tag"), files, sentences, asdict(options))
+    return digest(metadata.version("dep2tag"), files, grammar.to_text(), sentences, asdict(options))
 
 
 @dataclass

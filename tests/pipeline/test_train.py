@@ -146,6 +146,10 @@ def test_what_cannot_be_trained_is_refused(grammar, tmp_path):
         train_model(grammar, output, text=[written(tmp_path / "empty", "")])
     with pytest.raises(Dep2tagError, match="not an earlier output"):
         train_model(grammar, grammar)
+    with pytest.raises(Dep2tagError, match="no folder that can be written"):
+        train_model(grammar, grammar / "model")
+    with pytest.raises(Dep2tagError, match="holds bracketed trees, not a model or a grammar"):
+        train_model(written(tmp_path / "trees", VERBAL), output)
     assert not output.exists() and grammar.read_text() == ATTACHMENT
 
 
