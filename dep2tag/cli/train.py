@@ -74,7 +74,7 @@ def command(
             metavar="W",
             min=0,
             max=1e6,
-            help="Weight of the starting counts in EM. Default: 0 for a folder, else 1.",
+            help="Weight of the starting counts in EM. Default: 0 if EM sees all their words, else 1.",
         ),
     ] = None,
     epochs: Annotated[

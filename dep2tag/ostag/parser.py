@@ -15,6 +15,7 @@ import numpy as np
 
 from dep2tag.errors import Dep2tagError, Skipped
 from dep2tag.ostag.annotation.annotator import Annotator
+from dep2tag.ostag.annotation.words import anchor_tag
 from dep2tag.ostag.generative.settings import MAX_PARSE_WORDS
 from dep2tag.ostag.glue import glued
 from dep2tag.ostag.model import GENERATIVE, LEXICAL, Model, load_model_or_grammar
@@ -146,6 +147,10 @@ class Parser:
             derivation.fallback = True
         if self.options.surprisal:
             derivation.surprisal = self.generative.surprisal(words)
+        if not self._is_lexicalised:  # a few words with links, and the rest without, would mislead
+            for steps in (derivation.etrees, *(each.etrees for each in derivation.alternatives)):
+                for step in steps:
+                    step.anchor = 0
         self.annotator.annotate(derivation, templates)
         tallies.update(words=len(words), fallbacks=int(derivation.fallback))
         return Parsed(derivation, templates)
@@ -220,6 +225,12 @@ class Parser:
         tags = [known.get(xpos) or known.get(upos, "") for xpos, upos in columns]
         tallies["unknown_tags"] += tags.count("")
         return tags
+
+    @cached_property
+    def _is_lexicalised(self) -> bool:
+        if self.search == LEXICAL or self.annotator.dependencies:
+            return True
+        return all(map(anchor_tag, self.grammar.templates.values()))
 
     @cached_property
     def _preterminal_of(self) -> dict[str, str]:

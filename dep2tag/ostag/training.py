@@ -28,6 +28,7 @@ from dep2tag.workers import Workers
 FOLDER_ITERATIONS = 2  # the folder's derivations are close to a maximum already
 OTHER_ITERATIONS = 10
 
+_FEW = 0.01
 _FOLDER_SETTINGS = Settings("child", contexts=True)
 _GRAMMAR_SETTINGS = Settings("child")
 
@@ -155,7 +156,7 @@ class _Training:
             return model
         only_folder = len(data.observations) == len(data.derivations)
         iterations = _given(options.iterations, FOLDER_ITERATIONS if only_folder else OTHER_ITERATIONS)
-        weight = _given(options.prior, 0.0 if data.derivations else 1.0)
+        weight = _given(options.prior, self._usual_prior())
         prior = model.counts * weight if weight else None
         estimation = Estimation(
             data.observations, data.dev_observations, prior, self._smoothing(), self.workers, self.progress
@@ -163,6 +164,16 @@ class _Training:
         model, history = estimation.run(model, iterations, self.checkpoint.stage("em"))
         about["em"] = msgspec.to_builtins(history)
         return model
+
+    def _usual_prior(self) -> float:
+        """Keep the starting counts if they know words that EM will not see. Else they would count twice."""
+        if self.data.derivations:
+            return 0.0
+        known = {word for _, word in self.grammar.lexicon}
+        unseen = known.difference(
+            *(each.tree.words() if each.tree else each.words for each in self.data.observations)
+        )
+        return float(len(unseen) > _FEW * len(known))
 
     def _initial(self) -> GenerativeModel:
         smoothing = self._smoothing()

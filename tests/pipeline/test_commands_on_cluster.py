@@ -2,6 +2,7 @@ from contextlib import contextmanager
 
 import pytest
 
+from dep2tag.api.conversion import convert_treebank
 from dep2tag.ostag.parsing import parse_file
 from dep2tag.ostag.training import TrainOptions, train_model
 from dep2tag.progress import Progress
@@ -10,14 +11,14 @@ from tests.pipeline.samples import HINDI_PAIRS, files_of, written
 
 
 class Saboteur(Progress):
-    """Kills a worker when the first results come in, while it has further batches."""
+    """Kills a worker when a stage's first results come in, while it has further batches."""
 
-    def __init__(self, worker):
-        self.worker = worker
+    def __init__(self, worker, stage=""):
+        self.worker, self.stage = worker, stage
 
     @contextmanager
     def task(self, description, total=None):
-        yield lambda amount: self.worker.kill()
+        yield lambda amount: self.stage in description.lower() and self.worker.kill()
 
 
 @pytest.fixture(scope="module")
@@ -27,11 +28,12 @@ def loopback(tmp_path_factory):
         yield loopback
 
 
-def test_convert_gives_the_local_bytes(loopback, tmp_path, run):
+def test_convert_gives_the_local_bytes_though_a_worker_is_killed(loopback, tmp_path):
     (victim,) = loopback.start_workers(1)
-    run("convert", HINDI_PAIRS[0], "-o", tmp_path / "local", "--jobs", 1)
-    run("convert", HINDI_PAIRS[0], "-o", tmp_path / "remote", "--scheduler", loopback.address)
-    victim.kill()
+    deps, remote = HINDI_PAIRS[:1], {"scheduler": loopback.address, "progress": Saboteur(victim, "convert")}
+    convert_treebank(deps, tmp_path / "local", jobs=1)
+    convert_treebank(deps, tmp_path / "remote", **remote)
+    assert victim.wait(5) < 0
     assert files_of(tmp_path / "remote") == files_of(tmp_path / "local")
 
 

@@ -83,6 +83,13 @@ def test_a_written_grammar_gives_its_own_probabilities(grammar, tmp_path, full_t
     assert [row[7] for row in rows_of(tmp_path / "out")[0][:3]] == ["substitute", "root", "substitute"]
 
 
+def test_an_unlexicalised_grammar_gives_tags_but_no_supertags_or_heads(tmp_path):
+    grammar = written(tmp_path / "g.tag", 'top (S N! V!)\nnoun (N "owls")\nverb (V "hoot")')
+    parsed(grammar, written(tmp_path / "text", "owls hoot"), tmp_path / "out")
+    rows = rows_of(tmp_path / "out")[0]
+    assert [(row[4], row[6], row[9]) for row in rows] == [("N", "_", "Supertag=_"), ("V", "_", "Supertag=_")]
+
+
 def test_surprisal_is_in_bits(grammar, tmp_path):
     _, (result,) = parsed(
         grammar, written(tmp_path / "text", "owls saw saw"), tmp_path / "out", surprisal=True

@@ -129,6 +129,13 @@ def test_training_on_from_a_model_keeps_its_other_parts(model, text, tmp_path):
     assert old.etrees == new.etrees and old.sentence_log_probability < new.sentence_log_probability
 
 
+@pytest.mark.parametrize(("sentences", "uses"), [("owls hoot\n", 7), ("owls hoot\nmice hoot\n", 2)])
+def test_starting_counts_stay_only_if_they_know_more_words(tmp_path, sentences, uses):
+    lines = ['verb 6 (S N! "hoot")', "noun 6 (N <>)", "word noun owls 3", "word noun mice 3"]
+    grammar, text = written(tmp_path / "g.tag", "\n".join(lines)), written(tmp_path / "text", sentences)
+    assert train_model(grammar, tmp_path / "model", text=[text]).grammar.counts["noun"] == uses
+
+
 def test_spine_adjunctions_reach_the_parser(tmp_path):
     grammar = written(tmp_path / "g.tag", 'a (S "x")\nb (S "a" (T S* "b"))\nc (T "c" T* "d")')
     for levels in (0, 1):
