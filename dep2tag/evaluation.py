@@ -25,17 +25,25 @@ def evaluate(
     encoding: str | None = None,
 ) -> dict[str, Any]:
     """The figures of docs/evaluation.md. Either side may be a folder that `convert` or `parse` wrote."""
-    gold_files, test_files = _tree_files(gold, encoding), _tree_files(test, encoding)
-    scheme = load_profile(profile) if profile else _profile_of_trees(gold_files)
-    punctuation = frozenset(scheme.punctuation_tags) if scheme else EVALB_PUNCTUATION
-    categories = frozenset(scheme.categories if scheme else ())
+    gold_files, test_files = tree_files(gold, encoding), tree_files(test, encoding)
+    name, punctuation, categories = scoring_conventions(gold_files, profile)
     scorer = score_files(gold_files, test_files, punctuation, categories)
     if strict and scorer.unmatched:
         raise scorer.unmatched[0].as_error()
-    return {**scorer.report(errors), "profile": scheme.name if scheme else None}
+    return {**scorer.report(errors), "profile": name}
 
 
-def _tree_files(inputs: Inputs, encoding: str | None) -> list[Source]:
+def scoring_conventions(
+    gold: list[Source], profile: str | Path | None
+) -> tuple[str | None, frozenset[str], frozenset[str]]:
+    """The name, punctuation tags and categories of the profile given or told from `gold`, or else EVALB's."""
+    scheme = load_profile(profile) if profile else _profile_of_trees(gold)
+    if scheme is None:
+        return None, EVALB_PUNCTUATION, frozenset()
+    return scheme.name, scheme.punctuation_tags, scheme.categories
+
+
+def tree_files(inputs: Inputs, encoding: str | None) -> list[Source]:
     if isinstance(inputs, str | Path) and (Path(inputs) / DERIVATIONS).is_file():
         return open_sources(Path(inputs) / TREES)
     sources = open_sources(inputs, encoding)

@@ -25,7 +25,7 @@ def command(
         list[Path] | None, Option("--gold", metavar="TREES", help="Mark the brackets that differ from these.")
     ] = None,
     profile: Annotated[
-        str | None, Option("--profile", metavar="P", help="With --gold: whose punctuation tags are ignored.")
+        str | None, Option("--profile", metavar="P", help="With --gold: as for `eval`.")
     ] = None,
     encoding: Encoding = None,
     jobs: Jobs = None,

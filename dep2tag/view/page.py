@@ -14,13 +14,13 @@ import msgspec
 from dep2tag.corpora.alignment import Aligner
 from dep2tag.corpora.folder import DERIVATIONS, read_derivations, read_grammar
 from dep2tag.corpora.phrases import located_trees
-from dep2tag.corpora.sources import Inputs
+from dep2tag.corpora.sources import Inputs, Source
 from dep2tag.corpora.spelling import match_key
 from dep2tag.errors import Dep2tagError, Skipped
+from dep2tag.evaluation import scoring_conventions, tree_files
 from dep2tag.output import check_output_file, output_file
 from dep2tag.progress import SILENT, Progress
-from dep2tag.rules.profile import load_profile
-from dep2tag.scoring import EVALB_PUNCTUATION, differing_nodes, score_sentence
+from dep2tag.scoring import differing_nodes, score_sentence
 from dep2tag.trees.derivation import Derivation
 from dep2tag.trees.phrase import Tree
 from dep2tag.trees.template import Template
@@ -33,6 +33,7 @@ FALLBACK = "fallback"
 
 _BLOCK_SIZE = 100
 _ALTERNATIVES_SHOWN = 50
+_NO_GOLD = None, frozenset[str](), frozenset[str]()
 
 _Entry = tuple[int, Derivation, Tree | None]  # the line of derivations.jsonl, its content, the gold tree
 
@@ -79,15 +80,10 @@ def write_page(
     """`profile` gives the punctuation tags and categories with which `gold` is read and compared."""
     check_output_file(output, SIGNATURE)
     grammar = read_grammar(folder)
-    scheme = load_profile(profile) if profile else None
-    punctuation_tags = scheme.punctuation_tags if scheme else EVALB_PUNCTUATION
+    gold_files = tree_files(gold, encoding) if gold else []
+    _, punctuation_tags, categories = scoring_conventions(gold_files, profile) if gold else _NO_GOLD
     context = _Context(str(folder / DERIVATIONS), grammar.templates, punctuation_tags)
-    # The folder's own categories, such as VP-Pred, are not cut at their hyphens in the gold trees.
-    categories = {
-        node.category for template in grammar.templates.values() for node in template.nodes.values()
-    }
-    categories = {name for name in categories if "-" in name} | (scheme.categories if scheme else set())
-    trees = Aligner(_keyed_trees(gold, frozenset(categories), encoding, progress))
+    trees = Aligner(_keyed_trees(gold_files, categories, progress))
     entries = (
         (line, derivation, trees.take(match_key(derivation.words)) if gold else None)
         for line, derivation in enumerate(read_derivations(folder), 1)
@@ -122,9 +118,9 @@ def _summary(rows: list[_Row], file: str, has_gold: bool) -> PageSummary:
 
 
 def _keyed_trees(
-    gold: Inputs, categories: frozenset[str], encoding: str | None, progress: Progress
+    gold: list[Source], categories: frozenset[str], progress: Progress
 ) -> Iterator[tuple[str, Tree]]:
-    for found in located_trees(gold, categories, encoding) if gold else ():
+    for found in located_trees(gold, categories) if gold else ():
         if isinstance(found, Skipped):
             progress.note(f"skipped {found}")
         else:

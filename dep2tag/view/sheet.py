@@ -74,16 +74,17 @@ class Sheet:
         }
         found = {name: picture for name, picture in every.items() if picture and part in ("all", name)}
         if not found:
-            raise Dep2tagError(f"has no {TITLES[part]}, which only `convert` records")
+            raise Dep2tagError(f"has no {TITLES[part]} in its record")
         return found
 
     def ds(self) -> Graph | None:
-        return self.derivation.ds and layer_graph(self.derivation.ds, self.derivation.predicates)
+        layer = self.derivation.ds
+        return layer_graph(layer, self.derivation.predicates) if layer else None
 
     def ds_const(self) -> Graph | None:
         layer = self.derivation.ds_const
         changed = {change.node for change in self.derivation.changes}
-        return layer and layer_graph(layer, [], changed)
+        return layer_graph(layer, [], changed) if layer else None
 
     def flat_figure(self, wrong: Set[int] = frozenset()) -> Figure:
         return tree_figure(self.flat, self._hosts, wrong=wrong)

@@ -18,6 +18,7 @@ _COLOURS = {figures.ADDED: _GREY, figures.WORD: _BLUE, figures.EMPTY: _RUST}
 _DASHED = ' stroke-dasharray="4 3"'
 _DOTTED = ' stroke-dasharray="1 3"'
 _LINKED = ' stroke-dasharray="1 4" stroke-width="2.2" stroke-linecap="round"'
+_WIDE = 500
 _GAP, _ROW, _NOTED_ROW, _ARC_STEP, _LANE, _SET_GAP, _LEAST_WIDTH = 12, 36, 56, 19, 10, 36, 720
 
 
@@ -82,8 +83,9 @@ def _place(node: _Placed, left: float, y: float, found: list[_Placed]) -> None:
     found.append(node)
     node.left, node.y = left, y
     child_left = left + (node.width - sum(child.width for child in node.children)) / 2
+    room = _ROW / 2 * min(2, node.width // _WIDE) * (len(node.children) > 2)  # keeps a wide fan's edges apart
     for child in node.children:
-        _place(child, child_left, y + (_NOTED_ROW if child.box.note else _ROW), found)
+        _place(child, child_left, y + room + (_NOTED_ROW if child.box.note else _ROW), found)
         child_left += child.width
     middle = (node.children[0].x + node.children[-1].x) / 2 if node.children else left
     node.x = min(max(middle, left + node.own_width / 2), left + node.width - node.own_width / 2)
@@ -92,7 +94,7 @@ def _place(node: _Placed, left: float, y: float, found: list[_Placed]) -> None:
 def _tree_canvas(figure: Figure, mirrored: bool, on_baseline: bool) -> Canvas:
     nodes: list[_Placed] = []
     is_set = len(figure.roots) > 1
-    left = border = 2 * _LANE * is_set
+    left = border = 2.0 * _LANE * is_set
     for root in map(_measured, figure.roots):
         _place(root, left, SIZE + 16 * bool(root.box.note), nodes)
         left += root.width + _SET_GAP

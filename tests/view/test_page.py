@@ -156,6 +156,13 @@ def test_the_page_does_not_depend_on_jobs(run, page_file, tmp_path):
     assert (tmp_path / "page.html").read_bytes() == page_file.read_bytes()
 
 
+def test_gold_trees_are_read_as_eval_reads_them(tmp_path):
+    folder, gold = write(tmp_path / "out", [parsed()]), tmp_path / "gold.mrg"
+    gold.write_text("(S (NP (N Cats)) (VP-Pred (V sleep)))")
+    assert write_page(folder, tmp_path / "page.html", gold=[gold]).differing == 1
+    assert write_page(folder, tmp_path / "page.html", gold=[gold], profile="ud").differing == 0
+
+
 def test_a_fault_leaves_no_page(tmp_path):
     folder, page = write(tmp_path / "out", [moved(), parsed()]), tmp_path / "page.html"
     (tmp_path / "gold.mrg").write_text("(S (N other) (V words))")

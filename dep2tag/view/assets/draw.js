@@ -1,6 +1,7 @@
 // Draws the figures and graphs of figures.py, which arrive as arrays. All text goes in as text nodes.
 
 const SIZE = 14, SMALL = 11, GAP = 12, ROW = 36, NOTED_ROW = 56, ARC_STEP = 19, LANE = 10, SET_GAP = 36;
+const WIDE = 500;
 const ruler = document.createElement("canvas").getContext("2d");
 const FONTS = getComputedStyle(document.body).fontFamily;
 
@@ -96,8 +97,10 @@ function placeNodes(nodes, border) {
       right = node.left + node.width;
     }
     let left = node.left + (node.width - node.inner) / 2;
+    // More room keeps a wide fan's edges apart.
+    const room = node.children.length > 2 ? (ROW / 2) * Math.min(2, Math.floor(node.width / WIDE)) : 0;
     for (const child of node.children) {
-      Object.assign(child, { left, y: node.y + (child.note ? NOTED_ROW : ROW) });
+      Object.assign(child, { left, y: node.y + room + (child.note ? NOTED_ROW : ROW) });
       left += child.width;
     }
   }

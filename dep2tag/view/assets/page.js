@@ -158,7 +158,8 @@ function heading(row, sentence) {
     title.append(span, " ");
   });
   const scores = Object.entries(sentence.scores).filter(([, score]) => score !== null);
-  const facts = [`${row.id} (${placeOf(row)})`, ...figuresOf(row, "confidence "), ...scores.map(([name, score]) => `${name} ${score.toFixed(2)}`)];
+  const facts = [`${row.id} (${placeOf(row)})`, ...figuresOf(row, "confidence ")];
+  for (const [name, score] of scores) facts.push(`${name} ${score.toFixed(2)}`);
   if (row.backoffs.includes("fallback")) facts.push("fallback: no full parse was found");
   return element("header", {}, title, aside(facts.join(" · ")));
 }
@@ -273,7 +274,8 @@ function listen() {
   }
   byId("search").oninput = refresh;
   byId("chosen-template").onclick = () => showExamples(null);
-  byId("main").onmouseover = (event) => light(Number(event.target.closest("[data-owner]")?.dataset.owner ?? state.resting));
+  byId("main").onmouseover = (event) =>
+    light(Number(event.target.closest("[data-owner]")?.dataset.owner ?? state.resting));
   document.onkeydown = stepThroughList;
   window.onhashchange = () => followAddress(location.hash);
 }
