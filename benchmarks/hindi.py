@@ -1,9 +1,12 @@
-"""Conversion of the Hindi and Urdu treebanks with only the bundled pairs: `python -m benchmarks.hindi`.
+"""Conversion of the Hindi and Urdu treebanks with only the bundled pairs.
+
+    python -m benchmarks.hindi [FOLDER_TO_KEEP_THE_OUTPUT_IN]
 
 Every measure is taken from the output folder and the input DS, not from the rules' own records.
 """
 
 import json
+import sys
 import tempfile
 from collections import Counter
 from collections.abc import Iterator
@@ -117,10 +120,9 @@ def objectless_verbs(derivation: Derivation) -> Iterator[tuple[int, str]]:
 
 def case_counts(folder: Path, roles_from: Path) -> Counter[tuple[str, bool]]:
     """How many objectless verbs have *CASE* and how many lack it, by the role of their k1."""
-    trees = {(item.id, *item.words): tree for item, tree in sentences(folder)}
     return Counter(
-        (role, number in verbs_with_case(trees[item.id, *item.words]))
-        for item, _ in sentences(roles_from)
+        (role, number in verbs_with_case(tree))
+        for (_, tree), (item, _) in zip(sentences(folder), sentences(roles_from), strict=True)
         for number, role in objectless_verbs(item)
     )
 
@@ -151,7 +153,8 @@ def convert_all(data: Path, scratch: Path) -> dict[str, Path]:
 def main() -> None:
     data = data_folder()
     with tempfile.TemporaryDirectory() as name:
-        scratch = Path(name)
+        scratch = Path(sys.argv[1] if sys.argv[1:] else name)
+        scratch.mkdir(exist_ok=True)
         folders = convert_all(data, scratch)
         print()
         row("treebank", "words by rule or first backoff", "main verbs", "unbroken subtrees kept")

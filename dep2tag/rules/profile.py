@@ -78,20 +78,21 @@ def load_profile(name_or_folder: str | Path) -> Profile:
 
 def detect_profile(sentences: Iterable[Sentence]) -> Profile:
     """The bundled profile that knows the most of these labels, or the fallback if none knows nearly all."""
-    counts = Counter(token.deprel for sentence in sentences for token in sentence.tokens if token.head)
-    counts.pop("_", None)
+    tokens = [token for sentence in sentences for token in sentence.tokens if token.deprel != "_"]
+    links = Counter(token.deprel for token in tokens if token.head)
+    roots = Counter(token.deprel for token in tokens if not token.head)  # these only break ties
     profiles = [_bundled(name) for name in bundled_names()]
-    known = {
-        profile: sum(count for label, count in counts.items() if profile.knows_label(label))
-        for profile in profiles
-    }
-    best = max(profiles, key=known.__getitem__)
-    if known[best] and known[best] >= _LEAST_KNOWN * counts.total():
+    best = max(profiles, key=lambda profile: (_known(profile, links), _known(profile, roots)))
+    if links and _known(best, links) >= _LEAST_KNOWN * links.total():
         return best
     for profile in profiles:
         if profile.settings.fallback:
             return profile
     raise Dep2tagError("no profile knows these labels; name one with --profile")
+
+
+def _known(profile: Profile, labels: Counter[str]) -> int:
+    return sum(count for label, count in labels.items() if profile.knows_label(label))
 
 
 @cache

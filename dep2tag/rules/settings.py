@@ -57,8 +57,10 @@ def read_settings(text: str, file: str) -> Settings:
 
 def _check_types(text: str, file: str, key: str, value: object) -> None:
     """Convert one entry at a time, since only then is its line known."""
-    entries = [(name, {name: inner}) for name, inner in value.items()] if isinstance(value, dict) else []
-    for name, part in entries or [("", value)]:
+    entries: dict[str, object] = {"": value}
+    if isinstance(value, dict) and value:
+        entries = {name: {name: inner} for name, inner in value.items()}
+    for name, part in entries.items():
         try:
             msgspec.convert({"format": FORMAT, key: part}, Settings)
         except msgspec.ValidationError as error:

@@ -58,6 +58,11 @@ CASES = {
         ["singing/VM/2/nmod__k1inv girl/NN/0/main"],
         "*REL*=girl/k1/singing singing/nmod__k1inv/girl girl",
     ),
+    "a gap stays in its clause when a phrase leaves it": (
+        ["here/PRP/3/k7p oil/NN/4/r6 sung/VM/4/nmod__k1inv price/NN/0/main"],
+        "here/k7p:moved/price oil/r6/price *SCR*=here/adjunct/sung *REL*=price/k1/sung "
+        "sung/nmod__k1inv/price price",
+    ),
     "k2 before k1": (
         [f"tea/NN/4/k2 we/PRP/4/k1 not/NEG/4/lwg__neg V/{FINITE}"],
         "tea/k2:moved/V we/k1/V *SCR*=tea/k2/V not/lwg__neg/V V",

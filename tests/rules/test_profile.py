@@ -82,6 +82,7 @@ def test_missing_and_unreadable_profiles(tmp_path):
         ("k1 K7a ras_k7 lwg__psp", "hindi"),
         ("nsubj obj obl:tmod case", "ud"),
         ("nsubjpass dobj nmod case", "ud"),
+        ("nmod", "ud"),
         ("nsubj dobj prep pobj", "plain"),
         ("_ _", "plain"),
     ],
