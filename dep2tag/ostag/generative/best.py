@@ -68,7 +68,7 @@ class _Ranking:
     def way(self, item: int, rank: int) -> _Way | None:
         ways = self.ways.get(item)
         if ways is None:
-            _, _, best, _, _, _, rule, left, right = self.items[item].item()
+            _, _, best, _, _, _, rule, left, right, _ = self.items[item].item()
             ways = self.ways[item] = [_Way(-best, rule, left, right)]
         while len(ways) <= rank and item not in self.exhausted:
             if item not in self.queues:

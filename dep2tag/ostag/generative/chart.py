@@ -24,8 +24,8 @@ def _record(floats: str, integers: str) -> np.dtype:
 
 
 # `score` and `best` are logarithms. `same` chains a cell's items of one symbol, and stacks of one top.
-# An edge from the seed number s has the rule -1 - s.
-ITEM = _record("inside outside best", "symbol stack same rule left right")
+# A `muted` item is pruned before it feeds its own cell. An edge from the seed number s has the rule -1 - s.
+ITEM = _record("inside outside best", "symbol stack same rule left right muted")
 EDGE = _record("weight score", "parent left right rule")
 LIVE = _record("", "symbol stack same item")
 STACK = _record("", "top below same")
@@ -39,7 +39,8 @@ class Tables(NamedTuple):
 
     For `binary` the kinds are left child and right child. For `unary` they are the rules within a cell,
     where `left` or `right` is -1 for the child, and those from a tree's node to its parent's cell. By
-    symbol, `combines` tells the children of binary rules, and `priors` are the expected outside sums.
+    symbol, `combines` tells the children of binary rules, `fed` the parents of rules within a cell, and
+    `priors` are the expected outside sums.
     """
 
     binary: np.ndarray
@@ -47,6 +48,7 @@ class Tables(NamedTuple):
     unary: np.ndarray
     unary_starts: np.ndarray
     combines: np.ndarray
+    fed: np.ndarray
     roles: np.ndarray
     priors: np.ndarray
 
@@ -55,7 +57,7 @@ class Lattice(NamedTuple):
     """`widths` is by sequence. A unit, one place in a sequence, has seeds, or a node's mark and top cell.
 
     `allowed` is the coarse pass's posteriors, (cells, roles), or one row for all cells. A role with 0 is
-    barred. An item whose share of its role's posterior seems to be below `beam` joins no other.
+    barred. An item whose share of its role's posterior seems to be below `beam` is pruned.
     """
 
     widths: np.ndarray
@@ -86,6 +88,7 @@ class Chart(NamedTuple):
     # By an item's place in the cell at hand:
     pending: np.ndarray
     improved: np.ndarray
+    weak: np.ndarray
     first_edges: np.ndarray
 
 
@@ -109,14 +112,32 @@ def fill(tables: Tables, lattice: Lattice, chart: Chart) -> bool:
                 chart.firsts[cell + 1] = chart.firsts[cell]
                 chart.live_firsts[cell + 1] = chart.live_firsts[cell]
                 chart.scales[cell] = _likely_scale(lattice, chart, base, first_unit, start, end)
-                entering, count = find_edges(tables, lattice, chart, base, first_unit, start, end)
-                if count < 0:
+                if not _fill_cell(tables, lattice, chart, base, first_unit, start, end):
                     return False
-                if count:
-                    _sum_up(chart, cell, entering)
-                    _list_live(tables, lattice, chart, cell)
         base += width * (width + 1) // 2
         first_unit += width
+    return True
+
+
+@kernel
+def _fill_cell(
+    tables: Tables, lattice: Lattice, chart: Chart, base: int, first_unit: int, start: int, end: int
+) -> bool:
+    cell = base + cell_at(start, end)
+    entering = _entering_edges(tables, lattice, chart, base, first_unit, start, end)
+    if entering <= 0:
+        return entering == 0
+    items, first = chart.items, chart.firsts[cell]
+    _add_entering(chart, cell, entering)
+    _find_weak(tables, lattice, chart, cell)
+    for item in range(first, chart.firsts[cell + 1]):
+        items[item]["muted"] = chart.weak[item - first] and not tables.fed[items[item]["symbol"]]
+    entered = chart.firsts[cell + 1] - first
+    if _inner_edges(tables, lattice, chart, cell, entering) < 0:
+        return False
+    _sum_up(chart, cell, entered)
+    _find_weak(tables, lattice, chart, cell)
+    _list_live(tables, chart, cell)
     return True
 
 
@@ -137,32 +158,27 @@ def _likely_scale(lattice: Lattice, chart: Chart, base: int, first_unit: int, st
 def find_edges(
     tables: Tables, lattice: Lattice, chart: Chart, base: int, first_unit: int, start: int, end: int
 ) -> tuple[int, int]:
-    """List the edges into a cell and make its items. Give how many come from outside it, and the total.
+    """List the edges of a filled cell. Give how many come from other cells, and the total.
 
-    Those within the cell follow, grouped by their child. The counts are -1 if there is no room.
+    Those within the cell come last, grouped by their child.
     """
     cell = base + cell_at(start, end)
+    for item in range(chart.firsts[cell], chart.firsts[cell + 1]):
+        chart.where[chart.items[item]["symbol"]] = item
+    entering = _entering_edges(tables, lattice, chart, base, first_unit, start, end)
+    return entering, _inner_edges(tables, lattice, chart, cell, entering)
+
+
+@kernel
+def _entering_edges(
+    tables: Tables, lattice: Lattice, chart: Chart, base: int, first_unit: int, start: int, end: int
+) -> int:
+    """List the edges from other cells, and make their items. Give their number, or -1 if there is no room."""
+    cell = base + cell_at(start, end)
     allowed = lattice.allowed[min(cell, len(lattice.allowed) - 1)]
-    _mark(chart.items, chart.where, chart.firsts[cell], chart.firsts[cell + 1])
     if end - start == 1:
-        entering = _unit_edges(tables, lattice, chart, allowed, cell, first_unit + start)
-    else:
-        entering = _binary_edges(tables, chart, allowed, base, start, end)
-    count = _unary_edges(tables, chart, allowed, cell, entering) if entering > 0 else entering
-    _unmark(chart.items, chart.where, chart.firsts[cell], chart.firsts[cell + 1])
-    return entering, count
-
-
-@kernel
-def _mark(items: np.ndarray, places: np.ndarray, first: int, last: int) -> None:
-    for item in range(first, last):
-        places[items[item]["symbol"]] = item
-
-
-@kernel
-def _unmark(items: np.ndarray, places: np.ndarray, first: int, last: int) -> None:
-    for item in range(first, last):
-        places[items[item]["symbol"]] = -1
+        return _unit_edges(tables, lattice, chart, allowed, cell, first_unit + start)
+    return _binary_edges(tables, chart, allowed, base, start, end)
 
 
 @kernel
@@ -186,7 +202,7 @@ def _new_item(
     firsts[cell + 1] += 1
     new = items[item]
     new["symbol"], new["stack"], new["same"] = symbol, stack, where[symbol]
-    new["inside"], new["outside"], new["best"] = 0.0, 0.0, -math.inf
+    new["inside"], new["outside"], new["best"], new["muted"] = 0.0, 0.0, -math.inf, 0
     where[symbol] = item
     return item
 
@@ -272,7 +288,9 @@ def _binary_edges(tables: Tables, chart: Chart, allowed: np.ndarray, base: int, 
 
 
 @kernel
-def _unary_edges(tables: Tables, chart: Chart, allowed: np.ndarray, cell: int, count: int) -> int:
+def _inner_edges(tables: Tables, lattice: Lattice, chart: Chart, cell: int, count: int) -> int:
+    """List the edges within a cell after `count` others, and put `where` back at rest. Give the total or -1."""
+    allowed = lattice.allowed[min(cell, len(lattice.allowed) - 1)]
     items, edges, where, firsts, stacks = chart.items, chart.edges, chart.where, chart.firsts, chart.stacks
     rules, starts, first_edges, stack_of = (
         tables.unary,
@@ -284,7 +302,7 @@ def _unary_edges(tables: Tables, chart: Chart, allowed: np.ndarray, cell: int, c
     while child < firsts[cell + 1]:
         first_edges[child - first] = count
         key = 2 * items[child]["symbol"]
-        for number in range(starts[key], starts[key + 1]):
+        for number in range(starts[key], starts[key + 1 - items[child]["muted"]]):
             rule = rules[number]
             if allowed[rule["role"]] == 0:
                 continue
@@ -306,6 +324,8 @@ def _unary_edges(tables: Tables, chart: Chart, allowed: np.ndarray, cell: int, c
             count += 1
         child += 1
     first_edges[child - first] = count
+    for item in range(first, child):
+        where[items[item]["symbol"]] = -1
     return count
 
 
@@ -324,12 +344,11 @@ def _pushed(stacks: np.ndarray, stack_of: np.ndarray, top: int, below: int) -> i
 
 
 @kernel
-def _sum_up(chart: Chart, cell: int, entering: int) -> None:
-    """Add up a cell's edges, passing on within it what is new until nothing is, and then rescale it."""
-    items, edges, pending, improved = chart.items, chart.edges, chart.pending, chart.improved
-    first, size = chart.firsts[cell], chart.firsts[cell + 1] - chart.firsts[cell]
-    for place in range(size):
-        pending[place], improved[place] = 0.0, True
+def _add_entering(chart: Chart, cell: int, entering: int) -> None:
+    """Leave in `pending` what the edges from other cells bring to each item."""
+    items, edges, pending, first = chart.items, chart.edges, chart.pending, chart.firsts[cell]
+    for place in range(chart.firsts[cell + 1] - first):
+        pending[place] = 0.0
     for number in range(entering):
         edge = edges[number]
         left, right, parent = items[edge["left"]], items[edge["right"]], items[edge["parent"]]
@@ -338,6 +357,15 @@ def _sum_up(chart: Chart, cell: int, entering: int) -> None:
         if score > parent["best"]:
             parent["best"], parent["rule"] = score, edge["rule"]
             parent["left"], parent["right"] = edge["left"], edge["right"]
+
+
+@kernel
+def _sum_up(chart: Chart, cell: int, entered: int) -> None:
+    """Pass on within a cell what is pending, until nothing is. Rescale it, and copy its sums to `pending`."""
+    items, edges, pending, improved = chart.items, chart.edges, chart.pending, chart.improved
+    first, size = chart.firsts[cell], chart.firsts[cell + 1] - chart.firsts[cell]
+    for place in range(size):
+        pending[place], improved[place] = pending[place] if place < entered else 0.0, True
     largest = 0.0
     for _ in range(MAX_SWEEPS):
         again = False
@@ -360,43 +388,53 @@ def _sum_up(chart: Chart, cell: int, entering: int) -> None:
                     improved[edge["parent"] - first] = True
         if not again:
             break
-    if largest > 0:
-        chart.scales[cell] += math.log(largest)
-        for place in range(size):
-            items[first + place]["inside"] /= largest
+    largest = largest if largest > 0 else 1.0
+    chart.scales[cell] += math.log(largest)
+    for place in range(size):
+        pending[place] = items[first + place]["inside"] = items[first + place]["inside"] / largest
 
 
 @kernel
-def _list_live(tables: Tables, lattice: Lattice, chart: Chart, cell: int) -> None:
-    """An item's merit is its inside sum times its prior. It is weighed against the best of its role."""
-    items, live, where, merits, best = chart.items, chart.live, chart.where, chart.pending, chart.merits
-    roles, allowed = tables.roles, lattice.allowed[min(cell, len(lattice.allowed) - 1)]
-    first, last, beam = chart.firsts[cell], chart.firsts[cell + 1], lattice.beam
-    for item in range(first, last if beam > 0 else first):
-        symbol, stack = items[item]["symbol"], items[item]["stack"]
-        merit = items[item]["inside"] * tables.priors[symbol]
-        merits[item - first] = merit = merit * tables.priors[chart.stacks[stack]["top"]] if stack else merit
-        best[roles[symbol]] = max(best[roles[symbol]], merit)
-        best[0] = max(best[0], merit)  # the role of partial nodes, which compete with all
-    count = chart.live_firsts[cell]
-    for item in range(first, last):
-        symbol = items[item]["symbol"]
-        if not tables.combines[symbol]:
-            continue
-        if beam == 0 or merits[item - first] * allowed[roles[symbol]] >= beam * best[roles[symbol]]:
-            new = live[count]
-            new["symbol"], new["stack"], new["same"], new["item"] = (
-                symbol,
-                items[item]["stack"],
-                where[symbol],
-                item,
+def _find_weak(tables: Tables, lattice: Lattice, chart: Chart, cell: int) -> None:
+    """Set `weak`. An item's merit, its pending sum times its prior, is weighed against the best of its role."""
+    items, weak, best, roles, priors = chart.items, chart.weak, chart.merits, tables.roles, tables.priors
+    allowed = lattice.allowed[min(cell, len(lattice.allowed) - 1)]
+    first, size = chart.firsts[cell], chart.firsts[cell + 1] - chart.firsts[cell]
+    for is_second_round in range(2 if lattice.beam > 0 else 0):
+        for place in range(size):
+            symbol, stack = items[first + place]["symbol"], items[first + place]["stack"]
+            merit = (
+                chart.pending[place] * priors[symbol] * (priors[chart.stacks[stack]["top"]] if stack else 1.0)
             )
+            role = roles[symbol]
+            if is_second_round:
+                weak[place] = merit * allowed[role] < lattice.beam * best[role]
+            else:
+                best[role] = max(best[role], merit)
+                best[0] = max(best[0], merit)  # the role of partial nodes, which compete with all
+    best[0] = 0.0
+    for place in range(size):
+        if lattice.beam > 0:
+            best[roles[items[first + place]["symbol"]]] = 0.0
+        else:
+            weak[place] = False
+
+
+@kernel
+def _list_live(tables: Tables, chart: Chart, cell: int) -> None:
+    items, live, where, weak, combines = chart.items, chart.live, chart.where, chart.weak, tables.combines
+    first, count = chart.firsts[cell], chart.live_firsts[cell]
+    for item in range(first, chart.firsts[cell + 1]):
+        symbol = items[item]["symbol"]
+        if combines[symbol] and not weak[item - first]:
+            new = live[count]
+            new["symbol"], new["stack"] = symbol, items[item]["stack"]
+            new["same"], new["item"] = where[symbol], item
             where[symbol] = count
             count += 1
     chart.live_firsts[cell + 1] = count
-    best[0] = 0.0
-    for item in range(first, last):
-        where[items[item]["symbol"]], best[roles[items[item]["symbol"]]] = -1, 0.0
+    for place in range(chart.live_firsts[cell], count):
+        where[live[place]["symbol"]] = -1
 
 
 @kernel

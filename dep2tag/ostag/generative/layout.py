@@ -15,11 +15,15 @@ import numpy as np
 from dep2tag.ostag.generative.settings import Settings
 from dep2tag.ostag.generative.shapes import Side, anchor_address, is_shallow, parent_address, side_of
 from dep2tag.trees.grammar import Grammar
-from dep2tag.trees.template import ROOT_ADDRESS, Node, Template
+from dep2tag.trees.template import ROOT_ADDRESS, Template
 
-# Manners of adjoining. Without contexts all are ANY; with them, ANY is what the other four leave.
-NO_MANNER, ANY, LEFT_SISTER, LEFT_LEVEL, RIGHT_SISTER, RIGHT_LEVEL = range(6)
+# Manners of adjoining. Without contexts all are ANY. With them, a tree whose foot is its root's first or
+# last child has one of the next four, or a later one of its own if it is a frequent kind of modifier.
+NO_MANNER, ANY, LEFT_SISTER, LEFT_LEVEL, RIGHT_SISTER, RIGHT_LEVEL, FIRST_OWN_MANNER = range(7)
+MAX_OWN_MANNERS = 4  # for one symbol; the number of rules grows as the square of the number of manners
+MIN_OWN_MANNER_COUNT = 100
 
+Modifier = tuple[str, int, str]  # the symbol modified, the manner, and the symbol next to the foot
 Outcomes = dict[str, int]  # a tree's name -> its place in a group
 
 
@@ -63,8 +67,9 @@ class Groups(NamedTuple):
 
 
 class Layout:
-    def __init__(self, grammar: Grammar, settings: Settings) -> None:
+    def __init__(self, grammar: Grammar, settings: Settings, modifiers: list[Modifier]) -> None:
         self.settings = settings
+        self._own_manners = {modifier: manner for manner, modifier in enumerate(modifiers, FIRST_OWN_MANNER)}
         self.templates = {name: grammar.templates[name] for name in sorted(grammar.templates)}
         self.numbers = {name: number for number, name in enumerate(self.templates)}
         self.sides = {name: side_of(tree) for name, tree in self.templates.items() if tree.foot}
@@ -98,10 +103,8 @@ class Layout:
     def _manner(self, auxiliary: Template) -> int:
         if not self.settings.contexts or not is_shallow(auxiliary):
             return ANY
-        is_sister = auxiliary.nodes[auxiliary.foot].added
-        if self.sides[auxiliary.name] == Side.LEFT:
-            return LEFT_SISTER if is_sister else LEFT_LEVEL
-        return RIGHT_SISTER if is_sister else RIGHT_LEVEL
+        modifier = _modifier(auxiliary)
+        return self._own_manners.get(modifier, modifier[1])
 
     def _sort_trees(self) -> None:
         self._initial: dict[str, Outcomes] = defaultdict(dict)
@@ -128,7 +131,9 @@ class Layout:
                 if node.children and not node.closed and (node.symbol, Side.BOTH) in self._auxiliary:
                     side = self._open_side(template, address, level)
                     if side is not None and (node.symbol, side) in self._auxiliary:
-                        sites[address] = self._site(node, side, tag)
+                        sites[address] = self._site(
+                            node.symbol, side, self._classes(template, address, tag), tag
+                        )
 
     def _open_side(self, template: Template, address: str, level: int) -> Side | None:
         """The auxiliary trees that a node admits: of both sides, of one, or none."""
@@ -147,18 +152,26 @@ class Layout:
             keys.append(("substitute", symbol, surroundings))
         return self._choice(keys, self._initial.get(symbol, {}))
 
-    def _site(self, node: Node, side: Side, tag: str) -> Site:
-        classes: list[Hashable] = [(node.symbol, side)]
-        if self.settings.adjunction != "symbol":
-            classes.append((classes[0], node.children[0].symbol))
-        if self.settings.adjunction == "node":
-            classes.append((classes[1], node))
+    def _classes(self, template: Template, address: str, tag: str) -> list[Hashable]:
+        """What the decision to adjoin depends on beside the symbol, from what is backed off to last."""
+        node = template.nodes[address]
+        if self.settings.adjunction == "symbol":
+            return []
+        if self.settings.adjunction == "child":
+            return [node.children[0].symbol]
+        if not self.settings.contexts:
+            return [node.children[0].symbol, node]
+        above = template.nodes[parent_address(address)].symbol if address != ROOT_ADDRESS else None
+        return [node.added, tag, (above, template.is_auxiliary), (template.name, address)]
+
+    def _site(self, symbol: str, side: Side, details: list[Hashable], tag: str) -> Site:
+        classes = [(symbol, side, *details[:length]) for length in range(len(details) + 1)]
         site = self._sites.get((classes[-1], tag))
         if site is None:
-            trees = self._auxiliary[node.symbol, side]
+            trees = self._auxiliary[symbol, side]
             choices = {}
             for manner in sorted(trees):
-                keys: list[Hashable] = [("adjoin", node.symbol, side, manner)]
+                keys: list[Hashable] = [("adjoin", symbol, side, manner)]
                 if (
                     manner != ANY
                 ):  # a wrapping tree is parsed once for all sites, so it cannot tell them apart
@@ -198,6 +211,26 @@ class Layout:
             template[choice.first : choice.first + len(numbers)] = numbers
         backoff = np.where(depths[group] > 0, backoffs[group] + places, -1)
         return Groups(group, backoff, depths[group], template)
+
+
+def frequent_modifiers(grammar: Grammar) -> list[Modifier]:
+    """The kinds of modifier that get a manner of their own, so that what comes next can depend on them."""
+    counts: dict[Modifier, float] = defaultdict(float)
+    for name in sorted(grammar.templates):
+        if grammar.templates[name].foot and is_shallow(grammar.templates[name]):
+            counts[_modifier(grammar.templates[name])] += grammar.counts[name]
+    by_symbol = defaultdict(list)
+    for modifier in sorted(counts, key=lambda modifier: (-counts[modifier], modifier)):
+        if counts[modifier] > MIN_OWN_MANNER_COUNT:
+            by_symbol[modifier[0]].append(modifier)
+    return sorted(modifier for modifiers in by_symbol.values() for modifier in modifiers[:MAX_OWN_MANNERS])
+
+
+def _modifier(shallow: Template) -> Modifier:
+    root, is_sister = shallow.root, shallow.nodes[shallow.foot].added
+    if shallow.foot == "1":
+        return root.symbol, RIGHT_SISTER if is_sister else RIGHT_LEVEL, root.children[1].symbol
+    return root.symbol, LEFT_SISTER if is_sister else LEFT_LEVEL, root.children[-2].symbol
 
 
 def _surroundings(template: Template, address: str, anchor: str) -> Hashable:

@@ -8,7 +8,7 @@ from dep2tag.ostag.generative.shapes import parent_address, plain_symbol, word_a
 from dep2tag.ostag.generative.vocabulary import RARE, Vocabulary
 from dep2tag.trees.template import Kind
 
-TEMPLATE_BACKOFF = 2.0  # the weight of a template's count of distinct words
+TEMPLATE_BACKOFF = 5.0  # the weight of a template's count of distinct words
 NEW_TAG_COUNT = 0.3  # shared out among the tags that a known word might yet be seen with
 FREQUENT = 100  # a word seen so often has shown all its tags
 CLASS_BACKOFF = 4.0  # how many words the tags of a wider class count for

@@ -30,7 +30,7 @@ if TYPE_CHECKING:  # these two import numba, which a model that is only read doe
 __all__ = ["Counts", "GenerativeModel", "Observation", "Settings"]
 
 PLAIN = Settings()
-WITH_CONTEXTS = Settings(contexts=True)
+WITH_CONTEXTS = Settings("node", contexts=True)
 
 
 class GenerativeModel:

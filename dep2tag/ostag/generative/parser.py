@@ -24,22 +24,20 @@ UNUSED_TREE_COUNT = 0.01  # keeps every template in the coarse grammar
 
 
 class Beam(NamedTuple):
-    """The least posterior of a node in the coarse pass, of an item, and P(template | word, tag)."""
+    """The least posterior of a node in the coarse pass, and the least estimated posterior of an item."""
 
     node: float
     item: float
-    template: float
 
 
-BEAMS = (Beam(1e-3, 1e-3, 1e-3), Beam(1e-5, 1e-5, 1e-4), Beam(1e-8, 1e-8, 1e-6), Beam(0, 0, 0))
+BEAMS = (Beam(1e-4, 3e-4), Beam(1e-6, 1e-7), Beam(1e-9, 1e-11), Beam(0, 0))
 
 
 class Word(NamedTuple):
-    """The leaves that can take a word, each one's share of its tag, and P(word | tag) over all leaves."""
+    """The leaves that can take a word, and P(word | tag) over all of them."""
 
     terminal: int
     seeds: np.ndarray
-    shares: np.ndarray
     by_tag: np.ndarray
 
 
@@ -108,8 +106,7 @@ class Parser:
             weights,
             Extent.NODE * self.labels.count + tags,
         )
-        # A fixed word is not a guess, so no beam drops it.
-        return Word(terminal, seeds, np.where(symbols < emitters.open_count, joint / by_tag[tags], 1), by_tag)
+        return Word(terminal, seeds, by_tag)
 
     def fill_sentence(
         self, words: list[Word], reading: Reading, prune: bool, crossing: np.ndarray | None = None
@@ -124,8 +121,8 @@ class Parser:
         inside = self.coarse.inside(np.array([word.by_tag for word in words]), crossing)
         if inside is None:
             return None
+        seeds = [word.seeds for word in words]
         for beam in BEAMS:
-            seeds = [word.seeds.compress(word.shares >= beam.template) for word in words]
             try:
                 filled = weighted.fill(
                     sentence_lattice(seeds, self.coarse.allowed(inside, beam.node), beam.item)

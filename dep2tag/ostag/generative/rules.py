@@ -9,6 +9,7 @@ from collections import deque
 from collections.abc import Callable, Hashable
 from enum import Enum, IntEnum, auto
 from functools import partial
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -47,6 +48,9 @@ class Action(IntEnum):
     UNWRAP = 6  # `left` is a whole wrapping tree, and becomes the symbol that it stores
     WRAP_EMPTY = 7  # `right` adjoins to `left`, which has no words
     SHOW = 8  # `left` is a node of the given tree, and `detail` a row of `Rules.marks`
+
+
+_ADJOIN_LEFT, _ADJOIN_RIGHT = Action.ADJOIN_LEFT.value, Action.ADJOIN_RIGHT.value
 
 
 class Rules(NamedTuple):
@@ -92,7 +96,7 @@ class _Compiler:
             self.pending.popleft()()
             if len(self.rules) > MAX_RULES:
                 raise Dep2tagError(f"the grammar is too large for this: it needs over {MAX_RULES:,} rules")
-        rules = np.array(self.rules, np.int32).reshape(-1, len(RULE)).view(RULE).ravel()
+        rules = np.fromiter(chain.from_iterable(self.rules), np.int32).view(RULE)
         marks = np.array(list(self.marks), np.int32).reshape(-1, 2)
         nullable = np.array(sorted(self.nullable), np.int64)
         return Rules(rules, np.array(self.roles, np.int32), goal, marks, self.empties, nullable)
@@ -190,10 +194,9 @@ class _Compiler:
         if site is None:
             return body
         piles = {state: self._like(body) if state else body for state in site.decisions}
-        for manner, choice in site.choices.items():
-            outer = piles[self.layout.state_after(manner)]
-            for state, inner in piles.items():
-                self._adjoin(outer, inner, choice, site.go_on(state, manner), level)
+        for place, (manner, choice) in enumerate(site.choices.items(), 1):
+            inners = [(pile, site.decisions[state] + place) for state, pile in piles.items()]
+            self._adjoin(piles[self.layout.state_after(manner)], inners, choice, level)
         if stop_first:
             return body
         top = self._like(body)
@@ -225,23 +228,29 @@ class _Compiler:
                 self.nullable.add(joined)
         return self.symbols[halves]
 
-    def _adjoin(self, outer: int, inner: int, choice: Choice, decision: int, level: int) -> None:
+    def _adjoin(self, outer: int, inners: list[tuple[int, int]], choice: Choice, level: int) -> None:
+        """Let a choice's trees adjoin to each inner pile, which comes with the parameter for doing so."""
         for (side, added), names in self._forms(choice, level).items():
-            label = self.layout.templates[names[0]].root.symbol
+            if side == Side.BOTH:
+                for inner, decision in inners:
+                    self._wrap(outer, inner, choice, names, decision, level)
+                continue
+            trees = self._trees(choice, names, level, _OMITTED_FOOT, _PARTS[side, True])
+            feet = inners
+            if self.reads_trees:
+                label = self.layout.templates[names[0]].root.symbol
+                feet = [(self._shown(inner, label, added), decision) for inner, decision in inners]
             if side == Side.LEFT:
-                trees = self._trees(choice, names, level, _OMITTED_FOOT, Extent.LEFT_TREE)
-                self._rule(outer, trees, self._shown(inner, label, added), decision, Action.ADJOIN_LEFT)
-            elif side == Side.RIGHT:
-                trees = self._trees(choice, names, level, _OMITTED_FOOT, Extent.RIGHT_TREE)
-                self._rule(outer, self._shown(inner, label, added), trees, decision, Action.ADJOIN_RIGHT)
-            elif self.reading == Reading.PREFIX:
-                self._rule(outer, self._trees(choice, names, level, inner), NONE, decision, Action.JOIN)
+                self.rules += [(outer, trees, foot, decision, _ADJOIN_LEFT, 0) for foot, decision in feet]
             else:
-                self._wrap(outer, inner, choice, names, decision, level)
+                self.rules += [(outer, foot, trees, decision, _ADJOIN_RIGHT, 0) for foot, decision in feet]
 
     def _wrap(
         self, outer: int, inner: int, choice: Choice, names: list[str], decision: int, level: int
     ) -> None:
+        if self.reading == Reading.PREFIX:
+            self._rule(outer, self._trees(choice, names, level, inner), NONE, decision, Action.JOIN)
+            return
         key = ("foot", choice, level)
         if key not in self.symbols:
             foot = self._new(self.labels.role(Extent.NODE, self.layout.templates[names[0]].root.symbol), key)

@@ -9,6 +9,7 @@ import numpy as np
 from dep2tag.errors import require_version
 from dep2tag.ostag.archive import Part
 from dep2tag.ostag.generative.counts import Counts, Smoothing
+from dep2tag.ostag.generative.layout import Modifier
 from dep2tag.ostag.generative.settings import Settings
 from dep2tag.ostag.generative.structure import Structure
 from dep2tag.ostag.generative.vocabulary import Vocabulary
@@ -26,6 +27,7 @@ class _Versioned:
 class _Stored:
     version: int
     settings: Settings
+    modifiers: list[Modifier]
     smoothing: Smoothing
     templates: str  # a digest
     words: list[str]
@@ -36,7 +38,7 @@ class _Stored:
 
 def store(structure: Structure, vocabulary: Vocabulary, counts: Counts, smoothing: Smoothing) -> Part:
     stored = _Stored(
-        GENERATIVE_VERSION, structure.settings, smoothing, _digest(structure),
+        GENERATIVE_VERSION, structure.settings, structure.modifiers, smoothing, _digest(structure),
         vocabulary.words, vocabulary.classes, counts.sentences, counts.words,
     )  # fmt: skip
     arrays = {
@@ -52,7 +54,7 @@ def store(structure: Structure, vocabulary: Vocabulary, counts: Counts, smoothin
 def restore(part: Part, grammar: Grammar) -> tuple[Structure, Vocabulary, Counts, Smoothing]:
     require_version(part.typed(_Versioned).version, GENERATIVE_VERSION, "generative model", part.file)
     stored = part.typed(_Stored)
-    structure = Structure(grammar, stored.settings)
+    structure = Structure(grammar, stored.settings, stored.modifiers)
     if stored.templates != _digest(structure):
         raise part.damaged("its counts are for other templates than its grammar's")
     if "" not in stored.classes:

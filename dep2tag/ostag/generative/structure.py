@@ -3,7 +3,7 @@
 from functools import cached_property
 
 from dep2tag.ostag.generative.labels import Labels
-from dep2tag.ostag.generative.layout import Layout
+from dep2tag.ostag.generative.layout import Layout, Modifier, frequent_modifiers
 from dep2tag.ostag.generative.lexicon import Emitters
 from dep2tag.ostag.generative.rules import Reading, Rules, compile_rules
 from dep2tag.ostag.generative.settings import Settings
@@ -11,10 +11,14 @@ from dep2tag.trees.grammar import Grammar
 
 
 class Structure:
-    def __init__(self, grammar: Grammar, settings: Settings) -> None:
+    def __init__(self, grammar: Grammar, settings: Settings, modifiers: list[Modifier] | None = None) -> None:
+        """`modifiers` are found from the grammar's counts, unless a stored model gives them."""
+        if modifiers is None:
+            modifiers = frequent_modifiers(grammar) if settings.contexts else []
+        self.modifiers = modifiers
         self.grammar = grammar
         self.settings = settings
-        self.layout = Layout(grammar, settings)
+        self.layout = Layout(grammar, settings, modifiers)
         self.emitters = Emitters(self.layout)
         self._rules: dict[Reading, Rules] = {}
 
@@ -28,4 +32,4 @@ class Structure:
         return self._rules[reading]
 
     def __reduce__(self) -> tuple[object, ...]:
-        return Structure, (self.grammar, self.settings)
+        return Structure, (self.grammar, self.settings, self.modifiers)

@@ -48,8 +48,11 @@ class WeightedRules:
         binary = self.rules[self.binary_rules()]
         combines = np.zeros(len(compiled.roles), np.bool_)
         combines[binary["left"]] = combines[binary["right"]] = True
-        priors = np.ones(len(compiled.roles))
-        self.tables = Tables(*self._binary_table(), *self._unary_table(), combines, compiled.roles, priors)
+        unary, unary_starts = self._unary_table()
+        fed = np.zeros(len(compiled.roles), np.bool_)
+        fed[unary["parent"]] = fed[unary["stored"]] = True
+        by_symbol = combines, fed, compiled.roles, np.ones(len(compiled.roles))
+        self.tables = Tables(*self._binary_table(), unary, unary_starts, *by_symbol)
         self._local = threading.local()
 
     def set_priors(self, tree_counts: np.ndarray) -> None:
@@ -136,7 +139,7 @@ class WeightedRules:
         details = rules["detail"][chosen]
         pushes, pops, shows = (action[chosen] == kind for kind in (Action.WRAP, Action.UNWRAP, Action.SHOW))
         entries["move"] = np.select([pushes, pops], [kernels.PUSH, kernels.POP], kernels.PLAIN)
-        entries["stored"] = entries["parent"]
+        entries["stored"] = np.where(pops, children, entries["parent"])
         entries["parent"] = np.select([pushes, pops], [details, children], entries["parent"])
         entries["role"] = self.compiled.roles[entries["parent"]]
         entries["symbol_mark"][shows], entries["category_mark"][shows] = self.compiled.marks[details[shows]].T
@@ -173,7 +176,7 @@ class WeightedRules:
         items[: len(self.empty_items)] = self.empty_items
         where, partner, stack_of = np.full((3, len(self.compiled.roles)), -1, np.int32)
         by_cell = np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0)
-        by_place = np.zeros(room), np.zeros(room, np.bool_), np.zeros(room + 1, np.int32)
+        by_place = np.zeros(room), *np.zeros((2, room), np.bool_), np.zeros(room + 1, np.int32)
         lists = np.zeros(room, LIVE), np.zeros(room, EDGE), np.zeros(room, STACK), np.zeros(self._role_count)
         return Chart(items, *lists, *by_cell, where, partner, stack_of, *by_place)
 
