@@ -6,7 +6,7 @@ import shutil
 import signal
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -15,6 +15,7 @@ from dep2tag.errors import Dep2tagError
 REPORT = "report.json"
 REPORT_VERSION = 1
 _SIGNATURE_WINDOW = 512
+_STAGING = ".dep2tag-partial-"
 
 
 def check_output_file(path: Path, signature: bytes) -> None:
@@ -98,11 +99,38 @@ def _foreign(path: Path) -> Dep2tagError:
 @contextmanager
 def _staging(parent: Path) -> Iterator[Path]:
     parent.mkdir(parents=True, exist_ok=True)
-    staging = Path(tempfile.mkdtemp(prefix=".dep2tag-partial-", dir=parent))
+    staging = Path(tempfile.mkdtemp(prefix=_STAGING, dir=parent))
     try:
-        yield staging
+        with _locked(staging):
+            _remove_abandoned(parent)
+            yield staging
     finally:
         shutil.rmtree(staging, ignore_errors=True)
+
+
+@contextmanager
+def _locked(folder: Path) -> Iterator[bool]:
+    """Whether the lock was had. It ends with its process, however that ends."""
+    with ExitStack() as stack:
+        try:
+            import fcntl
+
+            stack.callback(os.close, descriptor := os.open(folder, os.O_RDONLY))
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            is_ours = True
+        except (ImportError, OSError):
+            is_ours = False
+        yield is_ours
+
+
+def _remove_abandoned(parent: Path) -> None:
+    """What a killed run left. An empty folder may be one that a new run is about to lock."""
+    for staging in parent.glob(f"{_STAGING}*"):
+        with suppress(OSError):
+            if any(staging.iterdir()):
+                with _locked(staging) as is_abandoned:
+                    if is_abandoned:
+                        shutil.rmtree(staging)
 
 
 @contextmanager

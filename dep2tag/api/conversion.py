@@ -1,32 +1,26 @@
-"""Extracting, converting, suggesting and verifying. The keywords are the commands' options."""
+"""Extracting, converting and suggesting. The keywords are the commands' options."""
 
-import os
 from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from dep2tag.api.inputs import File, Files, Trees, paths, profile_name, sentence_inputs, tree_inputs
 from dep2tag.convert.converter import Converter
 from dep2tag.convert.jobs import Job
 from dep2tag.convert.rule_set import RuleSet
 from dep2tag.convert.rules_file import read_rules, write_rules
 from dep2tag.convert.suggestion import FILES, write_suggestions
 from dep2tag.corpora.folder import check_folder, complete_all
-from dep2tag.corpora.sources import Source
-from dep2tag.corpora.token_lists import source_of
 from dep2tag.corpora.treebank import Treebank
 from dep2tag.errors import Dep2tagError, Skipped
 from dep2tag.output import check_output_folder
 from dep2tag.progress import SILENT, Progress
-from dep2tag.trees.phrase import bracket_safe
 from dep2tag.workers import Workers
 
 if TYPE_CHECKING:
     from conllu import TokenList
 
     from dep2tag.api.results import Result
-
-File = str | os.PathLike[str]
-Files = File | Iterable[File]
 
 
 class Rules:
@@ -50,7 +44,7 @@ def load_rules(path: File) -> Rules:
 
 def extract_rules(
     deps: "Files | Iterable[TokenList]",
-    phrases: Files | Iterable[Any],
+    phrases: Trees,
     *,
     propbank: Files = (),
     profile: File | None = None,
@@ -64,7 +58,7 @@ def extract_rules(
 ) -> Rules:
     """`dep2tag extract`. `phrases` may also be `nltk.Tree`s or dep2tag's own trees."""
     treebank = _treebank(deps, phrases, propbank, format, encoding, use_propbank)
-    return Rules(*Job(treebank, profile, bundled, seed, strict, progress).extract())
+    return Rules(*Job(treebank, profile_name(profile), bundled, seed, strict, progress).extract())
 
 
 def convert_treebank(
@@ -72,7 +66,7 @@ def convert_treebank(
     output: File,
     *,
     rules: Rules | File | None = None,
-    phrases: Files | Iterable[Any] = (),
+    phrases: Trees = (),
     propbank: Files = (),
     profile: File | None = None,
     bundled: bool | None = None,
@@ -91,7 +85,7 @@ def convert_treebank(
     _check_amounts(k_best, all_up_to)
     check_folder(Path(output))
     treebank = _treebank(deps, phrases, propbank, format, encoding, use_propbank)
-    job = Job(treebank, profile, bundled, seed, strict, progress)
+    job = Job(treebank, profile_name(profile), bundled, seed, strict, progress)
     converter = Converter(job.rules(_rule_set(rules)), k_best, all_up_to)
     return job.convert(converter, Path(output), Workers(jobs, scheduler))
 
@@ -108,7 +102,7 @@ def convert_sentences(
     from dep2tag.api.results import Result
 
     _check_amounts(k_best, all_up_to)
-    job = Job(Treebank(_inputs(deps)), profile)
+    job = Job(Treebank(sentence_inputs(deps)), profile_name(profile))
     converter = Converter(job.rules(_rule_set(rules)), k_best, all_up_to)
     results = []
     for batch in job.batches(k_best):
@@ -126,7 +120,7 @@ def suggest_sentences(
     output: File,
     *,
     rules: Rules | File | None = None,
-    phrases: Files | Iterable[Any] = (),
+    phrases: Trees = (),
     propbank: Files = (),
     profile: File | None = None,
     bundled: bool | None = None,
@@ -141,15 +135,8 @@ def suggest_sentences(
     """`dep2tag suggest`: write the folder and give its report."""
     check_output_folder(Path(output), FILES)
     treebank = _treebank(deps, phrases, propbank, format, encoding, use_propbank)
-    job = Job(treebank, profile, bundled, seed, strict, progress)
+    job = Job(treebank, profile_name(profile), bundled, seed, strict, progress)
     return write_suggestions(job, Converter(job.rules(_rule_set(rules))), count, Path(output), Workers(jobs))
-
-
-def verify_folder(folder: File) -> list[str]:
-    """`dep2tag verify`: the faults, each with its file and line. There are none in a sound folder."""
-    from dep2tag.convert.verification import verdict_on
-
-    return [str(fault) for fault in verdict_on(Path(folder)).faults]
 
 
 def _check_amounts(k_best: int, all_up_to: int) -> None:
@@ -168,31 +155,5 @@ def _rule_set(rules: Rules | File | None) -> RuleSet | None:
 def _treebank(
     deps: Any, phrases: Any, propbank: Files, format: str | None, encoding: str | None, use_propbank: bool
 ) -> Treebank:
-    layers = _inputs(deps), tree_inputs(phrases), _inputs(propbank)
+    layers = sentence_inputs(deps), tree_inputs(phrases), paths(propbank)
     return Treebank(*layers, format=format, encoding=encoding, use_propbank=use_propbank)
-
-
-def _inputs(given: Any) -> list[Path | Source]:
-    """Files, or else TokenLists."""
-    listed = [given] if isinstance(given, str | os.PathLike) or hasattr(given, "metadata") else list(given)
-    if all(isinstance(one, str | os.PathLike) for one in listed):
-        return [*map(Path, listed)]
-    if not all(hasattr(one, "metadata") for one in listed):
-        raise TypeError("expected paths or conllu.TokenList objects")
-    return [source_of(listed)]
-
-
-def tree_inputs(given: Any) -> list[Path | Source]:
-    """Files, or else trees."""
-    listed = [given] if isinstance(given, str | os.PathLike) or hasattr(given, "label") else list(given)
-    if all(isinstance(one, str | os.PathLike) for one in listed):
-        return [*map(Path, listed)]
-    return [Source.of_text("".join(f"{_bracketed(tree)}\n" for tree in listed), "trees")]
-
-
-def _bracketed(tree: Any) -> str:
-    if isinstance(tree, str):
-        return bracket_safe(tree)
-    if not isinstance(tree, list):
-        return str(tree)
-    return f"({tree.label()} {' '.join([_bracketed(child) for child in tree])})"  # type: ignore[attr-defined]

@@ -89,6 +89,9 @@ class Result:
     def to_svg(self) -> str:
         return svg.derivation_svg(self._derivation, self._templates)
 
+    def to_latex(self) -> str:
+        return forest.derivation_forest(self._derivation, self._templates)
+
     def to_text(self) -> str:
         return text.derivation_text(self._derivation, self._templates)
 

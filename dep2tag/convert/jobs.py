@@ -1,6 +1,5 @@
 """`extract` and `convert` as whole jobs: from files to files."""
 
-import os
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -33,7 +32,7 @@ class Job:
     """
 
     treebank: Treebank
-    profile_name: str | os.PathLike[str] | None = None
+    profile_name: str | Path | None = None
     with_bundled: bool | None = None
     seed: int = 0
     strict: bool = False
@@ -107,11 +106,7 @@ class Job:
 
     def _profile(self) -> Profile:
         name = self.profile_name
-        profile = (
-            load_profile(name if isinstance(name, str) else Path(name))
-            if name
-            else detect_profile(self.treebank.peek())
-        )
+        profile = load_profile(name) if name else detect_profile(self.treebank.peek())
         self.treebank.categories = profile.categories
         return profile
 

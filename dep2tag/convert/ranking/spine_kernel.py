@@ -15,7 +15,7 @@ from dep2tag.kernels import flat_inner_kernel, flat_kernel
 
 BEAM = 5  # spines tried for each word
 _MOST_MOVES = 200_000  # past this, a head's outer dependents are taken in blocks
-_TEMPERATURE = 1.5  # the softmaxes overlap in what they predict, so their product is too sure
+TEMPERATURE = 1.5  # the softmaxes overlap in what they predict, so their product is too sure
 
 
 class Inventory(NamedTuple):
@@ -144,7 +144,7 @@ def _fill_chart(
     stride = 1 if inventory.binary or moves < 1 else 1 + int(moves**0.25)
     current = 0
     for spine in chart.beam[:spines]:
-        chart.best[current * plane, 0] = chart.sums[current * plane] = logits[head, spine] / _TEMPERATURE
+        chart.best[current * plane, 0] = chart.sums[current * plane] = logits[head, spine] / TEMPERATURE
         chart.plane_categories[current] = -1
         length = _length(inventory.spines[spine])
         below = len(inventory.alone)
@@ -265,7 +265,7 @@ def _add_nodes(
                 chart,
                 state,
                 target_plane + left_to * (rights + 1) + right_to,
-                score / _TEMPERATURE,
+                score / TEMPERATURE,
             )
 
 

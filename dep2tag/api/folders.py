@@ -1,0 +1,89 @@
+"""Reading, checking, scoring, exporting and showing what `convert` and `parse` write."""
+
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import msgspec
+
+from dep2tag.api.inputs import File, Trees, profile_name, tree_inputs
+from dep2tag.progress import SILENT, Progress
+
+if TYPE_CHECKING:
+    from dep2tag.api.results import Result
+
+
+def read_folder(folder: File) -> "Iterator[Result]":
+    from dep2tag.api.results import Result
+    from dep2tag.corpora.folder import read_derivations, read_grammar
+
+    templates = read_grammar(Path(folder)).templates
+    return (Result(derivation, templates) for derivation in read_derivations(Path(folder)))
+
+
+def verify_folder(folder: File) -> list[str]:
+    """`dep2tag verify`: the faults, each with its file and line. A sound folder has none."""
+    from dep2tag.convert.verification import verdict_on
+
+    return [str(fault) for fault in verdict_on(Path(folder)).faults]
+
+
+def evaluate_trees(
+    gold: Trees,
+    test: Trees,
+    *,
+    profile: File | None = None,
+    errors: int = 10,
+    encoding: str | None = None,
+    strict: bool = False,
+) -> dict[str, Any]:
+    """`dep2tag eval --json`."""
+    from dep2tag.evaluation import evaluate
+
+    both = tree_inputs(gold), tree_inputs(test)
+    return evaluate(*both, profile=profile_name(profile), errors=errors, strict=strict, encoding=encoding)
+
+
+def check_grammar(path: File) -> dict[str, Any]:
+    """`dep2tag check`, on a grammar, a folder or a model."""
+    from dep2tag.ostag.checks.report import check
+
+    return _plain(check(Path(path)))
+
+
+def export_folder(
+    folder: File,
+    to: str,
+    output: File,
+    *,
+    probabilities: bool = False,
+    min_count: int = 0,
+    traces: Iterable[str] = (),
+    progress: Progress = SILENT,
+) -> dict[str, Any]:
+    """`dep2tag export`: what was written, and what the format cannot hold."""
+    from dep2tag.ostag.export import export
+
+    options: dict[str, Any] = {"probabilities": probabilities, "min_count": min_count, "traces": [*traces]}
+    return _plain(export(Path(folder), to, Path(output), progress=progress, **options))
+
+
+def show_folder(
+    folder: File,
+    output: File,
+    *,
+    gold: Trees = (),
+    profile: File | None = None,
+    encoding: str | None = None,
+    jobs: int | None = None,
+    progress: Progress = SILENT,
+) -> None:
+    """`dep2tag show`: the HTML page. For one sentence's pictures, see `read_folder` and `Result`."""
+    from dep2tag.view.page import write_page
+
+    options: dict[str, Any] = {"profile": profile_name(profile), "encoding": encoding, "jobs": jobs}
+    write_page(Path(folder), Path(output), gold=tree_inputs(gold), progress=progress, **options)
+
+
+def _plain(report: object) -> dict[str, Any]:
+    return msgspec.to_builtins(report)  # type: ignore[no-any-return]

@@ -1,0 +1,60 @@
+"""The API's inputs: files, or objects in memory."""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from dep2tag.corpora.sources import Source
+from dep2tag.corpora.token_lists import source_of
+from dep2tag.trees.phrase import bracket_safe
+
+File = str | os.PathLike[str]
+Files = File | Iterable[File]
+Trees = Files | Iterable[Any]  # files, `nltk.Tree`s or dep2tag's own trees
+
+
+def paths(given: Files) -> list[Path]:
+    return [Path(given)] if isinstance(given, str | os.PathLike) else [*map(Path, given)]
+
+
+def optional_path(given: File | None) -> Path | None:
+    return None if given is None else Path(given)
+
+
+def profile_name(given: File | None) -> str | Path | None:
+    """A string may name a bundled profile; a path never does."""
+    return given if isinstance(given, str) else optional_path(given)
+
+
+def sentence_inputs(given: Any) -> list[Path] | list[Source]:
+    """From files, or else from TokenLists."""
+    listed = _listed(given, "metadata")
+    if _are_files(listed):
+        return paths(listed)
+    if not all(hasattr(one, "metadata") for one in listed):
+        raise TypeError("expected paths or conllu.TokenList objects")
+    return [source_of(listed)]
+
+
+def tree_inputs(given: Any) -> list[Path] | list[Source]:
+    listed = _listed(given, "label")
+    if _are_files(listed):
+        return paths(listed)
+    return [Source.of_text("".join(f"{_bracketed(tree)}\n" for tree in listed), "trees")]
+
+
+def _listed(given: Any, mark_of_one: str) -> list[Any]:
+    return [given] if isinstance(given, str | os.PathLike) or hasattr(given, mark_of_one) else list(given)
+
+
+def _are_files(listed: list[Any]) -> bool:
+    return all(isinstance(one, str | os.PathLike) for one in listed)
+
+
+def _bracketed(tree: Any) -> str:
+    if isinstance(tree, str):
+        return bracket_safe(tree)
+    if not callable(tree.label):  # one of ours
+        return str(tree)
+    return f"({tree.label()} {' '.join([_bracketed(child) for child in tree])})"

@@ -1,0 +1,131 @@
+"""Training, inducing and parsing. The keywords are the commands' options."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+from dep2tag.api.inputs import File, Files, optional_path, paths
+from dep2tag.api.results import Result
+from dep2tag.corpora.folder import complete_all
+from dep2tag.ostag import parser, parsing
+from dep2tag.progress import SILENT, Progress
+
+if TYPE_CHECKING:
+    from conllu import TokenList
+
+
+class Parser:
+    """A model in memory, from `load_parser`."""
+
+    def __init__(self, loaded: parser.Parser) -> None:
+        self._parser = loaded
+
+    def parse(self, sentence: "str | Sequence[str] | TokenList") -> Result:
+        """A line of tokenised text, a list of words, or a `conllu.TokenList`."""
+        parsed = self._parser.parse(sentence)
+        complete_all(parsed.derivation, parsed.templates)
+        return Result(parsed.derivation, parsed.templates)
+
+
+def train_model(
+    source: File,
+    output: File,
+    *,
+    generative: bool = False,
+    adjunction: str | None = None,
+    spine_adjunctions: int | None = None,
+    insertion: bool = False,
+    trees: Files = (),
+    brackets: Files = (),
+    text: Files = (),
+    dev: File | None = None,
+    iterations: int | None = None,
+    smoothing: float | None = None,
+    prior: float | None = None,
+    epochs: int | None = None,
+    seed: int = 0,
+    encoding: str | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    strict: bool = False,
+    progress: Progress = SILENT,
+) -> None:
+    """`dep2tag train`."""
+    from dep2tag.ostag import training
+
+    options = training.TrainOptions(
+        adjunction, spine_adjunctions, insertion, generative, iterations, smoothing, prior, epochs, seed
+    )
+    training.train_model(
+        Path(source), Path(output), options, trees=paths(trees), brackets=paths(brackets), text=paths(text),
+        dev=optional_path(dev), encoding=encoding, jobs=jobs, scheduler=scheduler, strict=strict,
+        progress=progress,
+    )  # fmt: skip
+
+
+def induce_model(
+    trees: Files,
+    output: File,
+    *,
+    method: str = "ostag",
+    iterations: int | None = None,
+    em_iterations: int | None = None,
+    adjunction: str | None = None,
+    spine: bool = False,
+    gibbs: bool = False,
+    heads: File | None = None,
+    seed: int = 0,
+    encoding: str | None = None,
+    jobs: int | None = None,
+    strict: bool = False,
+    progress: Progress = SILENT,
+) -> None:
+    """`dep2tag induce`."""
+    from dep2tag.ostag.induction import inducing
+    from dep2tag.ostag.induction.options import InduceOptions
+
+    options = InduceOptions(method, iterations, em_iterations, seed, adjunction, spine, gibbs)
+    inducing.induce_model(
+        paths(trees), Path(output), options, heads=optional_path(heads), encoding=encoding, jobs=jobs,
+        strict=strict, progress=progress,
+    )  # fmt: skip
+
+
+def load_parser(
+    model: File,
+    *,
+    k_best: int | None = None,
+    probabilities: bool = False,
+    surprisal: bool = False,
+    generative: bool = False,
+    full_tag: bool = False,
+    gold_tags: bool = False,
+    decode: Literal["derivation", "brackets"] = "derivation",
+    prune: bool = True,
+) -> Parser:
+    """From a model or a grammar, with the options of `dep2tag parse`."""
+    options = parser.ParseOptions(
+        k_best, probabilities, surprisal, generative, full_tag, gold_tags, decode, prune
+    )
+    return Parser(parser.Parser.load(Path(model), options))
+
+
+def parse_text(
+    model: File,
+    text: File,
+    output: File,
+    *,
+    supertags: File | None = None,
+    format: str | None = None,
+    encoding: str | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    strict: bool = False,
+    progress: Progress = SILENT,
+    **options: Any,
+) -> dict[str, Any]:
+    """`dep2tag parse`: write the folder and give its report. `options` are those of `load_parser`."""
+    return parsing.parse_file(
+        Path(model), Path(text), Path(output), parser.ParseOptions(**options), supertags=optional_path(supertags),
+        format=format, encoding=encoding, jobs=jobs, scheduler=scheduler, strict=strict, progress=progress,
+    )  # fmt: skip
