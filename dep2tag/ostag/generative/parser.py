@@ -20,7 +20,9 @@ from dep2tag.trees.phrase import EMPTY_TAG
 
 MIN_RULES_TO_PRUNE = 2_000  # a smaller grammar is parsed exactly, and its counts may not be frequencies
 MAX_CACHED_SEEDS = 4_000_000
-UNUSED_TREE_COUNT = 0.01  # keeps every template in the coarse grammar
+UNUSED_TREE_COUNT = 0.05  # keeps every template in the coarse grammar
+RARE_TREE_COUNT = 4  # a template seen less often is needed in new text less than its count suggests
+FULL_BEAM_WORDS = 20  # past this length the beam on items narrows with the number of cells
 
 
 class Beam(NamedTuple):
@@ -30,7 +32,7 @@ class Beam(NamedTuple):
     item: float
 
 
-BEAMS = (Beam(1e-4, 3e-4), Beam(1e-6, 1e-7), Beam(1e-9, 1e-11), Beam(0, 0))
+BEAMS = (Beam(1e-4, 5e-5), Beam(1e-6, 1e-7), Beam(1e-9, 1e-11), Beam(0, 0))
 
 
 class Word(NamedTuple):
@@ -61,7 +63,7 @@ class Parser:
         if reading not in self._weighted:
             weighted = WeightedRules(self.structure.rules(reading), self.probabilities, self.labels.roles)
             if reading in (Reading.TEXT, Reading.BRACKETS):
-                weighted.set_priors(self.tree_counts)
+                weighted.set_priors(self.tree_counts**2 / (self.tree_counts + RARE_TREE_COUNT))
             self._weighted[reading] = weighted
         return self._weighted[reading]
 
@@ -122,10 +124,11 @@ class Parser:
         if inside is None:
             return None
         seeds = [word.seeds for word in words]
+        narrowing = max(1, len(words) / FULL_BEAM_WORDS) ** 2
         for beam in BEAMS:
             try:
                 filled = weighted.fill(
-                    sentence_lattice(seeds, self.coarse.allowed(inside, beam.node), beam.item)
+                    sentence_lattice(seeds, self.coarse.allowed(inside, beam.node), beam.item * narrowing)
                 )
             except NoRoom:
                 break
