@@ -29,7 +29,9 @@ def command(
     ] = False,
     adjunction: Annotated[
         Adjunction | None,
-        Option("--adjunction", help="OSTAG1, OSTAG2 or OSTAG3. Default: child, or the model's own."),
+        Option(
+            "--adjunction", help="OSTAG1, OSTAG2 or OSTAG3. Default: node for a folder, child for a grammar."
+        ),
     ] = None,
     spine_adjunctions: Annotated[
         int | None,
@@ -58,7 +60,7 @@ def command(
             "--iterations",
             metavar="N",
             min=0,
-            help="Most EM iterations. Default: 2 for a folder alone, else 10.",
+            help="Most EM iterations. Default: 0 for a folder alone, else 10.",
         ),
     ] = None,
     smoothing: Annotated[
@@ -74,7 +76,7 @@ def command(
             metavar="W",
             min=0,
             max=1e6,
-            help="Weight of the starting counts in EM. Default: 0 if EM sees all their words, else 1.",
+            help="Weight of the starting counts in EM. Default: 1, unless they would count twice.",
         ),
     ] = None,
     epochs: Annotated[

@@ -14,8 +14,8 @@ from dep2tag.workers import Workers
 
 # Sums of floats depend on the batches, so these do not depend on the number of workers.
 _FIRST_BATCH = 2
-_TREES_A_BATCH = 400
-_SENTENCES_A_BATCH = 50
+_TREES_A_BATCH = 500
+_SENTENCES_A_BATCH = 100
 _CONVERGED = 1e-6  # a gain in log likelihood a word below which EM stops
 
 

@@ -25,11 +25,11 @@ from dep2tag.trees.derivation import Derivation
 from dep2tag.trees.grammar import Grammar
 from dep2tag.workers import Workers
 
-FOLDER_ITERATIONS = 2  # the folder's derivations are close to a maximum already
-OTHER_ITERATIONS = 10
+FOLDER_ITERATIONS = 0  # the folder's derivations are close to a maximum already
+ITERATIONS = 10
 
 _FEW = 0.01
-_FOLDER_SETTINGS = Settings("child", contexts=True)
+_FOLDER_SETTINGS = Settings("node", contexts=True)
 _GRAMMAR_SETTINGS = Settings("child")
 
 
@@ -147,33 +147,45 @@ class _Training:
         return Model(grammar, parts, about)
 
     def _estimated(self, about: dict[str, Any]) -> GenerativeModel:
+        """A folder's own trees are recounted only if there is nothing else; else its counts are the prior."""
         data, options = self.data, self.options
         model = self._initial()
-        if not data.observations:
-            if options.iterations or data.dev_observations:
-                raise Dep2tagError("EM has nothing to learn from; give --trees, --brackets or --text")
-            self.progress.note("no sentences were given, so the weights are the source's own")
+        further = data.observations[len(data.derivations) :]
+        if not data.observations and (options.iterations or data.dev_observations):
+            raise Dep2tagError("EM has nothing to learn from; give --trees, --brackets or --text")
+        usual = ITERATIONS if further or data.dev_observations else FOLDER_ITERATIONS
+        iterations = _given(options.iterations, usual) if data.observations else 0
+        if not iterations:
+            self.progress.note(self._without_em())
             return model
-        only_folder = len(data.observations) == len(data.derivations)
-        iterations = _given(options.iterations, FOLDER_ITERATIONS if only_folder else OTHER_ITERATIONS)
-        weight = _given(options.prior, self._usual_prior())
+        weight = _given(options.prior, self._usual_prior(further))
         prior = model.counts * weight if weight else None
         estimation = Estimation(
-            data.observations, data.dev_observations, prior, self._smoothing(), self.workers, self.progress
+            further or data.observations,
+            data.dev_observations,
+            prior,
+            self._smoothing(),
+            self.workers,
+            self.progress,
         )
         model, history = estimation.run(model, iterations, self.checkpoint.stage("em"))
         about["em"] = msgspec.to_builtins(history)
         return model
 
-    def _usual_prior(self) -> float:
+    def _without_em(self) -> str:
+        if not self.data.derivations:
+            return "no EM is run, so the weights are the source's own"
+        return (
+            f"counted {len(self.data.derivations):,} derivations; --iterations or --dev would go on with EM"
+        )
+
+    def _usual_prior(self, further: list[Observation]) -> float:
         """Keep the starting counts if they know words that EM will not see. Else they would count twice."""
-        if self.data.derivations:
+        if not further:
             return 0.0
         known = {word for _, word in self.grammar.lexicon}
-        unseen = known.difference(
-            *(each.tree.words() if each.tree else each.words for each in self.data.observations)
-        )
-        return float(len(unseen) > _FEW * len(known))
+        unseen = known.difference(*(each.tree.words() if each.tree else each.words for each in further))
+        return float(bool(self.data.derivations) or len(unseen) > _FEW * len(known))
 
     def _initial(self) -> GenerativeModel:
         smoothing = self._smoothing()

@@ -136,6 +136,16 @@ def test_starting_counts_stay_only_if_they_know_more_words(tmp_path, sentences, 
     assert train_model(grammar, tmp_path / "model", text=[text]).grammar.counts["noun"] == uses
 
 
+def test_text_adds_to_a_folders_counts(folder, derivations, text, tmp_path):
+    options = TrainOptions("symbol", generative=True, iterations=1)
+    model = train_model(folder, tmp_path / "model", options, text=[text], dev=text, jobs=1)
+    words = sum(len(each.words) for each in derivations) + len(text.read_text(encoding="utf-8").split())
+    assert sum(Parser(model).generative.tree_counts().values()) == pytest.approx(words)
+    assert "lexical" not in model.parts
+    changed = train_model(tmp_path / "model", tmp_path / "changed", TrainOptions("child"))
+    assert not Parser(changed).parse(derivations[0].words).derivation.fallback
+
+
 def test_spine_adjunctions_reach_the_parser(tmp_path):
     grammar = written(tmp_path / "g.tag", 'a (S "x")\nb (S "a" (T S* "b"))\nc (T "c" T* "d")')
     for levels in (0, 1):
