@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dep2tag.kernels import kernel
+from dep2tag.kernels import flat_inner_kernel, flat_kernel
 from dep2tag.ostag.lexical.automaton import Tables
 
 # Columns of `Forest.nodes`. The label is a state, or in a node that a move leads to, a port.
@@ -60,6 +60,7 @@ class _Chart(NamedTuple):
     edges: np.ndarray
     weights: np.ndarray
     best: np.ndarray  # (nodes): Viterbi inside scores
+    merits: np.ndarray  # (nodes): those of ports, with their outlook
     kept: np.ndarray  # the ports in the beams, cell by cell
     beams: np.ndarray  # (n + 1, n + 1, 2): each cell's range in `kept`
     covers: np.ndarray  # (n + 1, n + 1): the best sum of merits of items that together cover the span
@@ -81,6 +82,7 @@ def build_forest(tables: Tables, candidates: Candidates, width: int, margin: flo
             np.empty((capacity, 4), np.int32),
             np.empty(capacity),
             np.empty(capacity),
+            np.empty(capacity),
             np.empty(capacity, np.int32),
             np.zeros((words + 1, words + 1, 2), np.int32),
             np.zeros((words + 1, words + 1)),
@@ -95,7 +97,7 @@ def build_forest(tables: Tables, candidates: Candidates, width: int, margin: flo
     return None
 
 
-@kernel
+@flat_kernel
 def _fill(chart: _Chart, tables: Tables, candidates: Candidates, width: int, margin: float) -> bool:
     words = len(candidates.root_scores)
     for length in range(1, words + 1):
@@ -121,7 +123,7 @@ def _fill(chart: _Chart, tables: Tables, candidates: Candidates, width: int, mar
     return chart.beams[0, words, 1] > chart.beams[0, words, 0]
 
 
-@kernel
+@flat_inner_kernel
 def _add(
     chart: _Chart, head: _Int, label: _Int, cell: _Int, host: _Int, dependent: _Int, mark: _Int, weight: float
 ) -> None:
@@ -148,12 +150,13 @@ def _add(
     chart.best[node] = max(chart.best[node], below + weight)
 
 
-@kernel
+@flat_inner_kernel
 def _reach_states(chart: _Chart, tables: Tables, candidates: Candidates, start: int, end: int) -> None:
     """Start the templates of a word, or join a port that takes with one that gives, at each split."""
     nodes, kept, beams, ports = chart.nodes, chart.kept, chart.beams, tables.ports
     cell = np.int32(start * len(beams) + end)
-    chart.latest[start:end] = -1
+    for word in range(start, end):
+        chart.latest[word] = -1
     if end == start + 1:
         for place in range(candidates.first_template[start], candidates.first_template[end]):
             state, template = candidates.template_states[place], candidates.templates[place]
@@ -190,13 +193,14 @@ def _reach_states(chart: _Chart, tables: Tables, candidates: Candidates, start: 
                     )
 
 
-@kernel
+@flat_inner_kernel
 def _move(
     chart: _Chart, tables: Tables, candidates: Candidates, start: int, end: int, first: int, floor: float
 ) -> None:
     """Go from the cell's states to ports, scoring the brackets that this puts over the span."""
     words = len(candidates.root_scores)
-    chart.latest[start:end] = -1
+    for word in range(start, end):
+        chart.latest[word] = -1
     for node in range(first, chart.used[_NODES]):
         if chart.best[node] + max(candidates.span_scores[start, end], 0.0) < floor:
             continue
@@ -213,7 +217,7 @@ def _move(
                 _add(chart, head, port, cell, np.int32(node), _NONE, chain, weight)
 
 
-@kernel
+@flat_inner_kernel
 def _keep(
     chart: _Chart,
     tables: Tables,
@@ -224,14 +228,16 @@ def _keep(
     width: int,
     margin: float,
 ) -> None:
-    merits = np.empty(chart.used[_NODES] - first)
+    merits = chart.merits[first : chart.used[_NODES]]
     for place in range(len(merits)):
         head, port = chart.nodes[first + place, HEAD], chart.nodes[first + place, LABEL]
         merits[place] = chart.best[first + place] + _outlook(tables.ports, candidates, start, end, head, port)
         chart.covers[start, end] = max(chart.covers[start, end], merits[place])
     chart.beams[start, end, 0] = chart.used[_KEPT]
     for _ in range(min(width, len(merits))):
-        chosen = np.argmax(merits)
+        chosen = 0
+        for place in range(len(merits)):
+            chosen = place if merits[place] > merits[chosen] else chosen
         if merits[chosen] < chart.covers[start, end] - margin or merits[chosen] == -np.inf:
             break
         chart.kept[chart.used[_KEPT]] = first + chosen
@@ -240,7 +246,7 @@ def _keep(
     chart.beams[start, end, 1] = chart.used[_KEPT]
 
 
-@kernel
+@flat_inner_kernel
 def _outlook(ports: np.ndarray, candidates: Candidates, start: int, end: int, head: int, port: int) -> float:
     """The least that the port's next link and its head's own link will cost; -inf if one cannot be made."""
     key, side, column = ports[port, _KEY], ports[port, _SIDE], ports[port, _COLUMN]

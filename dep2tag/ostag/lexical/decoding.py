@@ -15,7 +15,7 @@ from dep2tag.trees.derivation import ROOT, Step
 
 Decode = Literal["derivation", "brackets"]
 
-BRACKET_COST = 0.45  # a bracket is worth having if its probability is above this
+BRACKET_COST = 0.55  # a bracket is worth having if its probability is above this
 TIE_BREAK = 0.01  # the weight of the model's score when brackets decide
 
 _NEGLIGIBLE = 1e-4

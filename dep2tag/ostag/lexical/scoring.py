@@ -11,7 +11,7 @@ from dep2tag.ostag.lexical.layers import Pass, log_softmax
 from dep2tag.ostag.lexical.network import boundaries, embed, encode, link_scores
 
 # The scorers see the same facts, so each one's log probability counts for less than the whole.
-WEIGHTS = {"template": 0.5, "link": 0.5, "site": 0.25, "filler": 0.25, "span": 0.5, "chain": 0.25}
+WEIGHTS = {"template": 0.35, "link": 0.55, "site": 0.15, "filler": 0.15, "span": 0.45, "chain": 0.2}
 
 _LEAST_LABELLED = -8  # the log odds of a bracket below which its chain is not worth scoring
 _MOST_LABELLED = 16  # spans for each word
@@ -28,8 +28,9 @@ class Beam(NamedTuple):
 
 
 BEAMS = (
-    Beam((12, 7), (6, 7), (24, 8), 4),
-    Beam((40, 11), (12, 12), (48, 16), 8),
+    Beam((20, 8), (8, 8), (32, 7), 6),
+    Beam((20, 9), (8, 9), (32, 14), 7),
+    Beam((50, 13), (14, 14), (48, 24), 10),
     Beam((200, math.inf), (30, math.inf), (96, math.inf), math.inf),
 )
 
