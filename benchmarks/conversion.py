@@ -59,7 +59,8 @@ def curve(work: Path, plot: Path | None) -> None:
         default = ewt_scores(work, trees)
         points.append((size, default["f1"], (alone or default)["f1"]))
         row(size, default["f1"], default["exact_match"], points[-1][2])
-    print(f"\nExact match in the more confident half: {exact_in_confident_half(work / 'dev', ewt / 'dev.mrg'):.1f}\n")
+    confident = exact_in_confident_half(work / "dev", ewt / "dev.mrg")
+    print(f"\nWith all pairs, exact match in the more confident half: {confident:.1f}")
     if plot:
         draw(points, bundled["f1"], plot)
 
@@ -97,15 +98,25 @@ def craft(work: Path) -> None:
     folder = data_folder() / "craft"
     row("CRAFT's DS", "F1", "ECs", "coindexation", "function tags")
     row(*["---"] * 5)
-    variants = {"as it is": {}, "no hints": {5: "_", 9: "_"}, "no hints, no labels": {5: "_", 7: "dep", 9: "_"}}
+    variants = {
+        "as it is": {},
+        "no hints": {5: "_", 9: "_"},
+        "no hints, no labels": {5: "_", 7: "dep", 9: "_"},
+    }
     for name, blanked in variants.items():
         for part in ("train", "dev"):
             rows = (line.split("\t") for line in lines(folder / f"{part}.conll"))
-            text = "".join("\t".join(blanked.get(n, cell) for n, cell in enumerate(cells)) + "\n" for cells in rows)
+            text = "".join(
+                "\t".join(blanked.get(n, cell) for n, cell in enumerate(cells)) + "\n" for cells in rows
+            )
             (work / f"{part}.conll").write_text(text, encoding="utf-8")
         dep2tag("extract", work / "train.conll", "--phrases", folder / "train.mrg", "-o", work / "rules")
         found = scores(work, work / "dev.conll", folder / "dev.mrg", "--rules", work / "rules")
-        row(name, found["f1"], *(found[key]["f1"] for key in ("empty_categories", "coindexation", "function_tags")))
+        row(
+            name,
+            found["f1"],
+            *(found[key]["f1"] for key in ("empty_categories", "coindexation", "function_tags")),
+        )
 
 
 def kept(work: Path) -> None:
@@ -124,7 +135,12 @@ def main() -> None:
     parser.add_argument("parts", nargs="*", default=["curve", "propbank", "craft", "kept"])
     parser.add_argument("--plot", type=Path, help="where to save the learning curve")
     arguments = parser.parse_args()
-    parts = {"curve": lambda work: curve(work, arguments.plot), "propbank": propbank, "craft": craft, "kept": kept}
+    parts = {
+        "curve": lambda work: curve(work, arguments.plot),
+        "propbank": propbank,
+        "craft": craft,
+        "kept": kept,
+    }
     with tempfile.TemporaryDirectory() as work:
         for part in arguments.parts:
             parts[part](Path(work))

@@ -22,7 +22,9 @@ def measure(work: Path) -> None:
     ewt = data_folder() / "ewt"
 
     def extract(part: str) -> Run:
-        return dep2tag("extract", ewt / f"{part}.conllu", "--phrases", ewt / f"{part}.mrg", "-o", work / "rules")
+        return dep2tag(
+            "extract", ewt / f"{part}.conllu", "--phrases", ewt / f"{part}.mrg", "-o", work / "rules"
+        )
 
     def convert(deps: Path, output: str, jobs: int) -> Run:
         return dep2tag("convert", deps, "--rules", work / "rules", "-o", work / output, "--jobs", jobs)
@@ -44,11 +46,14 @@ def measure(work: Path) -> None:
     with (work / "tenfold.conllu").open("wb") as tenfold:
         tenfold.writelines([(ewt / "train.conllu").read_bytes()] * 10)
     ten = report("`convert` ten times train, one core", convert(work / "tenfold.conllu", "ten", 1))
-    same = all(filecmp.cmp(file, work / "two" / file.name, shallow=False) for file in (work / "one").iterdir())
+    same = all(
+        filecmp.cmp(file, work / "two" / file.name, shallow=False) for file in (work / "one").iterdir()
+    )
     load = float(best_of(3, lambda: timed(sys.executable, "-c", LOAD, work / "rules")).output)
-    print(f"\n--jobs 2 is {one.seconds / two.seconds:.2f} times as fast, with {'the same' if same else 'OTHER'} bytes.")
+    print(f"\n--jobs 2 is {one.seconds / two.seconds:.2f} times as fast. The same bytes: {same}.")
     print(f"Ten times the input takes {ten.seconds / one.seconds:.1f} times as long.")
-    print(f"RULES has {(work / 'rules').stat().st_size / 1e6:.1f} MB and loads in {load:.2f} s, imports included.")
+    megabytes = (work / "rules").stat().st_size / 1e6
+    print(f"RULES has {megabytes:.1f} MB and loads in {load:.2f} s, imports included.")
 
 
 if __name__ == "__main__":

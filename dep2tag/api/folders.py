@@ -86,4 +86,4 @@ def show_folder(
 
 
 def _plain(report: object) -> dict[str, Any]:
-    return msgspec.to_builtins(report)  # type: ignore[no-any-return]
+    return msgspec.to_builtins(report)

@@ -126,6 +126,7 @@ def parse_text(
 ) -> dict[str, Any]:
     """`dep2tag parse`: write the folder and give its report. `options` are those of `load_parser`."""
     return parsing.parse_file(
-        Path(model), Path(text), Path(output), parser.ParseOptions(**options), supertags=optional_path(supertags),
-        format=format, encoding=encoding, jobs=jobs, scheduler=scheduler, strict=strict, progress=progress,
+        Path(model), Path(text), Path(output), parser.ParseOptions(**options),
+        supertags=optional_path(supertags), format=format, encoding=encoding, jobs=jobs, scheduler=scheduler,
+        strict=strict, progress=progress,
     )  # fmt: skip

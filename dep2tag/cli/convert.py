@@ -38,9 +38,10 @@ def command(
     from dep2tag.corpora.folder import STANDARD_OUTPUT
 
     report = convert_treebank(
-        deps, output, rules=rules, phrases=phrases or (), propbank=propbank or (), profile=profile, bundled=bundled,
-        use_propbank=not no_propbank, k_best=k_best, all_up_to=cap if every else 0, format=format,
-        encoding=encoding, jobs=jobs, scheduler=scheduler, seed=seed, strict=strict, progress=ConsoleProgress(),
+        deps, output, rules=rules, phrases=phrases or (), propbank=propbank or (), profile=profile,
+        bundled=bundled, use_propbank=not no_propbank, k_best=k_best, all_up_to=cap if every else 0,
+        format=format, encoding=encoding, jobs=jobs, scheduler=scheduler, seed=seed, strict=strict,
+        progress=ConsoleProgress(),
     )  # fmt: skip
     if output == STANDARD_OUTPUT:
         print(summary(report), file=sys.stderr)

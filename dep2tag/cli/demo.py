@@ -18,7 +18,7 @@ def command(output: options.OutputFolder = Path("dep2tag-demo")) -> None:
     folder = shlex.quote(str(output))
     print(
         f"\n{summary(report)}\n"
-        f"The rules came from {report['pairs']} bundled, model-labelled pairs; these sentences are not among them.\n"
+        f"The rules came from {report['pairs']} other sentences, which are bundled and model-labelled.\n"
         f"Wrote {output}\n\n"
         "Next:\n"
         f"  dep2tag verify {folder}\n"

@@ -29,15 +29,17 @@ def command(
 
     check_output_file(output, SIGNATURE)
     rules = extract_rules(
-        deps, phrases, propbank=propbank or (), profile=profile, bundled=bundled, use_propbank=not no_propbank,
-        format=format, encoding=encoding, seed=seed, strict=strict, progress=ConsoleProgress(),
+        deps, phrases, propbank=propbank or (), profile=profile, bundled=bundled,
+        use_propbank=not no_propbank, format=format, encoding=encoding, seed=seed, strict=strict,
+        progress=ConsoleProgress(),
     )  # fmt: skip
     rules.save(output)
     summary = rules.summary
+    pairs = summary["pairs"]
     print(
-        f"Learnt {summary['rules']:,} rules over {summary['templates']:,} templates from {summary['pairs'] + summary['bundled_pairs']:,} pairs, "
-        f"with the profile {summary['profile']}.\n"
-        f"The written rules make {summary['consistent']:,} of your {summary['pairs']:,} pairs consistent. "
+        f"Learnt {summary['rules']:,} rules over {summary['templates']:,} templates from "
+        f"{pairs + summary['bundled_pairs']:,} pairs, with the profile {summary['profile']}.\n"
+        f"Of your {pairs:,} pairs, the written rules make {summary['consistent']:,} consistent. "
         f"Skipped: {len(summary['skipped']):,}. Trees or entries unused: {len(summary['unmatched']):,}.\n"
         f"Wrote {output}"
     )

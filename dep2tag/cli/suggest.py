@@ -29,11 +29,14 @@ def command(
 
     report = suggest_sentences(
         deps, count, output, rules=rules, phrases=phrases or (), propbank=propbank or (), profile=profile,
-        bundled=bundled, use_propbank=not no_propbank, format=format, encoding=encoding, jobs=jobs, seed=seed,
-        strict=strict, progress=ConsoleProgress(),
+        bundled=bundled, use_propbank=not no_propbank, format=format, encoding=encoding, jobs=jobs,
+        seed=seed, strict=strict, progress=ConsoleProgress(),
     )  # fmt: skip
+    again = ["dep2tag", "extract", *deps, "--phrases", output / DRAFTS]
+    again += [word for path in phrases or () for word in ("--phrases", path)]
     print(
-        f"Picked {len(report['suggested']):,} of {report['sentences']:,} sentences, with {report['words']:,} words.\n"
-        f"Correct the trees in {output / DRAFTS}, then add them to your pairs:\n"
-        f"  dep2tag extract {shlex.join(map(str, deps))} --phrases {shlex.quote(str(output / DRAFTS))} -o RULES"
+        f"Picked {len(report['suggested']):,} of {report['sentences']:,} sentences, "
+        f"with {report['words']:,} words.\n"
+        f"Correct the trees in {output / DRAFTS}, then learn from them and any earlier ones:\n"
+        f"  {shlex.join(map(str, again))} -o RULES"
     )

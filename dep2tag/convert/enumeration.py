@@ -160,15 +160,13 @@ class _Search:
         """Any number of the next adjuncts, on either side, one around the other."""
         every = list(partials)
         while partials:
+            link = Step("", 0, ADJOIN, word - 1, address)
             grown = (
-                _taken(
-                    partial._replace(children=_text(phrase.template.nodes[phrase.template.foot], partial.children)),
-                    side, phrase.children, phrase, Step("", 0, ADJOIN, word - 1, address, partial.order),
-                )
+                _taken(_under_foot(partial, phrase), side, phrase.children, phrase, link)
                 for partial in partials
                 for side in (0, 1)
                 for phrase in self._next(partial, sides, side, node, True)
-            )  # fmt: skip
+            )
             partials = self._distinct((partial[:2], partial) for partial in grown)
             every += partials
         # Those that have taken most come first, as they are the likeliest to be completed.
@@ -189,13 +187,17 @@ class _Search:
 
 def _taken(partial: _Partial, side: int, text: str, phrase: _Phrase, link: Step) -> _Partial:
     step = replace(
-        link, template=phrase.step.template, anchor=phrase.step.anchor, backoff=phrase.step.backoff
+        phrase.step, operation=link.operation, parent=link.parent, address=link.address, order=partial.order
     )
     taken = partial.taken[0] + (side == 0), partial.taken[1] + side
     order = partial.order + (link.operation == ADJOIN)
     return _Partial(
         taken, _joined(partial.children, text, side), (*partial.steps, step, *phrase.below), order
     )
+
+
+def _under_foot(partial: _Partial, phrase: _Phrase) -> _Partial:
+    return partial._replace(children=_text(phrase.template.nodes[phrase.template.foot], partial.children))
 
 
 def _joined(inside: str, outside: str, side: int) -> str:

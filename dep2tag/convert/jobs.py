@@ -65,7 +65,7 @@ class Job:
             rules = bundled_rules(profile, self.seed, self.progress)
             if not rules.pairs:
                 self.progress.note(
-                    f"The profile {profile.name} has no example pairs, so every word gets a plain projection. "
+                    f"The profile {profile.name} has no example pairs, so words get plain projections. "
                     "Give --phrases or --rules for better trees."
                 )
             return rules

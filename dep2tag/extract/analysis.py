@@ -30,7 +30,7 @@ class Analysis(Struct):
 
 
 class Ranked(Struct):
-    """A guessed analysis with its log probability, and for each token that of its best projection."""
+    """A guessed analysis with its log probability, and for each token that of its link and projection."""
 
     analysis: Analysis
     score: float = 0.0

@@ -36,12 +36,14 @@ def invented_pairs(count, seed):
         if chance.random() < 0.5:
             yield (
                 f"{size}/A/2/q {one}/N/3/x sees/V/0/r {two}/N/3/y in/P/6/m {place}/N/3/z",
-                f"(S (NP-SBJ (A {size}) (N {one})) (VP (V sees) (NP (N {two})) (PP-LOC (P in) (NP (N {place})))))",
+                f"(S (NP-SBJ (A {size}) (N {one})) (VP (V sees) (NP (N {two})) "
+                f"(PP-LOC (P in) (NP (N {place})))))",
             )
         else:
             yield (
                 f"{one}/N/2/x seen/W/0/r in/P/5/m {size}/A/5/q {place}/N/2/z",
-                f"(S (NP-SBJ-1 (N {one})) (VP (W seen) (NP (-NONE- *-1)) (PP-LOC (P in) (NP (A {size}) (N {place})))))",
+                f"(S (NP-SBJ-1 (N {one})) (VP (W seen) (NP (-NONE- *-1)) "
+                f"(PP-LOC (P in) (NP (A {size}) (N {place})))))",
             )
 
 

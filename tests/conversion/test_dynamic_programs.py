@@ -20,7 +20,6 @@ from dep2tag.rules.projectivity import is_projective
 from dep2tag.trees.derivation import Step
 from dep2tag.trees.replay import derive
 from dep2tag.trees.sentence import dependents_of, top_down
-from dep2tag.trees.template import Kind
 from tests.conversion.samples import sentence, write_pairs
 
 
@@ -104,7 +103,9 @@ def test_the_k_best_projections_and_their_probabilities(lefts, rights, binary):
     for rank, score in enumerate(expected):
         assert choice.scores[rank, lefts] == pytest.approx(score - total, abs=1e-3)
         categories = tuple(choice.categories[slice(*choice.spine_ends[rank, lefts])])
-        assert scores.pop((categories, tuple(choice.levels[rank, inside_out]))) == pytest.approx(score, abs=1e-4)
+        assert scores.pop((categories, tuple(choice.levels[rank, inside_out]))) == pytest.approx(
+            score, abs=1e-4
+        )
 
 
 AMBIGUOUS = [
@@ -123,10 +124,8 @@ def plain_enumeration(best, sets, templates, words):
     found = set()
     for names in itertools.product(*sets):
         sites = [
-            [""] if step.parent < 0
-            else [a for a, node in templates[names[step.parent]].nodes.items() if node.kind in (Kind.INNER, Kind.SLOT)]
-            for step in best.steps
-        ]  # fmt: skip
+            list(templates[names[step.parent]].nodes) if step.parent >= 0 else [""] for step in best.steps
+        ]
         for addresses in itertools.product(*sites):
             for orders in itertools.permutations(range(len(names))):
                 steps = [

@@ -16,10 +16,11 @@ from dep2tag.extract.indices import antecedents_of
 from dep2tag.trees.sentence import Change, Sentence
 
 _TEMPLATES = """
-#2, #3, #4, #2 form, #3 form, #4 form label, #5 form, #6 #2, #2 form label 1/link, #3 head.link, #3 head.lemma
-#2 form 1/lemma, #2 form 1/tag, #2 form head.link, #2 form head.left_links, #3 grand.lemma, #2 1/hint, #2 1/role
-form, label, side, head|grand.link|lemma|left_links|feats, 1/link|lemma|tag|form|size|hint, 1/head.link|lemma|frame
-1/first.form|tag, 1/left*|right*.link, 1/side 1/rank 1/beyond, 1/first.tag form
+#2, #3, #4, #2 form, #3 form, #4 form label, #5 form, #6 #2, #2 form label 1/link, #3 head.link
+#3 head.lemma, #2 form 1/lemma, #2 form 1/tag, #2 form head.link, #2 form head.left_links, #3 grand.lemma
+#2 1/hint, #2 1/role, form, label, side, head|grand.link|lemma|left_links|feats
+1/link|lemma|tag|form|size|hint, 1/head.link|lemma|frame, 1/first.form|tag, 1/left*|right*.link
+1/side 1/rank 1/beyond, 1/first.tag form
 """
 
 
@@ -52,7 +53,7 @@ class AntecedentModel:
 
 def _options(forest: Forest, traces: list[int]) -> np.ndarray:
     pairs = candidates(forest, np.array(traces, np.int64))
-    return pairs[pairs[:, 1] < len(forest.heads)]  # type: ignore[no-any-return]
+    return pairs[pairs[:, 1] < len(forest.heads)]
 
 
 def learn_antecedents(forest: Forest, analyses: list[Analysis], trainer: Trainer) -> AntecedentModel | None:

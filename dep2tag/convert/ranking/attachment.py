@@ -9,27 +9,29 @@ from dep2tag.convert.ranking.attachment_kernel import COLUMNS, MOST_CANDIDATES, 
 from dep2tag.convert.ranking.features import Templates
 from dep2tag.convert.ranking.forest import Forest
 from dep2tag.convert.ranking.network import Network
-from dep2tag.convert.ranking.training import Choices, Classes, Size, T, Trainer, log_softmax_in_groups
+from dep2tag.convert.ranking.training import Choices, Classes, Size, Trainer, log_softmax_in_groups
 from dep2tag.extract.analysis import Analysis, head_ids, revised
 from dep2tag.trees.sentence import Sentence
 
 LEARNT_ATTACHMENT = "learnt-attachment"
 _LONGEST = 500  # words; the search is cubic, so longer sentences keep their links
-_WORTH_ASKING = T("WA", 0.03)  # below this chance of moving, a word's other heads are not scored
+_WORTH_ASKING = 0.03  # below this chance of moving, a word's other heads are not scored
 
 _MOVES = """
-self|head.form|lemma|tag|link|label|shape|hint|role|size|left_links|right_links, old_label, distance, rank side
-beyond side, label side head.link, link side head.tag, label head.lemma, lemma label, lemma head.coarse side
-label side head.frame, head.side head.label label, grand.link|lemma, source.label, old_head.link, feats
-in0|out0.link|lemma|tag side, in0|out0.base base side, in0.link link out0.link, in1|out1.link side
-in*|out*|far*.base base side, left*|right*.link, prev|next|before|after.form|tag, first|last.tag
+self|head.form|lemma|tag|link|label|shape|hint|role|size|left_links|right_links, old_label, distance
+rank side, beyond side, label side head.link, link side head.tag, label head.lemma, lemma label
+lemma head.coarse side, label side head.frame, head.side head.label label, grand.link|lemma, source.label
+old_head.link, feats, in0|out0.link|lemma|tag side, in0|out0.base base side, in0.link link out0.link
+in1|out1.link side, in*|out*|far*.base base side, left*|right*.link, prev|next|before|after.form|tag
+first|last.tag
 """
 _TARGETS = """
-#2, #3, #4, #5, #6 #2, #2 link, #2 1/link, #3 lemma, #3 1/lemma, #2 link 1/link, #5 link 1/link, #5 #2, #6 link #2
-#2 tag 1/tag, #2 lemma 1/coarse, #2 1/lemma coarse, #2 head.link link, #2 role 1/role, #2 hint 1/hint
-self|head.lemma|tag|link|label, left_links|right_links|size, in0|out0.link, prev|next.form|tag, side rank beyond
-1/lemma|tag|link|label|shape|size|left_links|right_links, 1/side 1/rank 1/beyond, 1/in0|out0.link, 1/prev|next.tag
-1/before|after.tag #2, 1/left*|right*.link, before|after.tag #2
+#2, #3, #4, #5, #6 #2, #2 link, #2 1/link, #3 lemma, #3 1/lemma, #2 link 1/link, #5 link 1/link, #5 #2
+#6 link #2, #2 tag 1/tag, #2 lemma 1/coarse, #2 1/lemma coarse, #2 head.link link, #2 role 1/role
+#2 hint 1/hint, self|head.lemma|tag|link|label, left_links|right_links|size, in0|out0.link
+prev|next.form|tag, side rank beyond, 1/lemma|tag|link|label|shape|size|left_links|right_links
+1/side 1/rank 1/beyond, 1/in0|out0.link, 1/prev|next.tag, 1/before|after.tag #2, 1/left*|right*.link
+before|after.tag #2
 """
 
 
@@ -38,15 +40,15 @@ class AttachmentModel:
     moves: Network  # whether a word leaves its head
     targets: Network  # where it goes if it does
 
-    def reattach(self, forest: Forest, sentences: list[Sentence]) -> tuple[list[Sentence], list[float]]:
-        """The sentences with their best links, and the log probability of those."""
+    def reattach(self, forest: Forest, sentences: list[Sentence]) -> tuple[list[Sentence], np.ndarray]:
+        """The sentences with their best links, and the log probability of each node's link."""
         count = len(forest.heads)
         logits = self.moves.scores(forest, np.arange(count)[:, None]).astype(np.float64)
         stay, move = (logits - np.logaddexp(logits[:, :1], logits[:, 1:])).T
-        totals = np.add.reduceat(stay, forest.starts[:-1]).tolist()
+        chosen = stay.copy()
         pairs, starts = _candidates(forest, np.flatnonzero(move > np.log(_WORTH_ASKING)))
         if not len(pairs):
-            return sentences, totals
+            return sentences, chosen
         scores = log_softmax_in_groups(self.targets.scores(forest, pairs)[:, 0], starts) + move[pairs[:, 0]]
         bounds = np.searchsorted(pairs[:, 0], forest.starts)
         gaining = pairs[scores > stay[pairs[:, 0]], 0]
@@ -63,9 +65,9 @@ class AttachmentModel:
                 np.where(pairs[own, 1] == count, 0, pairs[own, 1] - start + 1), pairs[own, 0] - start + 1
             ] = scores[own]
             heads = best_projective_tree(arcs)
-            totals[number] = float(arcs[heads, words].sum())
+            chosen[start:end] = arcs[heads, words]
             sentences[number] = _with_heads(sentences[number], heads.tolist())
-        return sentences, totals
+        return sentences, chosen
 
 
 def _with_heads(sentence: Sentence, heads: list[int]) -> Sentence:

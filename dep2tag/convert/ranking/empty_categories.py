@@ -21,12 +21,13 @@ _LEAST_HOSTING = 0.004  # the share of a tag's words that must have an EC for it
 
 # Columns: the head, the nodes inside and outside the gap, and its side (2 or 3 if next to the head).
 _TEMPLATES = """
-#3, #3 tag, #3 link, #3 tag left_links, #3 tag right_links, #3 frame, #3 lemma, #3 tag head.link, #3 head.lemma
-#3 1/link 2/link, #3 tag 1/link, #3 tag 2/link, #3 1/lemma, #3 2/lemma, #3 2/beyond, #3 hint, #3 role, #3 predicate
-self|head.form|tag|label|hint|feats|left_links|right_links|left_tags, side, source.label, grand.link|lemma
-left*|right*.link|lemma|tag|hint|feats, leftmost|rightmost.lemma|link, in0|out0.link|lemma, before|after|prev|next.form|tag
-1/link|lemma|tag|hint|feats|size, 2/link|lemma|tag|hint|feats|size, 1/first|last.form, 2/first|last.form, 1/in0.link
-2/out0.link, head.frame, first.form
+#3, #3 tag, #3 link, #3 tag left_links, #3 tag right_links, #3 frame, #3 lemma, #3 tag head.link
+#3 head.lemma, #3 1/link 2/link, #3 tag 1/link, #3 tag 2/link, #3 1/lemma, #3 2/lemma, #3 2/beyond
+#3 hint, #3 role, #3 predicate, self|head.form|tag|label|hint|feats|left_links|right_links|left_tags, side
+source.label, grand.link|lemma, left*|right*.link|lemma|tag|hint|feats, leftmost|rightmost.lemma|link
+in0|out0.link|lemma, before|after|prev|next.form|tag, 1/link|lemma|tag|hint|feats|size
+2/link|lemma|tag|hint|feats|size, 1/first|last.form, 2/first|last.form, 1/in0.link, 2/out0.link
+head.frame, first.form
 """
 
 Filling = tuple[tuple[str, str], ...]  # each EC's kind and label, from the head outwards

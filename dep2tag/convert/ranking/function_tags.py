@@ -15,9 +15,10 @@ from dep2tag.extract.analysis import TAG_SEPARATOR, Analysis, category_of
 
 # Columns: the head word, the node's category, its parent's, and whether it is the word's top node.
 _TEMPLATES = """
-#1 #3, #1 #2 #3, #1 #2 #3 label, #1 #2 #3 side, #1 #3 feats, #1 #3 lemma, #1 #3 head.lemma, #1 #3 role, #1 #3 source.feats
-self|head.form|lemma|tag|link|feats|hint|role|left_links|right_links, old_label, side rank beyond, grand.link, size
-lemma head.lemma, lemma right0.lemma, left*|right*.lemma|link, in0|out0.link|form, first|last|before|after.form|tag
+#1 #3, #1 #2 #3, #1 #2 #3 label, #1 #2 #3 side, #1 #3 feats, #1 #3 lemma, #1 #3 head.lemma, #1 #3 role
+#1 #3 source.feats, self|head.form|lemma|tag|link|feats|hint|role|left_links|right_links, old_label
+side rank beyond, grand.link, size, lemma head.lemma, lemma right0.lemma, left*|right*.lemma|link
+in0|out0.link|form, first|last|before|after.form|tag
 """
 
 
@@ -42,7 +43,7 @@ class FunctionTagModel:
                 spine[level] += self.classes.suffixes[suffix]
                 analysis.spines[place] = tuple(spine)
         owners = np.array([number for number, *_ in nodes], np.int64)
-        return np.bincount(owners, scores, len(analyses)).tolist()  # type: ignore[no-any-return]
+        return np.bincount(owners, scores, len(analyses)).tolist()
 
 
 def _nodes(

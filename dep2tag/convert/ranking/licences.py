@@ -8,10 +8,9 @@ from msgspec import Struct
 
 from dep2tag.convert.ranking.features import Templates
 from dep2tag.convert.ranking.forest import Forest
-from dep2tag.convert.ranking.training import T
 
 _LEAST_COUNT = 3
-_STRENGTH = T("UL", 1.0)
+_STRENGTH = 1.0
 
 
 class Licence(Struct):

@@ -41,35 +41,38 @@ class Ranker:
         """For each sentence its `most` best analyses. They share one DS_const."""
         # One thread: the matrices are small, and the sums must not depend on the number of cores.
         with _blas().limit(limits=1):
-            sentences, forest, scores = self._make_consistent(encoder, sources, sentences)
+            forest = encoder.encode(sources, sentences)
+            link_scores, ec_scores = np.zeros(len(forest.heads)), [0.0] * len(sentences)
+            if self.attachment:
+                sentences, link_scores = self.attachment.reattach(forest, sentences)
+                forest = forest.relinked(sentences)
+            if self.empty_categories:
+                before = sentences
+                sentences, ec_scores = self.empty_categories.insert(forest, sentences)
+                forest = encoder.encode(sources, sentences)
+                link_scores = _spread(link_scores, before, sentences)
+            if self.antecedents:
+                sentences = self.antecedents.coindex(forest, sentences)
             is_empty = np.array([token.empty for sentence in sentences for token in sentence.tokens])
-            built = self.spines.build(forest, is_empty, most)
+            built = self.spines.build(forest, is_empty, most, link_scores)
             ranked = [
                 list(islice(_best_first(sentence, built, start, score), most))
-                for sentence, start, score in zip(
-                    sentences, forest.starts.tolist(), scores.tolist(), strict=False
-                )
+                for sentence, start, score in zip(sentences, forest.starts.tolist(), ec_scores, strict=False)
             ]
             if self.function_tags:
                 _add_function_tags(self.function_tags, forest, ranked)
         return ranked
 
-    def _make_consistent(
-        self, encoder: Encoder, sources: list[Sentence], sentences: list[Sentence]
-    ) -> tuple[list[Sentence], Forest, np.ndarray]:
-        scores = np.zeros(len(sentences))
-        forest = encoder.encode(sources, sentences)
-        if self.attachment:
-            sentences, found = self.attachment.reattach(forest, sentences)
-            forest = forest.relinked(sentences)
-            scores += found
-        if self.empty_categories:
-            sentences, found = self.empty_categories.insert(forest, sentences)
-            forest = encoder.encode(sources, sentences)
-            scores += found
-        if self.antecedents:
-            sentences = self.antecedents.coindex(forest, sentences)
-        return sentences, forest, scores
+
+def _spread(scores: np.ndarray, before: list[Sentence], after: list[Sentence]) -> np.ndarray:
+    """The nodes' scores, with 0 for those that have been inserted."""
+    old_ids = ({token.id for token in sentence.tokens} for sentence in before)
+    is_old = [
+        token.id in ids for ids, sentence in zip(old_ids, after, strict=True) for token in sentence.tokens
+    ]
+    spread = np.zeros(len(is_old))
+    spread[is_old] = scores
+    return spread
 
 
 def _add_function_tags(model: FunctionTagModel, forest: Forest, ranked: list[list[Ranked]]) -> None:

@@ -97,7 +97,7 @@ def _choose(
     chart: _Chart,
     choice: Choice,
 ) -> None:
-    used = np.int64(0)  # a plain 0 would have the callee compiled twice
+    used = len(children) * 0  # a literal 0 would have the callee compiled twice
     for head in range(len(children)):
         dependents = children[child_starts[head] : child_starts[head + 1]]
         spines = _fill_beam(logits[head], inventory.spines, len(dependents) > 0, chart.beam)

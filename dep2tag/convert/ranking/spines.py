@@ -13,7 +13,7 @@ from dep2tag.convert.ranking.forest import Forest
 from dep2tag.convert.ranking.licences import Licence, Penalties, learn_licence
 from dep2tag.convert.ranking.network import Network
 from dep2tag.convert.ranking.spine_kernel import Inventory, across_class, choose, edge_class
-from dep2tag.convert.ranking.training import Classes, Size, T, Trainer
+from dep2tag.convert.ranking.training import Classes, Size, Trainer
 from dep2tag.extract.analysis import Analysis, Spine, category_of
 from dep2tag.rules.profile import Profile
 from dep2tag.trees.phrase import EMPTY_TAG
@@ -25,18 +25,19 @@ OWN_TAG = " "  # as a preterminal: the token's own tag
 _LICENCES = ((0, "coarse tag"), (0, "coarse frame"), (1, "base head.coarse"), (5, "coarse tag"))
 
 _TEMPLATES = """
-self|head.form|lemma|tag|coarse|label|shape|feats|hint|role|predicate|size, suffix, old_label, feat*, head.feat*
-self|head.left_links|right_links|left_tags|right_tags|frame, distance, rank side, beyond side, link, base, head.link side
-label side, label side head.coarse, link side head.link, label side head.tag, tag side head.tag, label head.label
-label side head.lemma, lemma side head.coarse, lemma label, label tag, link left_links right_links, coarse frame
-link side head.frame, label side beyond rank, source.label|tag, head.side head.label, role side, role label
-grand.tag|link|lemma, old_head.link|lemma, head.label grand.coarse
-in0|out0.link|tag|lemma|size|shape side, in0|out0.label label side, in0.link link out0.link side, in1|out1.link|form
-in0.left_links|right_links, out0.left_links|right_links, in2|out2.link side, in*.base base side, out*.base base side
-far*.link side, far*.base base side, far0.link|lemma
-left*.link, right*.link, left*|right*.label|lemma|tag, left*|right*.base coarse, left*|right*.role
-left0|right0|leftmost|rightmost.link, leftmost|rightmost.form, left0|right0.size
-prev|next|before|after.form|tag, prev2|next2.coarse, first|last.form|tag, before.coarse after.coarse, prev.hint
+self|head.form|lemma|tag|coarse|label|shape|feats|hint|role|predicate|size, suffix, old_label, feat*
+head.feat*, self|head.left_links|right_links|left_tags|right_tags|frame, distance, rank side, beyond side
+link, base, head.link side, label side, label side head.coarse, link side head.link, label side head.tag
+tag side head.tag, label head.label, label side head.lemma, lemma side head.coarse, lemma label, label tag
+link left_links right_links, coarse frame, link side head.frame, label side beyond rank, source.label|tag
+head.side head.label, role side, role label, grand.tag|link|lemma, old_head.link|lemma
+head.label grand.coarse, in0|out0.link|tag|lemma|size|shape side, in0|out0.label label side
+in0.link link out0.link side, in1|out1.link|form, in0.left_links|right_links, out0.left_links|right_links
+in2|out2.link side, in*.base base side, out*.base base side, far*.link side, far*.base base side
+far0.link|lemma, left*.link, right*.link, left*|right*.label|lemma|tag, left*|right*.base coarse
+left*|right*.role, left0|right0|leftmost|rightmost.link, leftmost|rightmost.form, left0|right0.size
+prev|next|before|after.form|tag, prev2|next2.coarse, first|last.form|tag, before.coarse after.coarse
+prev.hint
 """
 
 Place = tuple[str, str | None, bool]  # a node, its head child (None for the preterminal), first on its side
@@ -105,8 +106,8 @@ class SpineModel:
     def _penalties(self) -> list[Penalties]:
         return [Penalties(licence) for licence in self.classes.licences]
 
-    def build(self, forest: Forest, is_empty: np.ndarray, most: int) -> Built:
-        """The `most` best choices for each head."""
+    def build(self, forest: Forest, is_empty: np.ndarray, most: int, earlier_scores: np.ndarray) -> Built:
+        """The `most` best choices for each head. Their scores include the node's earlier one."""
         logits = self.logits(forest)
         choice = choose(logits, forest, self.inventory, most)
         names = np.array(self.classes.categories, object)[
@@ -117,14 +118,17 @@ class SpineModel:
             for ends in choice.spine_ends
         ]
         return Built(
-            choice.scores.tolist(), spines, choice.levels.tolist(), self._preterminals(logits, is_empty)
+            (choice.scores + earlier_scores).tolist(),
+            spines,
+            choice.levels.tolist(),
+            self._preterminals(logits, is_empty),
         )
 
     def _preterminals(self, logits: np.ndarray, is_empty: np.ndarray) -> list[str]:
         """The first class is the EC's own tag, which only an EC may have."""
         scores = logits[:, -len(self.classes.preterminals) :]
         scores[~is_empty, 0] = -np.inf
-        return np.array(self.classes.preterminals, object)[scores.argmax(axis=1)].tolist()  # type: ignore[no-any-return]
+        return np.array(self.classes.preterminals, object)[scores.argmax(axis=1)].tolist()
 
 
 class _Seen(Struct):
@@ -182,7 +186,7 @@ def learn_spines(
         )
         for softmax, context in _LICENCES
     ]
-    size = Size("spines and levels", int(T("W", 128)), 120_000)
+    size = Size("spines and levels", 128, 120_000)
     return SpineModel(
         classes, trainer.train(Templates(_TEMPLATES), forest, np.arange(len(seen))[:, None], task, size)
     )

@@ -1,6 +1,5 @@
 """Train a network: Adagrad on the embeddings, Adam on the dense layers, dropout on features and units."""
 
-import os
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
@@ -14,17 +13,12 @@ from dep2tag.convert.ranking.network import Network, hash_table, look_up
 from dep2tag.kernels import flat_dense_kernel, flat_inner_kernel, flat_kernel
 from dep2tag.progress import Progress
 
-
-def T(name, default):
-    return float(os.environ.get(name, default))
-
-
-_EMBEDDING_RATE = T("ER", 0.03)
-_DENSE_RATE = T("DR", 0.002)
-_UNIT_DROPOUT = T("UD", 0.2)
-_GROUP_DROPOUT = T("GD", 0.1)
+_EMBEDDING_RATE = 0.03
+_DENSE_RATE = 0.002
+_UNIT_DROPOUT = 0.2
+_GROUP_DROPOUT = 0.1
 _GROUPS = 5
-_SMOOTHING = T("SM", 0.002)
+_SMOOTHING = 0.002
 
 
 @dataclass(frozen=True)
@@ -96,7 +90,7 @@ class Choices:
 def log_softmax_in_groups(scores: np.ndarray, starts: np.ndarray) -> np.ndarray:
     sizes = np.diff(starts)
     shifted = scores - np.repeat(np.maximum.reduceat(scores, starts[:-1]), sizes)
-    return shifted - np.repeat(np.log(np.add.reduceat(np.exp(shifted), starts[:-1])), sizes)  # type: ignore[no-any-return]
+    return shifted - np.repeat(np.log(np.add.reduceat(np.exp(shifted), starts[:-1])), sizes)
 
 
 @dataclass
@@ -113,8 +107,8 @@ class Trainer:
         look_up(hash_table(keys), rows)
         state = _State(len(keys), size.width, task.outputs, random)
         # Few examples need more passes, and more noise.
-        epochs = int(np.clip(T("EP", 2400) / np.sqrt(len(task)), 4, 30))
-        feature_dropout = T("FD", 0.3) if len(task) < 50_000 else T("FD", 0.2)
+        epochs = int(np.clip(2400 / np.sqrt(len(task)), 4, 30))
+        feature_dropout = 0.3 if len(task) < 50_000 else 0.2
         batch = 32 if len(task) < 20_000 else 128
         steps = epochs * -(-len(task) // batch)
         with self.progress.task(f"Learning {size.name}", steps // 200 + 1) as advance:
@@ -130,7 +124,7 @@ class Trainer:
 def _frequent(hashes: np.ndarray, most: int) -> np.ndarray:
     keys, counts = np.unique(hashes[hashes > 0], return_counts=True)
     commonest = np.argsort(-counts, kind="stable")[:most]
-    return keys[commonest[counts[commonest] >= (2 if len(hashes) > 500 else 1)]]  # type: ignore[no-any-return]
+    return keys[commonest[counts[commonest] >= (2 if len(hashes) > 500 else 1)]]
 
 
 def _batches(count: int, size: int, epochs: int, random: np.random.Generator) -> Iterator[np.ndarray]:
