@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dep2tag.kernels import kernel
+from dep2tag.kernels import flat_kernel
 
 PLAIN, PUSH, POP = range(3)
 TOLERANCE = 1e-13  # of the sum over a unary cycle
@@ -31,7 +31,7 @@ LIVE = _record("", "symbol stack same item")
 STACK = _record("", "top below same")
 BINARY = _record("weight score", "other parent role rule")
 UNARY = _record("weight score", "parent role rule left right move stored symbol_mark category_mark")
-SEED = _record("weight", "symbol role")
+SEED = np.dtype([("weight", "f8"), ("needs", "i8"), ("symbol", "i4"), ("role", "i4")], align=True)
 
 
 class Tables(NamedTuple):
@@ -63,6 +63,7 @@ class Lattice(NamedTuple):
     widths: np.ndarray
     below: np.ndarray
     marks: np.ndarray
+    clues: np.ndarray  # bits, of which a seed may need some
     seed_starts: np.ndarray
     seeds: np.ndarray
     allowed: np.ndarray
@@ -92,13 +93,13 @@ class Chart(NamedTuple):
     first_edges: np.ndarray
 
 
-@kernel
+@flat_kernel
 def cell_at(start: int, end: int) -> int:
     """A stretch's place among its sequence's cells: by end, then from short to long."""
     return end * (end + 1) // 2 - 1 - start
 
 
-@kernel
+@flat_kernel
 def fill(tables: Tables, lattice: Lattice, chart: Chart) -> bool:
     """The inside sum and the best derivation of every item. False if the chart has too little room."""
     for stack in range(1, chart.stacks[0]["top"] + 1):
@@ -119,7 +120,7 @@ def fill(tables: Tables, lattice: Lattice, chart: Chart) -> bool:
     return True
 
 
-@kernel
+@flat_kernel
 def _fill_cell(
     tables: Tables, lattice: Lattice, chart: Chart, base: int, first_unit: int, start: int, end: int
 ) -> bool:
@@ -141,7 +142,7 @@ def _fill_cell(
     return True
 
 
-@kernel
+@flat_kernel
 def _likely_scale(lattice: Lattice, chart: Chart, base: int, first_unit: int, start: int, end: int) -> float:
     if end - start == 1:
         below = lattice.below[first_unit + start]
@@ -154,7 +155,7 @@ def _likely_scale(lattice: Lattice, chart: Chart, base: int, first_unit: int, st
     return scale
 
 
-@kernel
+@flat_kernel
 def find_edges(
     tables: Tables, lattice: Lattice, chart: Chart, base: int, first_unit: int, start: int, end: int
 ) -> tuple[int, int]:
@@ -169,7 +170,7 @@ def find_edges(
     return entering, _inner_edges(tables, lattice, chart, cell, entering)
 
 
-@kernel
+@flat_kernel
 def _entering_edges(
     tables: Tables, lattice: Lattice, chart: Chart, base: int, first_unit: int, start: int, end: int
 ) -> int:
@@ -181,7 +182,7 @@ def _entering_edges(
     return _binary_edges(tables, chart, allowed, base, start, end)
 
 
-@kernel
+@flat_kernel
 def _item(
     items: np.ndarray, where: np.ndarray, firsts: np.ndarray, cell: int, symbol: int, stack: int
 ) -> int:
@@ -194,7 +195,7 @@ def _item(
     return int(item)
 
 
-@kernel
+@flat_kernel
 def _new_item(
     items: np.ndarray, where: np.ndarray, firsts: np.ndarray, cell: int, symbol: int, stack: int
 ) -> int:
@@ -207,7 +208,7 @@ def _new_item(
     return item
 
 
-@kernel
+@flat_kernel
 def _unit_edges(
     tables: Tables, lattice: Lattice, chart: Chart, allowed: np.ndarray, cell: int, unit: int
 ) -> int:
@@ -217,7 +218,7 @@ def _unit_edges(
     count = 0
     for number in range(lattice.seed_starts[unit], lattice.seed_starts[unit + 1]):
         seed = lattice.seeds[number]
-        if allowed[seed["role"]] > 0:
+        if allowed[seed["role"]] > 0 and not seed["needs"] & ~lattice.clues[unit]:
             parent = _item(items, where, firsts, cell, np.int64(seed["symbol"]), np.int64(0))
             if parent < 0 or count == len(edges):
                 return -1
@@ -244,7 +245,7 @@ def _unit_edges(
     return count
 
 
-@kernel
+@flat_kernel
 def _binary_edges(tables: Tables, chart: Chart, allowed: np.ndarray, base: int, start: int, end: int) -> int:
     items, edges, where, partner = chart.items, chart.edges, chart.where, chart.partner
     rules, starts, live, firsts = tables.binary, tables.binary_starts, chart.live, chart.live_firsts
@@ -287,7 +288,7 @@ def _binary_edges(tables: Tables, chart: Chart, allowed: np.ndarray, base: int, 
     return count
 
 
-@kernel
+@flat_kernel
 def _inner_edges(tables: Tables, lattice: Lattice, chart: Chart, cell: int, count: int) -> int:
     """List the edges within a cell after `count` others, and put `where` back at rest. Give the total or -1."""
     allowed = lattice.allowed[min(cell, len(lattice.allowed) - 1)]
@@ -329,7 +330,7 @@ def _inner_edges(tables: Tables, lattice: Lattice, chart: Chart, cell: int, coun
     return count
 
 
-@kernel
+@flat_kernel
 def _pushed(stacks: np.ndarray, stack_of: np.ndarray, top: int, below: int) -> int:
     """The number of the stack with `top` on `below`; -1 if there is no room."""
     stack = np.int64(stack_of[top])
@@ -343,7 +344,7 @@ def _pushed(stacks: np.ndarray, stack_of: np.ndarray, top: int, below: int) -> i
     return int(stack)
 
 
-@kernel
+@flat_kernel
 def _add_entering(chart: Chart, cell: int, entering: int) -> None:
     """Leave in `pending` what the edges from other cells bring to each item."""
     items, edges, pending, first = chart.items, chart.edges, chart.pending, chart.firsts[cell]
@@ -359,7 +360,7 @@ def _add_entering(chart: Chart, cell: int, entering: int) -> None:
             parent["left"], parent["right"] = edge["left"], edge["right"]
 
 
-@kernel
+@flat_kernel
 def _sum_up(chart: Chart, cell: int, entered: int) -> None:
     """Pass on within a cell what is pending, until nothing is. Rescale it, and copy its sums to `pending`."""
     items, edges, pending, improved = chart.items, chart.edges, chart.pending, chart.improved
@@ -394,7 +395,7 @@ def _sum_up(chart: Chart, cell: int, entered: int) -> None:
         pending[place] = items[first + place]["inside"] = items[first + place]["inside"] / largest
 
 
-@kernel
+@flat_kernel
 def _find_weak(tables: Tables, lattice: Lattice, chart: Chart, cell: int) -> None:
     """Set `weak`. An item's merit, its pending sum times its prior, is weighed against the best of its role."""
     items, weak, best, roles, priors = chart.items, chart.weak, chart.merits, tables.roles, tables.priors
@@ -420,7 +421,7 @@ def _find_weak(tables: Tables, lattice: Lattice, chart: Chart, cell: int) -> Non
             weak[place] = False
 
 
-@kernel
+@flat_kernel
 def _list_live(tables: Tables, chart: Chart, cell: int) -> None:
     items, live, where, weak, combines = chart.items, chart.live, chart.where, chart.weak, tables.combines
     first, count = chart.firsts[cell], chart.live_firsts[cell]
@@ -437,7 +438,7 @@ def _list_live(tables: Tables, chart: Chart, cell: int) -> None:
         where[live[place]["symbol"]] = -1
 
 
-@kernel
+@flat_kernel
 def count_uses(
     tables: Tables, lattice: Lattice, chart: Chart, goal: int, rule_uses: np.ndarray, seed_uses: np.ndarray
 ) -> None:
@@ -457,7 +458,7 @@ def count_uses(
                     _count_edges(chart, entering, count, rule_uses, seed_uses)
 
 
-@kernel
+@flat_kernel
 def _is_used(items: np.ndarray, first: int, last: int) -> bool:
     item = first
     while item < last and items[item]["outside"] == 0:
@@ -465,7 +466,7 @@ def _is_used(items: np.ndarray, first: int, last: int) -> bool:
     return item < last
 
 
-@kernel
+@flat_kernel
 def _spread_down(chart: Chart, cell: int) -> None:
     """Complete the outside sums along the edges within a cell."""
     items, edges, from_above = chart.items, chart.edges, chart.pending
@@ -487,7 +488,7 @@ def _spread_down(chart: Chart, cell: int) -> None:
             break
 
 
-@kernel
+@flat_kernel
 def _count_edges(
     chart: Chart, entering: int, count: int, rule_uses: np.ndarray, seed_uses: np.ndarray
 ) -> None:

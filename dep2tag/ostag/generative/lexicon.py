@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from dep2tag.ostag.generative.clues import needed_clues
 from dep2tag.ostag.generative.counts import Counts, summed, totals
 from dep2tag.ostag.generative.layout import Layout
 from dep2tag.ostag.generative.shapes import parent_address, plain_symbol, word_addresses
@@ -10,7 +11,10 @@ from dep2tag.trees.template import Kind
 
 TEMPLATE_BACKOFF = 5.0  # the weight of a template's count of distinct words
 NEW_TAG_COUNT = 0.3  # shared out among the tags that a known word might yet be seen with
-FREQUENT = 100  # a word seen so often has shown all its tags
+# Guesses that are too unlikely to matter get no probability, which makes an unpruned chart many times smaller.
+LEAST_NEW_TAG = 0.003  # as a share of a word's uses
+FREQUENCY_BANDS = 9  # each twice the one before; the last is too frequent for any new tag
+LEAST_OPEN_COUNT, LEAST_OPEN_SHARE = 2.5, 0.002  # a template below both, of its tag, keeps to its own words
 CLASS_BACKOFF = 4.0  # how many words the tags of a wider class count for
 
 
@@ -41,6 +45,10 @@ class Emitters:
             if word:
                 self.fixed.setdefault(word, []).append(number)
         self.open_count = sum(not word for word, _, _ in keys)
+        self.needs = np.zeros(len(keys), np.int64)
+        for name, address, (_, own, _) in leaves:
+            if own:
+                self.needs[self.at[name, address]] = needed_clues(layout.templates[name], address)
         self._leaf_templates = np.array([layout.numbers[name] for name, _ in self.at], np.int64)
         self._leaf_emitters = np.array(list(self.at.values()), np.int64)
 
@@ -71,6 +79,8 @@ class Lexicon:
         seen = totals(self._emitter, self._counts, emitters.open_count)
         distinct = totals(self._emitter, np.minimum(self._counts, 1), emitters.open_count)
         strength = np.where(seen > 0, smoothing * TEMPLATE_BACKOFF * np.maximum(distinct, 1), 1)
+        tag_seen = totals(self._tag, self._counts, len(emitters.tags))[emitters.tag[: len(seen)]]
+        strength[(seen > 0.5) & (seen < LEAST_OPEN_COUNT) & (seen < LEAST_OPEN_SHARE * tag_seen)] = 0
         self._own = 1 / (seen + strength)
         self._backoff = strength * self._own
         self._own[: len(emitters.tags)] = 0
@@ -80,25 +90,30 @@ class Lexicon:
         """Give each terminal a count of unseen uses, which its class shares out among the tags."""
         vocabulary, tag_count = self.vocabulary, len(self.emitters.tags)
         word_count, class_count = len(vocabulary.words), len(vocabulary.classes)
-        self._class = np.concatenate([vocabulary.word_classes, np.arange(class_count)])
+        classes = np.concatenate([vocabulary.word_classes, np.arange(class_count)])
         frequency = totals(terminals, self._counts, len(vocabulary))
         rare = (frequency[terminals] < RARE + 0.5) | (terminals >= word_count)
-        codes = self._class[terminals[rare]] * tag_count + self._tag[rare]
+        codes = classes[terminals[rare]] * tag_count + self._tag[rare]
         by_class = totals(codes, self._counts[rare], class_count * tag_count).reshape(class_count, tag_count)
         once = frequency[:word_count] * (frequency[:word_count] < 1.5)
-        unseen_words = np.where(frequency[:word_count] < FREQUENT, NEW_TAG_COUNT, 0)
         unseen_classes = totals(vocabulary.word_classes, once, class_count) + NEW_TAG_COUNT
-        self._unseen = smoothing * np.concatenate([unseen_words, unseen_classes])
+        self._unseen = smoothing * np.concatenate([np.full(word_count, NEW_TAG_COUNT), unseen_classes])
+        bands = np.zeros(len(vocabulary), np.int64)  # 0 for a class
+        bands[:word_count] = np.log2(frequency[:word_count].clip(1, 2 ** (FREQUENCY_BANDS - 2))) + 1
+        least = LEAST_NEW_TAG * np.append(1, 2.0 ** np.arange(FREQUENCY_BANDS - 1) / NEW_TAG_COUNT)
+        shares = _tags_by_class(by_class, vocabulary.wider)[:, None, :]
+        kept = shares >= least[:, None] * shares.max(axis=2, keepdims=True, initial=0)
+        self._row = classes * FREQUENCY_BANDS + bands
+        self._new_tags = (shares * kept).reshape(class_count * FREQUENCY_BANDS, tag_count)
         seen = totals(self._tag, self._counts, tag_count)
-        self._class_tags = _tags_by_class(by_class, vocabulary.wider)
-        self._tag_totals = seen + totals(self._class, self._unseen, class_count) @ self._class_tags
+        self._tag_totals = seen + totals(self._row, self._unseen, len(self._new_tags)) @ self._new_tags
         self._wordless = seen == 0
 
     def probabilities(self, terminal: int) -> np.ndarray:
         """P(terminal | emitter) for the emitters that are not fixed words."""
         pairs = slice(self._starts[terminal], self._starts[terminal + 1])
         by_tag = totals(self._tag[pairs], self._counts[pairs], len(self._tag_totals))
-        by_tag += self._unseen[terminal] * self._class_tags[self._class[terminal]]
+        by_tag += self._unseen[terminal] * self._new_tags[self._row[terminal]]
         np.divide(by_tag, self._tag_totals, out=by_tag, where=~self._wordless)
         by_tag[self._wordless] = 1 / len(self.vocabulary)
         result: np.ndarray = self._backoff * by_tag[self.emitters.tag[: len(self._backoff)]]

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dep2tag.errors import Dep2tagError
+from dep2tag.ostag.generative.clues import child_clues, empty_clues
 from dep2tag.trees.phrase import Tree
 
 
@@ -19,6 +20,7 @@ class Outline(NamedTuple):
 
     widths: np.ndarray
     below: np.ndarray
+    clues: np.ndarray
     labels: list[tuple[str, bool] | None]
     leaves: list[tuple[int, str, str]]  # the unit, its text, and its parent's label
 
@@ -40,9 +42,9 @@ class Observation:
         assert self.tree is not None
         outliner = _Outliner(self.derived)
         root = self.tree if self.derived else self.tree.flattened()
-        outliner.add(Tree("", [Tree(root.category, root.children)]))
+        outliner.add(Tree("", [Tree(root.category, root.children)]), empty_clues(root))
         widths, below = np.array(outliner.widths, np.int64), np.array(outliner.below, np.int64)
-        return Outline(widths, below, outliner.labels, outliner.leaves)
+        return Outline(widths, below, np.array(outliner.clues, np.int64), outliner.labels, outliner.leaves)
 
     def crossing(self) -> np.ndarray:
         """Whether each span crosses a bracket, by start and end."""
@@ -60,15 +62,17 @@ class _Outliner:
         self.derived = derived
         self.widths: list[int] = []
         self.below: list[int] = []
+        self.clues: list[int] = []
         self.labels: list[tuple[str, bool] | None] = []
         self.leaves: list[tuple[int, str, str]] = []
         self.cells = 0
 
-    def add(self, node: Tree) -> int:
+    def add(self, node: Tree, inherited: int) -> int:
         """Add the sequences below a node and then its own, and give the cell of all its children."""
+        clues = child_clues(node, inherited)
         tops = [
-            -1 if isinstance(child, str) or child.is_empty_leaf else self.add(child)
-            for child in node.children
+            -1 if isinstance(child, str) or child.is_empty_leaf else self.add(child, own)
+            for child, own in zip(node.children, clues, strict=True)
         ]
         for child in node.children:
             if isinstance(child, str):
@@ -80,6 +84,7 @@ class _Outliner:
             else:
                 self.labels.append((child.category, child.added if self.derived else child.is_preterminal))
         self.below += tops
+        self.clues += clues
         self.widths.append(len(tops))
         self.cells += len(tops) * (len(tops) + 1) // 2
         return self.cells - 1

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dep2tag.ostag.generative.chart import SEED, Lattice
+from dep2tag.ostag.generative.clues import ALL_CLUES
 from dep2tag.ostag.generative.coarse import CoarseParser
 from dep2tag.ostag.generative.counts import Counts, summed, totals
 from dep2tag.ostag.generative.labels import Extent
@@ -108,6 +109,7 @@ class Parser:
             weights,
             Extent.NODE * self.labels.count + tags,
         )
+        seeds["needs"] = emitters.needs[symbols]
         return Word(terminal, seeds, by_tag)
 
     def fill_sentence(
@@ -116,7 +118,8 @@ class Parser:
         """A chart with a parse, from the narrowest beam that has one. `crossing` is by start and end."""
         weighted = self.weighted(reading)
         if not (prune and words and len(weighted.rules) >= MIN_RULES_TO_PRUNE):
-            filled = self.fill_exactly(words, reading, crossing)
+            allowed = self._anything if crossing is None else self._uncrossed(crossing)
+            filled = weighted.fill(sentence_lattice([word.seeds for word in words], allowed))
             return filled if filled.goal >= 0 else None
         if crossing is None:
             crossing = np.zeros((len(words) + 1, len(words) + 1), np.bool_)
@@ -135,10 +138,6 @@ class Parser:
             if filled.goal >= 0:
                 return filled
         return None
-
-    def fill_exactly(self, words: list[Word], reading: Reading, crossing: np.ndarray | None = None) -> Filled:
-        allowed = self._anything if crossing is None else self._uncrossed(crossing)
-        return self.weighted(reading).fill(sentence_lattice([word.seeds for word in words], allowed))
 
     def _uncrossed(self, crossing: np.ndarray) -> np.ndarray:
         cells = [(start, end) for end in range(len(crossing)) for start in reversed(range(end))]
@@ -197,7 +196,7 @@ class Parser:
         for unit, text, parent in outline.leaves:
             if parent == EMPTY_TAG:
                 symbol = weighted.compiled.empties.get(text)
-                seeds.append(np.array([] if symbol is None else [(1, symbol, Extent.FREE)], SEED))
+                seeds.append(np.array([] if symbol is None else [(1, 0, symbol, Extent.FREE)], SEED))
             else:
                 word = self.word(text, parent)
                 terminals[unit] = word.terminal
@@ -205,7 +204,14 @@ class Parser:
             sizes[unit + 1] = len(seeds[-1])
         marks = self.labels.tree_marks(outline.labels)
         lattice = Lattice(
-            outline.widths, outline.below, marks, np.cumsum(sizes), _joined(seeds), self._anything, 0.0
+            outline.widths,
+            outline.below,
+            marks,
+            outline.clues,
+            np.cumsum(sizes),
+            _joined(seeds),
+            self._anything,
+            0.0,
         )
         filled = weighted.fill(lattice)
         return filled if filled.goal >= 0 else None, np.array(terminals)
@@ -219,9 +225,17 @@ def _reading_of(observation: Observation) -> Reading:
 
 def sentence_lattice(seeds: Sequence[np.ndarray], allowed: np.ndarray, beam: float = 0) -> Lattice:
     nothing = np.full(len(seeds), -1, np.int64)
+    clues = np.full(len(seeds), ALL_CLUES, np.int64)
     starts = np.cumsum([0, *map(len, seeds)], dtype=np.int64)
     return Lattice(
-        np.array([len(seeds)], np.int64), nothing, nothing, starts, _joined(seeds), allowed, float(beam)
+        np.array([len(seeds)], np.int64),
+        nothing,
+        nothing,
+        clues,
+        starts,
+        _joined(seeds),
+        allowed,
+        float(beam),
     )
 
 

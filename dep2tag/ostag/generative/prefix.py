@@ -1,92 +1,152 @@
-"""Prefix probabilities, unpruned: Stolcke's (1995) forward probabilities over the filled chart.
+"""Prefix probabilities, unpruned, by Stolcke's (1995) forward probabilities on the plain CFG.
 
 At each position, a symbol's forward weight sums over all the ways to need it there, with the words
-before derived and whatever follows it left open. The next word's seeds then give the prefix probability.
+before derived and whatever follows left open. The next word's seeds then give its probability. Nearly
+every symbol that the words can reach is in every cell, so the chart is dense, over just those symbols.
 """
 
 import math
 from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from dep2tag.kernels import kernel
-from dep2tag.ostag.generative.chart import Chart
+from dep2tag.errors import Dep2tagError
+from dep2tag.kernels import flat_kernel
 from dep2tag.ostag.generative.masses import masses
-from dep2tag.ostag.generative.parser import Parser
+from dep2tag.ostag.generative.parser import Parser, Word
 from dep2tag.ostag.generative.rules import NONE, Reading
 
-CONTINUATION = np.dtype([("weight", "f8"), ("parent", "i4"), ("right", "i4")], align=True)
+MAX_CHART_BYTES = 1_500_000_000
+_TERM = np.dtype([("weight", "f8"), ("target", "i4"), ("second", "i4")], align=True)
+
+
+class Products(NamedTuple):
+    """Terms of the form target += weight * first * second, grouped by their first factor."""
+
+    terms: np.ndarray
+    starts: np.ndarray
 
 
 class PrefixParser:
     def __init__(self, parser: Parser) -> None:
         self.parser = parser
-        weighted = parser.weighted(Reading.PREFIX)
-        rules, weights = weighted.rules, weighted.weights
-        self.size, self.goal = len(weighted.compiled.roles), weighted.compiled.goal
+        compiled = parser.structure.rules(Reading.PREFIX)
+        weights = np.append(parser.probabilities, 1.0)[compiled.rules["parameter"]]
+        rules, weights = compiled.rules[weights > 0], weights[weights > 0]
+        self.size, self.goal = len(compiled.roles), compiled.goal
         mass = masses(rules, weights, np.arange(self.size) < len(parser.emitters))
+        empty = masses(rules, weights, np.zeros(self.size))
         self.total = float(mass[self.goal])
-        empty = np.append(weighted.empty_items["inside"], 0)[weighted.empty_item]
-        # A symbol that can never yield a word leads nowhere, and could make the system singular.
+        # A symbol that can never yield a word leads nowhere, and could make a system singular.
         wordy = mass > empty * (1 + 1e-12)
-        children = np.concatenate([rules["left"], rules["right"]])
-        amounts = np.concatenate([weights * mass[rules["right"]], weights * empty[rules["left"]]])
-        kept = (children != NONE) & wordy[children] & (amounts > 0)
-        places = (children[kept], np.tile(rules["parent"], 2)[kept])
-        left_corners = sparse.csc_matrix((amounts[kept], places), shape=(self.size, self.size))
-        # Without pivoting the solution only adds positive terms, so small weights and zeros stay exact.
-        self.closure = splu(
-            sparse.identity(self.size, format="csc") - left_corners,
-            permc_spec="COLAMD",
-            diag_pivot_thresh=0,
-            options={"SymmetricMode": True},
-        )
-        binary = np.flatnonzero(weighted.binary_rules())
+        self.left_corners = _solver(_steps(rules, weights, mass, empty, wordy).T)
+        self.unary = _steps(rules, weights, empty, empty, wordy)
+        binary = np.flatnonzero(rules["right"] != NONE)
         binary = binary[np.argsort(rules["left"][binary], kind="stable")]
-        self.continuations = np.zeros(len(binary), CONTINUATION)
-        self.continuations["weight"] = weights[binary]
-        self.continuations["parent"], self.continuations["right"] = (
-            rules["parent"][binary],
-            rules["right"][binary],
-        )
-        self.starts = np.searchsorted(rules["left"][binary], np.arange(self.size + 1))
+        self.parents, self.lefts, self.rights = (rules[name][binary] for name in ("parent", "left", "right"))
+        self.weights = weights[binary]
 
     def log_probabilities(self, texts: Sequence[str]) -> list[float]:
         words = self.parser.words(texts)
-        chart = self.parser.fill_exactly(words, Reading.PREFIX).chart
         results = [math.log(self.total) if self.total > 0 else -math.inf]
-        forward = np.zeros((len(words), self.size))  # each row is divided by its own prefix's probability
-        for position, word in enumerate(words):
-            if results[-1] == -math.inf:
-                break
-            needed = np.zeros(self.size)
-            if position == 0:
-                needed[self.goal] = 1 / self.total
-            _continue(chart, self.continuations, self.starts, forward, np.array(results), needed)
-            forward[position] = self.closure.solve(needed)
-            chance = float(forward[position, word.seeds["symbol"]] @ word.seeds["weight"])
-            results.append(results[-1] + math.log(chance) if chance > 0 else -math.inf)
+        for chance in self._chances(words) if words and self.total > 0 else ():
+            results.append(results[-1] + math.log(chance))
         return results + [-math.inf] * (len(words) + 1 - len(results))
 
+    def _chances(self, words: list[Word]) -> list[float]:
+        """Each word's probability given those before, while it has one. Dividing by it prevents underflow."""
+        reached = self._reached(words)
+        reached[self.goal] = True  # so that the chart has a symbol, even if no leaf takes any word
+        count, places = int(reached.sum()), np.cumsum(reached) - 1
+        if 8 * (count * len(words) // 2 + self.size) * len(words) > MAX_CHART_BYTES:
+            raise Dep2tagError(
+                "the sentence is too long for surprisal with this grammar, as nothing is pruned"
+            )
+        lefts, is_open = places[self.lefts], reached[self.lefts]
+        complete = _products(
+            lefts,
+            places[self.rights],
+            places[self.parents],
+            self.weights,
+            is_open & reached[self.rights],
+            count,
+        )
+        predict = _products(lefts, self.parents, self.rights, self.weights, is_open, count)
+        closure = _solver(self.unary[reached][:, reached])
+        inside: list[list[np.ndarray]] = []  # by start, then by length
+        forward, chances = [], []
+        needed = np.zeros(self.size)
+        needed[self.goal] = 1 / self.total
+        for last, word in enumerate(words):
+            forward.append(self.left_corners.solve(needed))
+            chance = float(forward[last][word.seeds["symbol"]] @ word.seeds["weight"])
+            if not chance > 0:
+                break
+            chances.append(chance)
+            inside.append([])
+            needed = np.zeros(self.size)
+            for start in range(last, -1, -1) if last + 1 < len(words) else ():
+                cell = np.zeros(count)
+                if start == last:
+                    cell[places[word.seeds["symbol"]]] = word.seeds["weight"] / chance
+                for middle, left in enumerate(inside[start], start + 1):
+                    _add_products(complete, left, inside[middle][-1], cell)
+                inside[start].append(closure.solve(cell))
+                _add_products(predict, inside[start][-1], forward[start], needed)
+        return chances
 
-@kernel
-def _continue(
-    chart: Chart,
-    rules: np.ndarray,
-    starts: np.ndarray,
-    forward: np.ndarray,
-    prefixes: np.ndarray,
-    needed: np.ndarray,
-) -> None:
-    """Add to `needed`, (symbols,), the right sisters of the items that end with the last known prefix."""
-    end = len(prefixes) - 1
-    for start in range(end):
-        cell = end * (end + 1) // 2 - 1 - start
-        factor = math.exp(min(prefixes[start] + chart.scales[cell] - prefixes[end], 700.0))
-        for item in range(chart.firsts[cell], chart.firsts[cell + 1]):
-            symbol, amount = chart.items[item]["symbol"], chart.items[item]["inside"] * factor
+    def _reached(self, words: list[Word]) -> np.ndarray:
+        """The symbols that can be built from these words, in any order."""
+        reached = np.zeros(self.size, np.bool_)
+        for word in words:
+            reached[word.seeds["symbol"]] = True
+        before = -1
+        while before < (before := int(reached.sum())):
+            reached[self.parents[reached[self.lefts] & reached[self.rights]]] = True
+            reached |= self.unary @ reached > 0
+        return reached
+
+
+def _steps(
+    rules: np.ndarray, weights: np.ndarray, after: np.ndarray, before: np.ndarray, kept: np.ndarray
+) -> Any:
+    """The matrix from parent to child, with a sister after or before the child summed out."""
+    children = np.concatenate([rules["left"], rules["right"]])
+    amounts = np.concatenate([weights * after[rules["right"]], weights * before[rules["left"]]])
+    chosen = (children != NONE) & kept[children] & (amounts > 0)
+    places = (np.tile(rules["parent"], 2)[chosen], children[chosen])
+    return sparse.csr_matrix((amounts[chosen], places), shape=(len(kept) - 1, len(kept) - 1))
+
+
+def _solver(steps: Any) -> Any:
+    """Sums over paths of any length. Without pivoting only positive terms are added, so zeros stay exact."""
+    system = (sparse.identity(steps.shape[0]) - steps).tocsc()
+    return splu(system, permc_spec="COLAMD", diag_pivot_thresh=0, options={"SymmetricMode": True})
+
+
+def _products(
+    firsts: np.ndarray,
+    seconds: np.ndarray,
+    targets: np.ndarray,
+    weights: np.ndarray,
+    kept: np.ndarray,
+    size: int,
+) -> Products:
+    terms = np.empty(np.count_nonzero(kept), _TERM)
+    terms["weight"], terms["target"], terms["second"] = weights[kept], targets[kept], seconds[kept]
+    return Products(terms, np.searchsorted(firsts[kept], np.arange(size + 1)))
+
+
+@flat_kernel
+def _add_products(products: Products, firsts: np.ndarray, seconds: np.ndarray, sums: np.ndarray) -> None:
+    terms, starts = products
+    for symbol in range(len(firsts)):
+        if firsts[symbol] > 0:
             for number in range(starts[symbol], starts[symbol + 1]):
-                rule = rules[number]
-                needed[rule["right"]] += forward[start, rule["parent"]] * rule["weight"] * amount
+                term = terms[np.uint64(number)]
+                sums[np.uint32(term["target"])] += (
+                    term["weight"] * firsts[symbol] * seconds[np.uint32(term["second"])]
+                )
