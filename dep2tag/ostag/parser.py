@@ -110,13 +110,12 @@ class Parser:
                 "without --generative or --full-tag"
             )
 
-    def prepare(self) -> None:
-        """Build what each sentence will need, so that a fault of the model is not blamed on a sentence."""
-        options = self.options
-        if self.search == LEXICAL:
-            _ = self.lexical
-        if self.search != LEXICAL or options.probabilities or options.k_best or options.surprisal:
-            _ = self.generative
+    def is_own_fault(self, error: Dep2tagError) -> bool:
+        """Parts are loaded late, so a fault of the model may show while a sentence is parsed."""
+        return bool(error.file) and error.file in {
+            self.grammar.file,
+            *(part.file for part in self.parts.values()),
+        }
 
     def parse_all(self, sentences: "Iterable[Sequence[str] | TokenList]") -> Iterator[Parsed]:
         for number, sentence in enumerate(sentences, 1):

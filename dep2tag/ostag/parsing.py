@@ -88,7 +88,6 @@ def _paired(sentences: Iterable[Sentence | Skipped], supertags: Path | None) -> 
 
 
 def _parse_batch(parser: Parser, batch: list[_Job]) -> Rendered:
-    parser.prepare()
     rendered = Rendered()
     for job in batch:
         if isinstance(job, Skipped):
@@ -98,6 +97,8 @@ def _parse_batch(parser: Parser, batch: list[_Job]) -> Rendered:
         try:
             parsed = parser.parse_sentence(sentence, supertags, rendered.tallies)
         except Dep2tagError as error:
+            if parser.is_own_fault(error):
+                raise
             place = (error.file, error.line) if error.file else (sentence.file, sentence.line)
             rendered.skipped.append(Skipped(*place, sentence.id, error.reason))
             continue

@@ -10,6 +10,7 @@ from dep2tag.corpora.export.partage import partage_notation
 from dep2tag.corpora.folder import read_derivations, read_grammar
 from dep2tag.errors import Dep2tagError
 from dep2tag.ostag.annotation.words import word_tags
+from dep2tag.ostag.model import load_model
 from dep2tag.ostag.parser import ParseOptions, Parser
 from dep2tag.ostag.parsing import parse_file
 from dep2tag.trees.grammar import parse_grammar
@@ -193,6 +194,15 @@ def test_words_lines_and_token_lists_parse_alike_in_memory(model, derivations):
 def test_options_that_cannot_be_served_are_refused(grammar, tmp_path, options, message):
     with pytest.raises(Dep2tagError, match=message):
         parsed(grammar, written(tmp_path / "text", AMBIGUOUS), tmp_path / "out", **options)
+
+
+def test_a_damaged_part_stops_the_run_and_is_not_blamed_on_a_sentence(model, text, tmp_path):
+    damaged = load_model(model)
+    del damaged.parts["generative"].arrays["pairs"]
+    damaged.save(tmp_path / "model")
+    with pytest.raises(Dep2tagError) as caught:
+        parsed(tmp_path / "model", text, tmp_path / "out", probabilities=True)
+    assert caught.value.reason == "the model is damaged: the array pairs is missing"
 
 
 def test_a_bad_model_or_grammar_gets_one_line(model, text, tmp_path, run):
