@@ -30,7 +30,7 @@ TREEBANKS = {
 
 
 def fixed_sampler(trees, scheme):
-    sampler = Sampler(FlatTreebank(trees), scheme, seed=1, fixed=True)
+    sampler = Sampler(FlatTreebank(trees), scheme, seed=1)
     # Room for every fragment there is, since `visits` never drops the unused ones.
     room = np.resize(sampler.cache.fragments, 2048)
     sampler.cache = sampler.cache._replace(fragments=room, buckets=np.zeros(4096, np.int32))

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dep2tag.kernels import kernel
+from dep2tag.kernels import flat_kernel
 from dep2tag.ostag.induction.fragments import (
     ABSENT,
     AUXILIARY,
@@ -61,7 +61,7 @@ def new_chart(largest_tree: int) -> Chart:
     return chart
 
 
-@kernel
+@flat_kernel
 def _add_edge(item: np.record, weight: float, one: int, other: int, mark: int) -> None:
     first = item.weight == 0
     item.weight += weight
@@ -69,13 +69,13 @@ def _add_edge(item: np.record, weight: float, one: int, other: int, mark: int) -
         item.one, item.other, item.mark = one, other, mark
 
 
-@kernel
+@flat_kernel
 def _clear(item: np.record, fragment: int, number: int) -> None:
     item.weight, item.fragment, item.node = 0.0, fragment, number
     item.one = item.other = item.mark = NONE
 
 
-@kernel
+@flat_kernel
 def _lay_out_cells(nodes: np.ndarray, places: np.ndarray, root: int, adjunction: bool) -> int:
     """Draw the slice variables, keep the old derivation and give the number of cells."""
     first = nodes[root].first
@@ -98,7 +98,7 @@ def _lay_out_cells(nodes: np.ndarray, places: np.ndarray, root: int, adjunction:
     return cells
 
 
-@kernel
+@flat_kernel
 def _fill_inside(nodes: np.ndarray, cache: Cache, chart: Chart, root: int, on_spine: bool) -> bool:
     """Table 1, bottom up. False if the chart is too small.
 
@@ -212,7 +212,7 @@ def _fill_inside(nodes: np.ndarray, cache: Cache, chart: Chart, root: int, on_sp
     return True
 
 
-@kernel
+@flat_kernel
 def _mark_sample(nodes: np.ndarray, chart: Chart, stack: np.ndarray, root: int) -> None:
     first = nodes[root].first
     for number in range(first, root + 1):
@@ -231,7 +231,7 @@ def _mark_sample(nodes: np.ndarray, chart: Chart, stack: np.ndarray, root: int) 
                 height += 1
 
 
-@kernel
+@flat_kernel
 def sample_blocked(
     nodes: np.ndarray,
     cache: Cache,

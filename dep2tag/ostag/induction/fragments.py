@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dep2tag.kernels import kernel
+from dep2tag.kernels import flat_kernel, kernel
 
 NONE = -1
 EVERY_CUT = -2
@@ -49,7 +49,7 @@ class Cache(NamedTuple):
     adjoin: np.ndarray  # [labels] the paper's mu
 
 
-@kernel
+@flat_kernel
 def bucket_of(fragments: np.ndarray, buckets: np.ndarray, rule: int, left: int, right: int) -> int:
     """Where the fragment stands, or would stand."""
     mask = len(buckets) - 1
@@ -62,7 +62,7 @@ def bucket_of(fragments: np.ndarray, buckets: np.ndarray, rule: int, left: int, 
     return bucket
 
 
-@kernel
+@flat_kernel
 def _log_base(rules: np.ndarray, fragments: np.ndarray, processes: np.ndarray, number: int) -> float:
     fragment = fragments[number]
     rule = rules[fragment.rule]
@@ -77,13 +77,13 @@ def _log_base(rules: np.ndarray, fragments: np.ndarray, processes: np.ndarray, n
     return math.log(own) + below
 
 
-@kernel
+@flat_kernel
 def refresh_base(cache: Cache) -> None:
     for number in range(FIRST_FRAGMENT, cache.size[0]):
         cache.fragments[number].log_base = _log_base(cache.rules, cache.fragments, cache.processes, number)
 
 
-@kernel
+@flat_kernel
 def forget(cache: Cache, size: int) -> None:
     """Drop the newest fragments, which must be unused. Last in, first out keeps the probe chains whole."""
     for number in range(cache.size[0] - 1, size - 1, -1):
@@ -92,7 +92,7 @@ def forget(cache: Cache, size: int) -> None:
     cache.size[0] = size
 
 
-@kernel
+@flat_kernel
 def _list_pile(
     nodes: np.ndarray, listed: np.ndarray, length: int, top: int, host_foot: int, on_spine: bool
 ) -> int:
@@ -112,7 +112,7 @@ def _list_pile(
     return length + 1
 
 
-@kernel
+@flat_kernel
 def _child_fragment(nodes: np.ndarray, child: int, own_foot: int) -> int:
     if child == NONE:
         return ABSENT
@@ -125,7 +125,7 @@ def _child_fragment(nodes: np.ndarray, child: int, own_foot: int) -> int:
     return nodes[child].fragment
 
 
-@kernel
+@flat_kernel
 def read_etrees(
     nodes: np.ndarray, cache: Cache, listed: np.ndarray, top: int, through: int, on_spine: bool
 ) -> int:
@@ -167,7 +167,7 @@ def read_etrees(
     return length
 
 
-@kernel
+@flat_kernel
 def tally(nodes: np.ndarray, cache: Cache, listed: np.ndarray, length: int, change: int) -> float:
     """Add the listed etrees to the counts (`change` 1) or take them out (-1); give their log probability.
 
@@ -200,7 +200,7 @@ def tally(nodes: np.ndarray, cache: Cache, listed: np.ndarray, length: int, chan
     return log_probability + math.log(product)
 
 
-@kernel
+@flat_kernel
 def count_all(
     nodes: np.ndarray, cache: Cache, listed: np.ndarray, roots: np.ndarray, on_spine: bool
 ) -> float:

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from dep2tag.kernels import kernel
+from dep2tag.kernels import flat_kernel
 from dep2tag.ostag.induction.fragments import EVERY_CUT, NONE, Cache, forget, read_etrees, tally
 
 
-@kernel
+@flat_kernel
 def _resample_mark(
     nodes: np.ndarray, cache: Cache, listed: np.ndarray, number: int, foot: int, on_spine: bool
 ) -> bool:
@@ -36,7 +36,7 @@ def _resample_mark(
     return False
 
 
-@kernel
+@flat_kernel
 def _compact(
     nodes: np.ndarray, cache: Cache, listed: np.ndarray, root: int, size: int, on_spine: bool
 ) -> None:
@@ -48,7 +48,7 @@ def _compact(
     tally(nodes, cache, listed, length, np.int64(1))
 
 
-@kernel
+@flat_kernel
 def sample_locally(
     nodes: np.ndarray,
     cache: Cache,

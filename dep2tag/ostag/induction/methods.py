@@ -4,7 +4,6 @@ from dataclasses import asdict, replace
 
 import msgspec
 
-from dep2tag.ostag.archive import Part
 from dep2tag.ostag.checkpoint import NO_CHECKPOINT, Checkpoint
 from dep2tag.ostag.em import Estimation
 from dep2tag.ostag.generative.model import GenerativeModel, Observation
@@ -21,14 +20,15 @@ from dep2tag.trees.phrase import Tree
 from dep2tag.trees.template import Kind, Node
 from dep2tag.workers import Workers
 
-BACKOFF = 0.02  # each context-free rule joins the sampled etrees, with this share of its count
+BACKOFF = 0.03  # each context-free rule joins the sampled etrees, with this share of its count
+DISCOUNT = 0.6  # of each auxiliary tree's count at each Goodman index
 EXPANSION = 0.3  # the share of an etree's count that the trees taken from it start EM with
-PRIOR = 0.3  # the weight of the starting counts in each iteration of EM
+PRIOR = 0.3  # the weight of the starting counts in EM; from 0.5 up, no word would count as seen once
 
 
 def scheme_of(options: InduceOptions) -> Scheme:
     adjunction = options.method == "tag"
-    return Scheme(adjunction, adjunction and options.spine, options.gibbs)
+    return Scheme(adjunction, adjunction and options.spine, options.gibbs, tsg_sweeps=2 * options.sweeps // 3)
 
 
 def sample_derivations(
@@ -43,7 +43,7 @@ def sample_derivations(
 def grammar_for(method: str, corpus: Corpus, sample: Sample) -> Grammar:
     if method == "pcfg":
         return build_grammar(corpus, {}, backoff=1.0)
-    etrees = to_tsg(sample)
+    etrees = to_tsg(sample, DISCOUNT)
     if method in ("tsg-expanded", "ostag"):
         auxiliary, remainders = expand(etrees)
         for etree, count in (remainders | auxiliary if method == "ostag" else remainders).items():
@@ -72,7 +72,7 @@ def build_model(
         about["em"] = msgspec.to_builtins(history)
         uses = generative.tree_counts()
         grammar = replace(grammar, counts={name: float(f"{uses[name]:.6g}") for name in grammar.templates})
-    return Model(grammar, {GENERATIVE: Part(*generative.to_arrays())}, about)
+    return Model(grammar, {GENERATIVE: generative.to_part()}, about)
 
 
 def _as_tree(node: Node) -> Tree:

@@ -6,7 +6,7 @@ from dep2tag.errors import Dep2tagError
 from dep2tag.ostag.generative.settings import Settings
 
 METHODS = ("pcfg", "tsg", "tsg-expanded", "ostag", "tag")
-SWEEPS = 200
+SWEEPS = 150
 EM_ITERATIONS = 3
 
 

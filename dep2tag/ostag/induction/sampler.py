@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -17,28 +17,34 @@ from dep2tag.ostag.induction.treebank import FlatTreebank
 from dep2tag.progress import SILENT, Progress
 
 _SWEEPS_A_REPORT = 10
+_OPENING_SWEEPS = 20
 _TREES_A_CALL = 2_000  # between calls, Python can show progress and answer Ctrl-C
-_FIRST_CONCENTRATION, _FIRST_EXPAND, _FIRST_ADJOIN = 100.0, 0.5, 0.2
+_FIRST_CONCENTRATION, _FIRST_EXPAND, _FIRST_ADJOIN = 100.0, 0.5, 0.1
 _FIRST_CUTS = 0.25  # etrees fall apart in far fewer sweeps than they grow in
-_FIXED_SWEEPS = 5  # the first state has no adjunction, and hyperparameters fitted to it would allow none
+_FIXED_SWEEPS = 5  # hyperparameters are not fitted to the random first state
+_SEEDING_SWEEPS = 10  # nor to one without adjunctions, since they would then allow none
 _PRIOR_SHAPE, _PRIOR_RATE = 1.0, 0.001  # a vague gamma prior on concentrations; the beta priors are flat
 _MARGIN = 1e-9  # keeps probabilities off 0 and 1
 
 
 @dataclass(frozen=True)
 class Scheme:
-    """Without adjunction the grammar is a TSG. `local` is the Gibbs sampler in place of the blocked one."""
+    """Without adjunction the grammar is a TSG. `local` is the Gibbs sampler in place of the blocked one.
+
+    Adjunction starts after `tsg_sweeps` at the latest; see `opening`.
+    """
 
     adjunction: bool = False
     on_spine: bool = False
     local: bool = False
+    tsg_sweeps: int = 0
 
 
 class Sampler:
     """A sweep depends on nothing but `state()`, the seed and its own number, so a run can be resumed."""
 
-    def __init__(self, treebank: FlatTreebank, scheme: Scheme, seed: int, fixed: bool = False) -> None:
-        self.treebank, self.scheme, self.seed, self.fixed = treebank, scheme, seed, fixed
+    def __init__(self, treebank: FlatTreebank, scheme: Scheme, seed: int) -> None:
+        self.treebank, self.scheme, self.seed = treebank, scheme, seed
         self.nodes = treebank.nodes.copy()
         free = (self.nodes["parent"] != NONE) & (self.nodes["alone"] == 0)
         self.nodes["cut"][free] = np.random.default_rng(seed).random(free.sum()) < _FIRST_CUTS
@@ -52,7 +58,7 @@ class Sampler:
             np.zeros(1 << capacity.bit_length(), np.int32),
             np.zeros(1, np.int64),
             np.zeros((len(treebank.labels), 2), fragments.PROCESS),
-            np.full(len(treebank.labels), _FIRST_ADJOIN if scheme.adjunction else 0.0),
+            np.zeros(len(treebank.labels)),
         )
         self.cache.fragments["kind"][fragments.FOOT] = AUXILIARY
         self.cache.processes["concentration"] = _FIRST_CONCENTRATION
@@ -60,6 +66,10 @@ class Sampler:
         self._chart = new_chart(treebank.largest_tree)
         self._listed = np.zeros(2 * treebank.largest_tree + 2, np.int64)
         self.recount()
+
+    @property
+    def adjoins(self) -> bool:
+        return bool(self.cache.adjoin.any())
 
     def recount(self) -> float:
         """Count the derivations afresh, which drops unused fragments. Give their log probability."""
@@ -70,14 +80,18 @@ class Sampler:
         return fragments.count_all(self.nodes, cache, self._listed, self.treebank.roots, self.scheme.on_spine)
 
     def sweep(self, advance: Callable[[float], None] = lambda amount: None) -> None:
-        random = np.random.default_rng([self.seed, 1 + len(self.log_likelihoods)])
-        if not self.fixed and len(self.log_likelihoods) >= _FIXED_SWEEPS:
-            self._resample_hyperparameters(random)
+        done = len(self.log_likelihoods)
+        random = np.random.default_rng([self.seed, 1 + done])
+        seeding = self.scheme.adjunction and 0 <= done - self.scheme.tsg_sweeps < _SEEDING_SWEEPS
+        if seeding:
+            self.cache.adjoin[:] = _FIRST_ADJOIN
+        elif done >= _FIXED_SWEEPS:
+            self.resample_hyperparameters(random)
         roots = random.permutation(self.treebank.roots)
         accepted = 0
         for start in range(0, len(roots), _TREES_A_CALL):
             some = roots[start : start + _TREES_A_CALL]
-            rest = (self._listed, some, self.scheme.adjunction, self.scheme.on_spine, _kernel_seed(random))
+            rest = (self._listed, some, self.adjoins, self.scheme.on_spine, _kernel_seed(random))
             if self.scheme.local:
                 accepted += sample_locally(self.nodes, self.cache, *rest)
             else:
@@ -86,7 +100,7 @@ class Sampler:
         self.accepted = accepted / len(roots)
         self.log_likelihoods.append(self.recount())
 
-    def _resample_hyperparameters(self, random: np.random.Generator) -> None:
+    def resample_hyperparameters(self, random: np.random.Generator) -> None:
         """Gibbs steps given sampled table counts; the concentrations' is that of Escobar and West (1995)."""
         processes = self.cache.processes
         draws = np.zeros((*processes.shape, 3), np.int64)
@@ -98,7 +112,7 @@ class Sampler:
         drawn = random.gamma(_PRIOR_SHAPE + tables - extra, 1 / (_PRIOR_RATE - np.log(fraction)))
         processes["concentration"] = np.maximum(drawn, _MARGIN)
         processes["expand"] = _beta(random, expanded, stopped)
-        if self.scheme.adjunction:
+        if self.adjoins:
             open_labels = self.nodes["label"][self.nodes["role"] <= SITE]
             stays = np.bincount(open_labels, minlength=len(processes))
             self.cache.adjoin[:] = _beta(random, totals[:, AUXILIARY], stays)
@@ -142,14 +156,33 @@ class Sampler:
         sample = Sample()
         for index, count in Counter(indices[roles == INITIAL_ROOT].tolist()).items():
             sample.initial[subtrees[index]] += count
-        occurrences = np.bincount(indices[roles <= SITE])
+        for index, count in Counter(
+            indices[roles <= SITE].tolist() if self.scheme.adjunction else ()
+        ).items():
+            sample.sites[subtrees[index]] += count
         for top in np.flatnonzero(roles == AUXILIARY_ROOT):
             site = top
             while feet[site] != NONE:
                 site = feet[site]
             sample.adjunctions[subtrees[indices[site]], subtrees[indices[top]]] += 1
-            sample.sites[subtrees[indices[site]]] = int(occurrences[indices[site]])
         return sample
+
+
+def opening(treebank: FlatTreebank, scheme: Scheme, seed: int, progress: Progress = SILENT) -> Sampler:
+    """The likelier of two short chains for a TAG: one without adjunction as yet, and one with it.
+
+    Early adjunction breaks up etrees that a TSG would find, and the chain is slow to mend them. Late
+    adjunction can miss even a frequent wrapping tree. Which is worse depends on the treebank.
+    """
+    late, early = Sampler(treebank, scheme, seed), Sampler(treebank, replace(scheme, tsg_sweeps=0), seed)
+    sweeps = min(_OPENING_SWEEPS, scheme.tsg_sweeps)
+    with progress.task("opening sweeps, with and without adjunction", 2 * sweeps) as advance:
+        for sampler in (late, early) * sweeps:
+            sampler.sweep(advance)
+    if sweeps and early.log_likelihoods[-1] > late.log_likelihoods[-1]:
+        late.restore(early.state())
+    progress.note(f"adjunction starts at sweep {1 if late.adjoins else scheme.tsg_sweeps + 1}")
+    return late
 
 
 def run_sampler(
@@ -160,8 +193,12 @@ def run_sampler(
     checkpoint: Checkpoint = NO_CHECKPOINT,
     progress: Progress = SILENT,
 ) -> Sampler:
-    sampler = Sampler(treebank, scheme, seed)
-    if saved := checkpoint.load():
+    saved = checkpoint.load()
+    if scheme.adjunction and not saved:
+        sampler = opening(treebank, scheme, seed, progress)
+    else:
+        sampler = Sampler(treebank, scheme, seed)
+    if saved:
         sampler.restore(saved)
     done = len(sampler.log_likelihoods)
     with progress.task("sweeps", sweeps) as advance:

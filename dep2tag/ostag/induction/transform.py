@@ -24,7 +24,7 @@ class Sample:
 
     initial: Counter[Node] = field(default_factory=Counter)
     adjunctions: Counter[tuple[Node, Node]] = field(default_factory=Counter)  # by site and auxiliary tree
-    sites: Counter[Node] = field(default_factory=Counter)  # how often each site in `adjunctions` occurs
+    sites: Counter[Node] = field(default_factory=Counter)  # how often each site occurs
 
     def auxiliary(self) -> Counter[Node]:
         counts: Counter[Node] = Counter()
@@ -59,17 +59,25 @@ def without_cycles(sample: Sample) -> Sample:
     return Sample(sample.initial, kept, sample.sites)
 
 
-def to_tsg(sample: Sample) -> dict[Node, float]:
-    """Initial trees with counts. Normalised by root symbol, they are the refined TAG's probabilities."""
-    return _Splitter(without_cycles(sample)).run()
+def to_tsg(sample: Sample, discount: float = 0.0) -> dict[Node, float]:
+    """Initial trees with counts. Normalised by root symbol, they are the refined TAG's probabilities.
+
+    Most sites are too rare to have met the trees that may adjoin there. So `discount` is taken off the count
+    of each tree at each site, and goes to a plain copy of the tree, which fits over any initial tree.
+    """
+    return _Splitter(without_cycles(sample), discount).run()
 
 
 class _Splitter:
-    def __init__(self, sample: Sample) -> None:
+    def __init__(self, sample: Sample, discount: float) -> None:
         self.sample = sample
-        self.adjoined: dict[Node, dict[Node, int]] = {}
+        self.adjoined: dict[Node, dict[Node, float]] = {}
+        self.anywhere: dict[Node, float] = defaultdict(float)
         for (site, tree), count in sample.adjunctions.items():
-            self.adjoined.setdefault(site, {})[tree] = count
+            if count > discount:
+                self.adjoined.setdefault(site, {})[tree] = count - discount
+            if discount:
+                self.anywhere[tree] += min(count, discount)
         self.slots: dict[tuple[Node, Node | None], Node] = {}
         self.unfilled: deque[tuple[Node, Node | None]] = deque()
 
@@ -81,6 +89,8 @@ class _Splitter:
             total = sum(weight for _, weight in choices)
             for choice, weight in choices:
                 tsg[choice] += count * weight / total
+        for tree, weight in self.anywhere.items():
+            tsg[self._split(tree, replace(tree, kind=Kind.SLOT, children=()))] += weight
         while self.unfilled:
             site, at_foot = self.unfilled.popleft()
             for choice, weight in self._choices(site, at_foot):

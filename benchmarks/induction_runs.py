@@ -1,0 +1,134 @@
+"""The measurements behind `benchmarks.induction`. Each gives plain data, so that it can be kept as JSON."""
+
+import resource
+import statistics
+import time
+from collections import Counter
+from dataclasses import replace
+from pathlib import Path
+
+from dep2tag.ostag.checkpoint import Checkpoint
+from dep2tag.ostag.generative.shapes import side_of
+from dep2tag.ostag.induction.corpus import Corpus
+from dep2tag.ostag.induction.methods import build_model, sample_derivations, scheme_of
+from dep2tag.ostag.induction.options import InduceOptions
+from dep2tag.ostag.induction.sampler import Sampler, opening
+from dep2tag.ostag.induction.transform import Sample, spine, without_cycles
+from dep2tag.ostag.model import Model
+from dep2tag.ostag.parser import Parser
+from dep2tag.scoring import Counts, score_sentence
+from dep2tag.trees.derivation import ADJOIN
+from dep2tag.trees.phrase import Tree
+from dep2tag.trees.template import Kind, Node, Template
+
+SHORT = 40
+
+
+def sampled(corpus: Corpus, options: InduceOptions, state: Path) -> dict:
+    """Run the sampler, and leave its last state at `state` for the methods that share it."""
+    checkpoint = Checkpoint(state)
+    if not options.gibbs and not checkpoint.load():
+        scheme = scheme_of(options)
+        start = opening(corpus.flat, scheme, options.seed) if scheme.adjunction else None
+        if not (start and start.adjoins):  # until adjunction starts, every blocked sampler runs one chain
+            first = InduceOptions("tsg", max(scheme.tsg_sweeps, 1), seed=options.seed)
+            start = sample_derivations(corpus, first, Checkpoint(state.with_name(f"start-{options.seed}")))
+        checkpoint.save(start.state())
+    sampler = sample_derivations(corpus, options, checkpoint)
+    sample = sampler.sample()
+    return {
+        "log_likelihood": sampler.log_likelihoods[-1],
+        "initial": len(sample.initial),
+        "auxiliary": len(sample.auxiliary()),
+        "dropped": sample.adjunctions.total() - without_cycles(sample).adjunctions.total(),
+        "adjunctions": [
+            {"count": count, "on_spine": bool(spine(site)), **described(Template(tree))}
+            for (site, tree), count in sample.adjunctions.items()
+        ],
+    }
+
+
+def evaluated(corpus: Corpus, options: InduceOptions, state: Path, dev: list[Tree]) -> dict:
+    sample = Sample()
+    if options.method != "pcfg":
+        sample = sample_derivations(corpus, options, Checkpoint(state)).sample()
+    start = time.process_time()
+    model = build_model(corpus, sample, options)
+    return {
+        "build_seconds": time.process_time() - start,
+        "megabytes": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024,
+        "templates": len(model.grammar.templates),
+        "rules": goodman_rules(model),
+        **parsed(model, dev),
+    }
+
+
+def parsed(model: Model, dev: list[Tree]) -> dict:
+    parser = Parser(model)
+    parser.parse(dev[0].words()[:1])  # kernels and tables are made on first use
+    every, short, fallbacks, seconds = Counts(), Counts(), 0, []
+    used: Counter[tuple[str, bool]] = Counter()
+    for gold in dev:
+        words = [word.replace("-LRB-", "(").replace("-RRB-", ")") for word in gold.words()]
+        start = time.process_time()
+        result = parser.parse(words)
+        seconds.append((len(words), time.process_time() - start))
+        counts = score_sentence(gold, result.tree)
+        every += counts
+        short += counts if len(words) <= SHORT else Counts()
+        fallbacks += result.derivation.fallback
+        steps = result.derivation.etrees
+        for step in steps:
+            if step.operation == ADJOIN and not result.derivation.fallback:
+                used[
+                    step.template, result.templates[steps[step.parent].template].is_on_spine(step.address)
+                ] += 1
+    return {
+        "f1": every.f1,
+        "f1_short": short.f1,
+        "fallbacks": fallbacks,
+        "seconds": seconds,
+        "adjunctions": [
+            {"count": count, "on_spine": on_spine, **described(model.grammar.templates[name])}
+            for (name, on_spine), count in used.items()
+        ],
+    }
+
+
+def described(auxiliary: Template) -> dict:
+    """`side` is where its words go. A word is fixed, so `lexical` trees have one, and `full` ones no slot."""
+    kinds = {node.kind for node in auxiliary.nodes.values()}
+    return {
+        "text": auxiliary.text,
+        "label": "@" * auxiliary.root.added + auxiliary.root.symbol,
+        "side": side_of(auxiliary).name,
+        "sister": auxiliary.root.added,
+        "lexical": Kind.WORD in kinds,
+        "full": Kind.WORD in kinds and Kind.SLOT not in kinds,
+        "depth": _depth(auxiliary.root),
+    }
+
+
+def _depth(node: Node) -> int:
+    return 1 + max(map(_depth, node.children)) if node.children else 0
+
+
+def goodman_rules(model: Model) -> int:
+    """One rule for each etree and each distinct subtree inside one, and one for each word of a `(TAG <>)`."""
+    templates = model.grammar.templates.values()
+    inner = {node for template in templates for node in list(template.nodes.values())[1:] if node.children}
+    return len(templates) + len(inner) + len(model.grammar.lexicon)
+
+
+def scaling(corpus: Corpus, options: InduceOptions) -> dict:
+    """CPU seconds a sweep, on a tenth of the trees and on all. They take turns, so that noise hits both."""
+    scheme = replace(scheme_of(options), tsg_sweeps=0)
+    corpora = {"tenth": Corpus(corpus.trees[::10]), "all": corpus}
+    samplers = {name: Sampler(part.flat, scheme, options.seed) for name, part in corpora.items()}
+    seconds: dict[str, list[float]] = {name: [] for name in samplers}
+    for _ in range(12):
+        for name, sampler in samplers.items():
+            start = time.process_time()
+            sampler.sweep()
+            seconds[name].append(time.process_time() - start)
+    return {name: statistics.median(times[3:]) for name, times in seconds.items()}
