@@ -56,8 +56,8 @@ class Tables(NamedTuple):
 class Lattice(NamedTuple):
     """`widths` is by sequence. A unit, one place in a sequence, has seeds, or a node's mark and top cell.
 
-    `allowed` is the coarse pass's posteriors, (cells, roles), or one row for all cells. A role with 0 is
-    barred. An item whose share of its role's posterior seems to be below `beam` is pruned.
+    `rows` gives each cell a row of `allowed`, which has a posterior for each role. A role with 0 is barred,
+    and an item is pruned if its share of its role's posterior seems to be below `beam`.
     """
 
     widths: np.ndarray
@@ -66,6 +66,7 @@ class Lattice(NamedTuple):
     clues: np.ndarray  # bits, of which a seed may need some
     seed_starts: np.ndarray
     seeds: np.ndarray
+    rows: np.ndarray
     allowed: np.ndarray
     beam: float
 
@@ -176,7 +177,7 @@ def _entering_edges(
 ) -> int:
     """List the edges from other cells, and make their items. Give their number, or -1 if there is no room."""
     cell = base + cell_at(start, end)
-    allowed = lattice.allowed[min(cell, len(lattice.allowed) - 1)]
+    allowed = lattice.allowed[lattice.rows[cell]]
     if end - start == 1:
         return _unit_edges(tables, lattice, chart, allowed, cell, first_unit + start)
     return _binary_edges(tables, chart, allowed, base, start, end)
@@ -290,8 +291,8 @@ def _binary_edges(tables: Tables, chart: Chart, allowed: np.ndarray, base: int, 
 
 @flat_kernel
 def _inner_edges(tables: Tables, lattice: Lattice, chart: Chart, cell: int, count: int) -> int:
-    """List the edges within a cell after `count` others, and put `where` back at rest. Give the total or -1."""
-    allowed = lattice.allowed[min(cell, len(lattice.allowed) - 1)]
+    """List the edges within a cell after `count` others, and clear `where`. Give the total, or -1."""
+    allowed = lattice.allowed[lattice.rows[cell]]
     items, edges, where, firsts, stacks = chart.items, chart.edges, chart.where, chart.firsts, chart.stacks
     rules, starts, first_edges, stack_of = (
         tables.unary,
@@ -362,7 +363,7 @@ def _add_entering(chart: Chart, cell: int, entering: int) -> None:
 
 @flat_kernel
 def _sum_up(chart: Chart, cell: int, entered: int) -> None:
-    """Pass on within a cell what is pending, until nothing is. Rescale it, and copy its sums to `pending`."""
+    """Pass on what is pending within a cell, until nothing is. Rescale, and copy the sums to `pending`."""
     items, edges, pending, improved = chart.items, chart.edges, chart.pending, chart.improved
     first, size = chart.firsts[cell], chart.firsts[cell + 1] - chart.firsts[cell]
     for place in range(size):
@@ -399,7 +400,7 @@ def _sum_up(chart: Chart, cell: int, entered: int) -> None:
 def _find_weak(tables: Tables, lattice: Lattice, chart: Chart, cell: int) -> None:
     """Set `weak`. An item's merit, its pending sum times its prior, is weighed against the best of its role."""
     items, weak, best, roles, priors = chart.items, chart.weak, chart.merits, tables.roles, tables.priors
-    allowed = lattice.allowed[min(cell, len(lattice.allowed) - 1)]
+    allowed = lattice.allowed[lattice.rows[cell]]
     first, size = chart.firsts[cell], chart.firsts[cell + 1] - chart.firsts[cell]
     for is_second_round in range(2 if lattice.beam > 0 else 0):
         for place in range(size):

@@ -1,6 +1,7 @@
 """The labels that the coarse and the fine pass share, and how a fine symbol relates to one of them."""
 
 from enum import IntEnum
+from functools import cached_property
 
 import numpy as np
 
@@ -56,6 +57,20 @@ class Labels:
         return np.array(
             [2 * numbers.get(label[0], -1) + label[1] if label else -1 for label in labels], np.int64
         )
+
+    @cached_property
+    def roles_below(self) -> np.ndarray:
+        """The roles that fit some children of a derived tree's node, and in the next row all of them.
+
+        The first row is that of the label's code without its flag. The last two are for unknown labels.
+        """
+        shape = (self.count + len(self._category_numbers) + 1, 2, len(Extent), self.count)
+        fits = np.zeros(shape, np.float32)
+        fits[:, :, Extent.FREE, 0] = fits[:, :, Extent.NODE, : len(self.of_tag)] = 1
+        for number, category in self._category_of.items():
+            for row in (number, self._category_numbers[category]):
+                fits[row, 0, Extent.LEFT_TREE :, number] = fits[row, 1, Extent.NODE, number] = 1
+        return fits.reshape(-1, self.roles)
 
     def marks(self, symbol: str, added: bool) -> tuple[int, int]:
         """The two codes that a template's node answers to."""

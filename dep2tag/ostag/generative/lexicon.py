@@ -11,7 +11,7 @@ from dep2tag.trees.template import Kind
 
 TEMPLATE_BACKOFF = 5.0  # the weight of a template's count of distinct words
 NEW_TAG_COUNT = 0.3  # shared out among the tags that a known word might yet be seen with
-# Guesses that are too unlikely to matter get no probability, which makes an unpruned chart many times smaller.
+# Guesses too unlikely to matter get no probability, which makes an unpruned chart many times smaller.
 LEAST_NEW_TAG = 0.003  # as a share of a word's uses
 FREQUENCY_BANDS = 9  # each twice the one before; the last is too frequent for any new tag
 LEAST_OPEN_COUNT, LEAST_OPEN_SHARE = 2.5, 0.002  # a template below both, of its tag, keeps to its own words

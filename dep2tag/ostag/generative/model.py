@@ -222,7 +222,7 @@ class GenerativeModel:
         return self._parser.expected_counts(observations, prune)
 
     def prefix_log_probabilities(self, words: Sequence[str]) -> list[float]:
-        """For each length from 0 up, the log probability that a sentence starts with that many of the words."""
+        """For each length from 0 up, the log probability that a sentence starts with so many of these."""
         return self._prefix_parser.log_probabilities(words)
 
     def surprisal(self, words: Sequence[str]) -> list[float | None]:

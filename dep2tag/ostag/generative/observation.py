@@ -18,6 +18,7 @@ class Outline(NamedTuple):
     The flag tells an added node in a derived tree, and a preterminal in a flattened one.
     """
 
+    cells: int
     widths: np.ndarray
     below: np.ndarray
     clues: np.ndarray
@@ -44,7 +45,14 @@ class Observation:
         root = self.tree if self.derived else self.tree.flattened()
         outliner.add(Tree("", [Tree(root.category, root.children)]), empty_clues(root))
         widths, below = np.array(outliner.widths, np.int64), np.array(outliner.below, np.int64)
-        return Outline(widths, below, np.array(outliner.clues, np.int64), outliner.labels, outliner.leaves)
+        return Outline(
+            outliner.cells,
+            widths,
+            below,
+            np.array(outliner.clues, np.int64),
+            outliner.labels,
+            outliner.leaves,
+        )
 
     def crossing(self) -> np.ndarray:
         """Whether each span crosses a bracket, by start and end."""

@@ -203,16 +203,15 @@ class Parser:
                 seeds.append(word.seeds)
             sizes[unit + 1] = len(seeds[-1])
         marks = self.labels.tree_marks(outline.labels)
-        lattice = Lattice(
-            outline.widths,
-            outline.below,
-            marks,
-            outline.clues,
-            np.cumsum(sizes),
-            _joined(seeds),
-            self._anything,
-            0.0,
-        )
+        rows, allowed = np.zeros(outline.cells, np.int64), self._anything
+        if observation.derived:
+            allowed, nodes = self.labels.roles_below, outline.below >= 0
+            rows[outline.below[nodes]] = marks[nodes] // 2 * 2
+            cells = outline.widths * (outline.widths + 1) // 2
+            rows = np.repeat(rows[cells.cumsum() - 1], cells)
+            rows[outline.below[nodes]] += 1
+        units = outline.below, marks, outline.clues, np.cumsum(sizes)
+        lattice = Lattice(outline.widths, *units, _joined(seeds), rows, allowed, 0.0)
         filled = weighted.fill(lattice)
         return filled if filled.goal >= 0 else None, np.array(terminals)
 
@@ -224,19 +223,12 @@ def _reading_of(observation: Observation) -> Reading:
 
 
 def sentence_lattice(seeds: Sequence[np.ndarray], allowed: np.ndarray, beam: float = 0) -> Lattice:
-    nothing = np.full(len(seeds), -1, np.int64)
-    clues = np.full(len(seeds), ALL_CLUES, np.int64)
-    starts = np.cumsum([0, *map(len, seeds)], dtype=np.int64)
-    return Lattice(
-        np.array([len(seeds)], np.int64),
-        nothing,
-        nothing,
-        clues,
-        starts,
-        _joined(seeds),
-        allowed,
-        float(beam),
-    )
+    """`allowed` has a row for each cell, or one for all."""
+    size = len(seeds)
+    nothing, clues = np.full(size, -1, np.int64), np.full(size, ALL_CLUES, np.int64)
+    units = nothing, nothing, clues, np.cumsum([0, *map(len, seeds)], dtype=np.int64)
+    rows = np.arange(size * (size + 1) // 2, dtype=np.int64).clip(max=len(allowed) - 1)
+    return Lattice(np.array([size], np.int64), *units, _joined(seeds), rows, allowed, float(beam))
 
 
 def _joined(seeds: Sequence[np.ndarray]) -> np.ndarray:

@@ -151,7 +151,7 @@ class WeightedRules:
         return entries.take(np.argsort(keys, kind="stable")), starts
 
     def fill(self, lattice: Lattice) -> Filled:
-        cells = int((lattice.widths * (lattice.widths + 1)).sum()) // 2
+        cells = len(lattice.rows)
         chart = getattr(self._local, "chart", None) or self._new_chart(FIRST_ROOM)
         while True:
             self._local.chart = None  # an unfinished chart is not at rest
