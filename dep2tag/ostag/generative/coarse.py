@@ -70,7 +70,7 @@ class CoarseParser:
         """The posterior of each role in each cell of the fine chart, (cells, roles); 0 if it is pruned."""
         size = len(inside) - 1
         alive = np.zeros((size + 1, size + 1, self.labels.count), np.float32)
-        _outside(self.pcfg, inside, np.zeros(inside.shape), threshold, alive)
+        _outside(self.pcfg, inside, np.zeros(inside.shape), float(threshold), alive)
         allowed = np.zeros((size * (size + 1) // 2, len(Extent), self.labels.count), np.float32)
         allowed[:, Extent.FREE, 0] = 1
         _spread_roles(alive, self.pcfg.nullable, allowed)

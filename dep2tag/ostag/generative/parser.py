@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dep2tag.ostag.generative.chart import SEED, Lattice
 from dep2tag.ostag.generative.clues import ALL_CLUES
 from dep2tag.ostag.generative.coarse import CoarseParser
 from dep2tag.ostag.generative.counts import Counts, summed, totals
 from dep2tag.ostag.generative.labels import Extent
 from dep2tag.ostag.generative.lexicon import Lexicon
 from dep2tag.ostag.generative.observation import Observation
+from dep2tag.ostag.generative.records import SEED, Lattice
 from dep2tag.ostag.generative.rules import Reading
 from dep2tag.ostag.generative.settings import MAX_PARSE_WORDS
 from dep2tag.ostag.generative.structure import Structure
@@ -23,17 +23,10 @@ MIN_RULES_TO_PRUNE = 2_000  # a smaller grammar is parsed exactly, and its count
 MAX_CACHED_SEEDS = 4_000_000
 UNUSED_TREE_COUNT = 0.05  # keeps every template in the coarse grammar
 RARE_TREE_COUNT = 4  # a template seen less often is needed in new text less than its count suggests
+NODE_BEAM = 1e-4  # the least posterior of a node in the coarse pass
+ITEM_BEAM, NARROWEST_ITEM_BEAM = 5e-5, 1e-3  # the least estimated posterior of an item
+WIDENINGS = (1, 1e-1, 1e-2, 1e-4, 1e-7, 0)
 FULL_BEAM_WORDS = 20  # past this length the beam on items narrows with the number of cells
-
-
-class Beam(NamedTuple):
-    """The least posterior of a node in the coarse pass, and the least estimated posterior of an item."""
-
-    node: float
-    item: float
-
-
-BEAMS = (Beam(1e-4, 5e-5), Beam(1e-6, 1e-7), Beam(1e-9, 1e-11), Beam(0, 0))
 
 
 class Word(NamedTuple):
@@ -116,23 +109,21 @@ class Parser:
         self, words: list[Word], reading: Reading, prune: bool, crossing: np.ndarray | None = None
     ) -> Filled | None:
         """A chart with a parse, from the narrowest beam that has one. `crossing` is by start and end."""
-        weighted = self.weighted(reading)
+        weighted, seeds = self.weighted(reading), [word.seeds for word in words]
         if not (prune and words and len(weighted.rules) >= MIN_RULES_TO_PRUNE):
             allowed = self._anything if crossing is None else self._uncrossed(crossing)
-            filled = weighted.fill(sentence_lattice([word.seeds for word in words], allowed))
+            filled = weighted.fill(sentence_lattice(seeds, allowed))
             return filled if filled.goal >= 0 else None
         if crossing is None:
             crossing = np.zeros((len(words) + 1, len(words) + 1), np.bool_)
         inside = self.coarse.inside(np.array([word.by_tag for word in words]), crossing)
         if inside is None:
             return None
-        seeds = [word.seeds for word in words]
-        narrowing = max(1, len(words) / FULL_BEAM_WORDS) ** 2
-        for beam in BEAMS:
+        item_beam = min(ITEM_BEAM * max(1, len(words) / FULL_BEAM_WORDS) ** 2, NARROWEST_ITEM_BEAM)
+        for widening in WIDENINGS:
+            allowed = self.coarse.allowed(inside, NODE_BEAM * widening)
             try:
-                filled = weighted.fill(
-                    sentence_lattice(seeds, self.coarse.allowed(inside, beam.node), beam.item * narrowing)
-                )
+                filled = weighted.fill(sentence_lattice(seeds, allowed, item_beam * widening))
             except NoRoom:
                 break
             if filled.goal >= 0:

@@ -8,9 +8,10 @@ import numpy as np
 
 from dep2tag.errors import Dep2tagError
 from dep2tag.ostag.generative import chart as kernels
-from dep2tag.ostag.generative.chart import BINARY, EDGE, ITEM, LIVE, STACK, UNARY, Chart, Lattice, Tables
+from dep2tag.ostag.generative import records
 from dep2tag.ostag.generative.counts import totals
 from dep2tag.ostag.generative.masses import masses, outside_sums
+from dep2tag.ostag.generative.records import BINARY, EDGE, ITEM, LIVE, STACK, UNARY, Chart, Lattice, Tables
 from dep2tag.ostag.generative.rules import NONE, Action, Rules
 
 PRIOR_ROUNDS = 20
@@ -138,7 +139,7 @@ class WeightedRules:
         entries["right"] = np.concatenate([empty_right[by_left], np.full(len(by_right), -1)])
         details = rules["detail"][chosen]
         pushes, pops, shows = (action[chosen] == kind for kind in (Action.WRAP, Action.UNWRAP, Action.SHOW))
-        entries["move"] = np.select([pushes, pops], [kernels.PUSH, kernels.POP], kernels.PLAIN)
+        entries["move"] = np.select([pushes, pops], [records.PUSH, records.POP], records.PLAIN)
         entries["stored"] = np.where(pops, children, entries["parent"])
         entries["parent"] = np.select([pushes, pops], [details, children], entries["parent"])
         entries["role"] = self.compiled.roles[entries["parent"]]

@@ -1,0 +1,164 @@
+"""The generative parser: accuracy, speed, what pruning costs, EM, and how time grows with length.
+
+    python -m benchmarks.generative [PART...] [--work DIR] [--every N]
+
+With --work, converted folders and models are kept there and not made again.
+"""
+
+import argparse
+import json
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.common import Run, dep2tag, row, yardstick
+from benchmarks.heads import head_agreement
+from benchmarks.parsing import ROWS, dev_set
+from dep2tag.corpora.brackets import read_trees
+from dep2tag.corpora.folder import TREES, read_derivations
+from dep2tag.evaluation import evaluate
+from dep2tag.ostag.generative.model import GenerativeModel
+from dep2tag.ostag.generative.settings import ADJUNCTION_MODELS
+from dep2tag.ostag.model import load_model
+from dep2tag.ostag.weighting import generative_model
+from dep2tag.scoring import Counts, score_sentence
+from dep2tag.trees.grammar import parse_grammar
+from dep2tag.trees.replay import derive
+
+SHORT = 20
+LENGTHS = (20, 40, 80, 160)
+WRAPPING_GRAMMAR = """
+a1 2 (S NP! (VP (V <>) NP!))
+a2 1 (S NP! (VP (V <>)))
+a3 4 (NP (N <>))
+a4 1 (NP NP! S!)
+a5 2 (PP (P <>) NP!)
+a6 2 (Q <>)
+b1 1 (NP NP* PP!)
+b2 1 (VP VP* PP!)
+b3 1 (NP Q! NP*)
+b4 1 (NP Q! NP* Q!)
+b5 1 (VP Q! (VP VP* NP!) Q!)
+b6 1 (S NP! (VP Q! S*) PP!)
+"""
+
+
+def trained(name: str, work: Path, *options: object) -> Path:
+    model = work / ("".join(map(str, [name, "-generative", *options])) + ".model")
+    if not model.exists():
+        dep2tag("train", ROWS[name].converted(work / name), "--generative", "-o", model, *options)
+    return model
+
+
+def parse_dev(title: str, name: str, model: Path, work: Path) -> None:
+    folder, text, gold = dev_set(name, work)
+    parsed, first = model.with_suffix(".parsed"), work / "first.txt"
+    first.write_text(text.read_text(encoding="utf-8").split("\n")[0], encoding="utf-8")
+    dep2tag("parse", model, first, "--generative", "-o", "-")  # compiles the kernels
+    run = dep2tag("parse", model, text, "--generative", "--jobs", 1, "-o", parsed)
+    report = json.loads((parsed / "report.json").read_bytes())
+    scores = evaluate(gold, parsed / TREES)["f1"], head_agreement(folder, parsed).heads
+    row(title, *scores, f"{report['fallbacks']} of {report['sentences']}", *costs(run))
+
+
+def costs(run: Run) -> tuple[float, float, int]:
+    return run.cpu_seconds, run.cpu_seconds / yardstick().cpu_seconds, round(run.megabytes)
+
+
+def header(*titles: str) -> None:
+    print()
+    row(*titles)
+    row(*["---"] * len(titles))
+
+
+def parsing_header(title: str) -> None:
+    header(title, "F1", "heads", "fallbacks", "parsing, CPU s", "yardsticks", "MB")
+
+
+def models(work: Path, every: int) -> None:
+    parsing_header("--adjunction")
+    for adjunction in reversed(ADJUNCTION_MODELS):
+        parse_dev(adjunction, "ewt", trained("ewt", work, "--adjunction", adjunction), work)
+
+
+def converted(work: Path, every: int) -> None:
+    parsing_header("trained on")
+    for name in ("ewt-from-1000", "hdtb"):
+        parse_dev(name, name, trained(name, work), work)
+
+
+def em(work: Path, every: int) -> None:
+    """One whole `train` with one pass, so the figure also holds reading, counting and compiling the rules."""
+    model, folder = work / "ewt-em.model", ROWS["ewt"].converted(work / "ewt")
+    small = ROWS["ewt-1000"].converted(work / "ewt-1000")
+    dep2tag(
+        "train", small, "--generative", "--iterations", 1, "--jobs", 1, "-o", model
+    )  # compiles the kernels
+    run = dep2tag("train", folder, "--generative", "--iterations", 1, "--jobs", 1, "-o", model)
+    header("training", "CPU s", "yardsticks", "MB")
+    row("with one pass of EM over the trees", *costs(run))
+    parsing_header("trained")
+    parse_dev("with that pass", "ewt", model, work)
+
+
+def pruning(work: Path, every: int) -> None:
+    model = generative_model(load_model(trained("ewt", work, "--adjunction", "node")))
+    folder, _, gold = dev_set("ewt", work)
+    pairs = zip((each.words for each in read_derivations(folder)), read_trees(gold), strict=True)
+    short = [(words, tree) for words, tree in pairs if len(words) <= SHORT][::every]
+    model.parse(short[0][0])
+    header(f"{len(short)} sentences of up to {SHORT} words", "F1", "with a worse derivation", "CPU s")
+    best: list[float] = []
+    for prune in (False, True):
+        start, total, scores = time.process_time(), Counts(), []
+        for words, tree in short:
+            found, _ = model.parse(words, prune=prune)
+            parsed = derive(found[0][1], words, model.grammar.templates).flattened() if found else None
+            total += score_sentence(tree, parsed)
+            scores.append(found[0][0] if found else -np.inf)
+        best = best or scores
+        worse = int(np.sum(np.array(scores) < np.array(best) - 1e-6))
+        row("pruned" if prune else "unpruned", total.f1, worse, time.process_time() - start)
+
+
+def growth(work: Path, every: int) -> None:
+    """Every leaf takes any word, so every cell is full."""
+    model = GenerativeModel.from_grammar(parse_grammar(WRAPPING_GRAMMAR))
+    words = ["word"] * max(LENGTHS)
+    seconds = []
+    for length in LENGTHS:
+        times = []
+        for _ in range(4):  # the first may compile, or find its chart too small
+            start = time.process_time()
+            found, _ = model.parse(words[:length], prune=False)
+            times.append(time.process_time() - start)
+            assert found
+        seconds.append(min(times))
+    header(*(f"{length} words, ms" for length in LENGTHS), "fitted exponent")
+    row(*(1000 * each for each in seconds), float(np.polyfit(np.log(LENGTHS), np.log(seconds), 1)[0]))
+
+
+PARTS = {part.__name__: part for part in (models, converted, em, pruning, growth)}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(PARTS)}; default: all")
+    parser.add_argument("--work", type=Path, metavar="DIR")
+    parser.add_argument(
+        "--every", type=int, default=1, metavar="N", help="in `pruning`, take each Nth sentence"
+    )
+    arguments = parser.parse_args()
+    if unknown := set(arguments.parts) - set(PARTS):
+        parser.error(f"no part is named {min(unknown)}")
+    with tempfile.TemporaryDirectory() as scratch:
+        work = arguments.work or Path(scratch)
+        work.mkdir(parents=True, exist_ok=True)
+        for name in arguments.parts or PARTS:
+            PARTS[name](work, arguments.every)
+
+
+if __name__ == "__main__":
+    main()
