@@ -2,8 +2,7 @@
 
 import heapq
 import math
-from collections import Counter
-from collections.abc import Iterator
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -17,8 +16,9 @@ from dep2tag.corpora.folder import complete
 from dep2tag.corpora.supertags import conllu_text
 from dep2tag.corpora.treebank import Item
 from dep2tag.errors import Dep2tagError, Skipped
-from dep2tag.extract.analysis import Analysis, Ranked
+from dep2tag.extract.analysis import Ranked
 from dep2tag.output import output_folder
+from dep2tag.rules.profile import Profile
 from dep2tag.trees.sentence import dependents_of
 from dep2tag.workers import Workers
 
@@ -26,9 +26,12 @@ DEPENDENCIES = "sentences.conllu"
 DRAFTS = "drafts.mrg"
 FILES = [DEPENDENCIES, DRAFTS]
 
-_FIXED_COST = 4  # opening a sentence costs as much as this many words
-_LEFT_AFTER_ONE = 0.5  # of what a construction can teach, once one example of it is picked
-_LEAST_DOUBT = 0.01
+Construction = tuple[object, ...]
+
+_FIXED_COST = 3  # opening a sentence costs as much as this many words
+_LEFT_AFTER_ONE = 0.2  # of what a construction can teach, once one example of it is picked
+_LEAST_DOUBT = 0.03
+_SHARING = 0.7  # below 1, a doubtful word with many dependents counts for more
 _SHORTLIST = 50_000
 
 
@@ -36,9 +39,9 @@ _SHORTLIST = 50_000
 class _Candidate:
     number: int
     words: tuple[str, ...]
-    doubts: dict[str, float]  # by construction
+    doubts: dict[Construction, float]
 
-    def worth(self, values: dict[str, float]) -> float:
+    def worth(self, values: dict[Construction, float]) -> float:
         gain = sum(values[construction] * doubt for construction, doubt in self.doubts.items())
         return gain / (len(self.words) + _FIXED_COST)
 
@@ -46,7 +49,7 @@ class _Candidate:
 @dataclass
 class _Survey:
     candidates: list[_Candidate]
-    doubts: Counter[str]
+    doubts: Counter[Construction]
     skipped: list[Skipped]
     sentences: int = 0
 
@@ -105,39 +108,44 @@ def _survey(converter: Converter, items: list[Item]) -> _Survey:
     for item, result in zip(items, converter.convert(items), strict=True):
         if isinstance(result, Skipped):
             survey.skipped.append(result)
-        elif not item.has_tree and not converter.rules.has_seen(result.derivation.words):
-            doubts: dict[str, float] = {}
-            for construction, doubt in _doubts(result, converter):
-                doubts[construction] = max(doubt, doubts.get(construction, 0))
-                survey.doubts[construction] += doubt  # type: ignore[assignment]
+        elif result.guess and not converter.rules.has_seen(result.derivation.words):
+            doubts = _doubts(result.guess, converter.rules.profile)
+            survey.doubts.update(doubts)
             survey.candidates.append(_Candidate(item.number, tuple(result.derivation.words), doubts))
     return survey
 
 
-def _doubts(result: Converted, converter: Converter) -> Iterator[tuple[str, float]]:
-    """Each link of the input as a construction, with the chance that it was converted wrongly."""
-    profile, tokens = converter.rules.profile, result.sentence.tokens
-    dependents = dependents_of(result.sentence.heads)
-    guess = result.guess or Ranked(Analysis(result.sentence, [], []))
-    scores = {
-        token.id: score
-        for token, score in zip(guess.analysis.sentence.tokens, guess.token_scores, strict=False)
-    }
-    for token in tokens:
-        head = tokens[token.head - 1] if token.head else token
-        doubt = max(_LEAST_DOUBT, 1 - math.exp(scores.get(token.id, -1)))
-        link = f"{profile.coarse_label(token.deprel)} {profile.coarse_tag(token)}"
-        yield f"{link} {profile.coarse_tag(head)} {token.id < token.head} {bool(dependents[token.id])}", doubt
-        for dependent in dependents[token.id]:
-            yield (
-                f"{link} > {profile.coarse_label(tokens[dependent - 1].deprel)}",
-                doubt / len(dependents[token.id]),
-            )
+def _doubts(guess: Ranked, profile: Profile) -> dict[Construction, float]:
+    """Share out each word's chance of being wrong among the constructions that it heads."""
+    analysis = guess.analysis
+    tokens = analysis.sentence.tokens
+    dependents = dependents_of(analysis.sentence.heads)
+    doubts: defaultdict[Construction, float] = defaultdict(float)
+    for place, token in enumerate(tokens):
+        doubt = 1 - math.exp(guess.token_scores[place]) if guess.token_scores else 1
+        if doubt < _LEAST_DOUBT:
+            continue
+        tag, spine = profile.coarse_tag(token), analysis.spines[place]
+        constructions: list[Construction] = [
+            (token.deprel, token.tag, spine[1:]),
+            (token.lemma, token.deprel),
+        ]
+        previous = None
+        for position in dependents[place + 1]:
+            dependent = tokens[position - 1]
+            link = dependent.deprel, position <= place
+            category = spine[analysis.levels[position - 1]]
+            constructions += (tag, link, profile.coarse_tag(dependent), category), (dependent.lemma, link[0])
+            constructions += [(tag, previous, link)] if previous else []
+            previous = link
+        for construction in constructions:
+            doubts[construction] += doubt / len(constructions) ** _SHARING
+    return doubts
 
 
-def _values(doubts: Counter[str]) -> dict[str, float]:
+def _values(doubts: Counter[Construction]) -> dict[Construction, float]:
     """A construction is worth more the more doubt there is of it in the whole treebank."""
-    return {construction: math.log1p(doubt) for construction, doubt in doubts.items()}
+    return {construction: math.sqrt(doubt) for construction, doubt in doubts.items()}
 
 
 def _picked(survey: _Survey, count: int) -> list[int]:

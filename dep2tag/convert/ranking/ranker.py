@@ -118,6 +118,8 @@ def _best_first(sentence: Sentence, built: Built, start: int, shared_score: floa
 def learn_ranker(pairs: list[Pair], profile: Profile, trainer: Trainer) -> Ranker | None:
     """None if the pairs have no phrases to learn from."""
     encoder = Encoder(profile)
+    if any(pair.is_bundled for pair in pairs):
+        pairs = pairs + [pair for pair in pairs if not pair.is_bundled]  # the user's own count twice
     sources = [pair.source for pair in pairs]
     analyses = [pair.unwrapped for pair in pairs]
     with _blas().limit(limits=1):

@@ -18,6 +18,7 @@ _DENSE_RATE = 0.002
 _UNIT_DROPOUT = 0.2
 _GROUP_DROPOUT = 0.1
 _GROUPS = 5
+_MANY = 50_000  # examples; with fewer, even a feature seen once is kept
 _SMOOTHING = 0.002
 
 
@@ -108,7 +109,7 @@ class Trainer:
         state = _State(len(keys), size.width, task.outputs, random)
         # Few examples need more passes, and more noise.
         epochs = int(np.clip(2400 / np.sqrt(len(task)), 4, 30))
-        feature_dropout = 0.3 if len(task) < 50_000 else 0.2
+        feature_dropout = 0.3 if len(task) < _MANY else 0.2
         batch = 32 if len(task) < 20_000 else 128
         steps = epochs * -(-len(task) // batch)
         with self.progress.task(f"Learning {size.name}", steps // 200 + 1) as advance:
@@ -124,7 +125,7 @@ class Trainer:
 def _frequent(hashes: np.ndarray, most: int) -> np.ndarray:
     keys, counts = np.unique(hashes[hashes > 0], return_counts=True)
     commonest = np.argsort(-counts, kind="stable")[:most]
-    return keys[commonest[counts[commonest] >= (2 if len(hashes) > 500 else 1)]]
+    return keys[commonest[counts[commonest] >= (2 if len(hashes) > _MANY else 1)]]
 
 
 def _batches(count: int, size: int, epochs: int, random: np.random.Generator) -> Iterator[np.ndarray]:
