@@ -34,7 +34,12 @@ class ConsoleProgress(Progress):
         )
         with bar:
             task = bar.add_task(description, total=total)
-            yield lambda amount: bar.update(task, advance=amount, refresh=True)
+
+            def advance(amount: float) -> None:
+                done = bar.tasks[0].completed + amount
+                bar.update(task, completed=done, total=total and max(total, done), refresh=True)
+
+            yield advance
 
     def _line_by_line(self, description: str, total: float | None) -> Callable[[float], None]:
         done, last = 0.0, time.monotonic()
@@ -44,6 +49,9 @@ class ConsoleProgress(Progress):
             done += amount
             if time.monotonic() - last > _SECONDS_BETWEEN_LINES:
                 last = time.monotonic()
-                self.note(f"{description}: {done:,.0f}" + (f" of {total:,.0f}" if total else ""))
+                self.note(
+                    f"{description}: {done:,.0f}"
+                    + (f" of about {total:,.0f}" if total and total >= done else "")
+                )
 
         return advance

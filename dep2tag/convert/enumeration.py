@@ -4,7 +4,8 @@ A word may anchor any etree of its frame's exact rules, or of the coarse ones if
 etree that the ranker chose. The set is built bottom up, and each node keeps a bounded number of parts.
 """
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import partial
 from typing import NamedTuple, TypeVar
 
 from msgspec.structs import replace
@@ -17,8 +18,7 @@ from dep2tag.trees.sentence import dependents_of, top_down
 from dep2tag.trees.template import ROOT_ADDRESS, Kind, Node, Template, parse_template
 
 Item = TypeVar("Item")
-_Sides = tuple[list[int], list[int]]  # a word's dependents, from it outwards
-_SLACK = 4  # not every part becomes a tree, so more parts are kept than trees are asked for
+_Taken = tuple[int, int]  # how many dependents a node has on the left and on the right
 
 
 class _Phrase(NamedTuple):
@@ -31,12 +31,14 @@ class _Phrase(NamedTuple):
 
 
 class _Partial(NamedTuple):
-    """A node on the way up from the anchor, with how many dependents it has taken on each side."""
+    """What has gone into a node on the way up from the anchor."""
 
-    taken: tuple[int, int]
-    children: str
     steps: tuple[Step, ...]
-    order: int = 0
+    adjoined: int = 0
+
+
+# By the dependents taken, then by the node's flattened children.
+_Partials = dict[_Taken, dict[str, _Partial]]
 
 
 def etree_sets(best: Cut, table: RuleTable, templates: dict[str, Template]) -> list[dict[str, str]]:
@@ -60,6 +62,8 @@ def all_derivations(
     found = {search.text_of(best.steps): best.steps}
     for phrase in search.run():
         steps = sorted([phrase.step, *phrase.below], key=lambda step: step.anchor)
+        if len(found) > cap:
+            break
         found.setdefault(search.text_of(steps), _with_indices(steps, best.steps))
     return list(found.values())[:cap], search.is_capped or len(found) > cap
 
@@ -90,114 +94,107 @@ class _Search:
 
     def run(self) -> list[_Phrase]:
         for word in reversed(top_down(self.dependents)):
-            found = (phrase for name in self.sets[word - 1] for phrase in self._phrases(word, name))
-            self.phrases[word] = self._distinct((_outline(phrase), phrase) for phrase in found)
+            # Phrases with one root and foot can stand in for each other, so each kind is capped alone.
+            kinds: dict[tuple[object, ...], dict[str, _Phrase]] = {}
+            for name in self.sets[word - 1]:
+                template = self.templates[name]
+                kind = template.root.category, template.root.tags, template.nodes.get(template.foot)
+                self._fill(kinds.setdefault(kind, {}), self._phrases(word, template))
+            self.phrases[word] = [phrase for kind in kinds.values() for phrase in kind.values()]
         return self.phrases[self.dependents[0][0]]
 
-    def _distinct(self, keyed: Iterable[tuple[object, Item]]) -> list[Item]:
-        distinct: dict[object, Item] = {}
-        for key, item in keyed:
-            distinct.setdefault(key, item)
-            if len(distinct) > _SLACK * self.cap:
+    def _fill(self, found: dict[str, Item], more: Iterable[tuple[str, Item]]) -> None:
+        for text, item in more:
+            if len(found) > self.cap:
                 self.is_capped = True
-                break
-        return list(distinct.values())
+                return
+            found.setdefault(text, item)
 
-    def _phrases(self, word: int, name: str) -> Iterator[_Phrase]:
-        template = self.templates[name]
+    def _phrases(self, word: int, template: Template) -> Iterator[tuple[str, _Phrase]]:
         if template.is_auxiliary != (self.best.steps[word - 1].operation == ADJOIN):
             return
-        sides = (
-            [d for d in reversed(self.dependents[word]) if d < word],
-            [d for d in self.dependents[word] if d > word],
-        )
-        address = next(address for address, node in template.nodes.items() if node.kind == Kind.ANCHOR)
-        partials = [_Partial((0, 0), "", ())]
-        is_preterminal = True
+        anchor = next(address for address, node in template.nodes.items() if node.kind == Kind.ANCHOR)
+        address = _parent(anchor)
+        partials: _Partials = {(0, 0): {"<>": _Partial(())}}
         while address != ROOT_ADDRESS:
-            inner, address = address, address.rpartition(".")[0] or ROOT_ADDRESS
-            partials = self._grown(partials, word, sides, template, address, inner)
-            if not is_preterminal and not (template.is_auxiliary and address == ROOT_ADDRESS):
-                partials = self._adjoined(partials, word, sides, template.nodes[address], address)
-            is_preterminal = False
-        for partial in partials:
-            if partial.taken == (len(sides[0]), len(sides[1])):
-                step = Step(name, word, ROOT, backoff=self.sets[word - 1][name])
-                yield _Phrase(template, step, partial.steps, partial.children)
+            inner, address = address, _parent(address)
+            partials = self._grown(partials, word, template, inner)
+            if not (template.is_auxiliary and address == ROOT_ADDRESS):
+                self._adjoin(partials, word, template, address)
+        step = Step(template.name, word, ROOT, backoff=self.sets[word - 1][template.name])
+        whole = len(self._side(word, 0)), len(self._side(word, 1))
+        for text, inside in partials.get(whole, {}).items():
+            yield text, _Phrase(template, step, inside.steps, text)
 
-    def _grown(
-        self, partials: list[_Partial], word: int, sides: _Sides, template: Template, address: str, inner: str
-    ) -> list[_Partial]:
-        """The node at `address`: its head child, with the slots filled from the inside out."""
-        places = [place for _, place in template.children[address]]
+    def _side(self, word: int, side: int) -> list[int]:
+        """The dependents on one side, from the word outwards."""
+        return [other for other in self.dependents[word][:: 2 * side - 1] if (other > word) == side]
+
+    def _grown(self, partials: _Partials, word: int, template: Template, inner: str) -> _Partials:
+        """The node above `inner`, with its slots filled from the inside out."""
+        places = [place for _, place in template.children[_parent(inner)]]
         middle = places.index(inner)
-        partials = [
-            _Partial(taken, _text(template.nodes[inner], text), steps) for taken, text, steps, _ in partials
-        ]
+        partials = _reworded(partials, partial(_text, template.nodes[inner]))
         for side, outwards in enumerate((places[:middle][::-1], places[middle + 1 :])):
             for place in outwards:
                 node = template.nodes[place]
                 if node.kind == Kind.SLOT:
-                    filled = (
-                        _taken(
-                            partial,
-                            side,
-                            _text(node, phrase.children),
-                            phrase,
-                            Step("", 0, SUBSTITUTE, word - 1, place),
-                        )
-                        for partial in partials
-                        for phrase in self._next(partial, sides, side, node, False)
-                    )
-                    partials = self._distinct((partial[:2], partial) for partial in filled)
+                    filled: _Partials = {}
+                    for taken, found in partials.items():
+                        self._take(found, taken, side, node, Step("", 0, SUBSTITUTE, word - 1, place), filled)
+                    partials = filled
                 elif node.kind != Kind.FOOT:
-                    partials = [p._replace(children=_joined(p.children, str(node), side)) for p in partials]
+                    partials = _reworded(partials, partial(_joined, outside=str(node), side=side))
         return partials
 
-    def _adjoined(
-        self, partials: list[_Partial], word: int, sides: _Sides, node: Node, address: str
-    ) -> list[_Partial]:
+    def _adjoin(self, partials: _Partials, word: int, template: Template, address: str) -> None:
         """Any number of the next adjuncts, on either side, one around the other."""
-        every = list(partials)
-        while partials:
-            link = Step("", 0, ADJOIN, word - 1, address)
-            grown = (
-                _taken(_under_foot(partial, phrase), side, phrase.children, phrase, link)
-                for partial in partials
-                for side in (0, 1)
-                for phrase in self._next(partial, sides, side, node, True)
-            )
-            partials = self._distinct((partial[:2], partial) for partial in grown)
-            every += partials
-        # Those that have taken most come first, as they are the likeliest to be completed.
-        every.sort(key=lambda partial: -sum(partial.taken))
-        return self._distinct((partial[:2], partial) for partial in every)
+        link = Step("", 0, ADJOIN, word - 1, address)
+        for total in range(len(self.dependents[word])):
+            for taken in [taken for taken in partials if sum(taken) == total]:
+                for side in (0, 1):
+                    self._take(partials[taken], taken, side, template.nodes[address], link, partials)
 
-    def _next(
-        self, partial: _Partial, sides: _Sides, side: int, node: Node, is_adjunct: bool
-    ) -> list[_Phrase]:
-        if partial.taken[side] == len(sides[side]):
-            return []
-        return [
+    def _take(
+        self, found: dict[str, _Partial], taken: _Taken, side: int, node: Node, link: Step, into: _Partials
+    ) -> None:
+        """Put the next dependent on one side at `node`, in every way."""
+        waiting = self._side(link.parent + 1, side)[taken[side] :]
+        phrases = [
             phrase
-            for phrase in self.phrases[sides[side][partial.taken[side]]]
-            if phrase.template.root.symbol == node.symbol and phrase.template.is_auxiliary == is_adjunct
+            for phrase in (self.phrases[waiting[0]] if waiting else ())
+            if phrase.template.root.symbol == node.symbol
+            and phrase.template.is_auxiliary == (link.operation == ADJOIN)
         ]
+        if phrases:
+            more = (
+                _with(*inside, phrase, side, node, link) for inside in found.items() for phrase in phrases
+            )
+            self._fill(into.setdefault((taken[0] + 1 - side, taken[1] + side), {}), more)
 
 
-def _taken(partial: _Partial, side: int, text: str, phrase: _Phrase, link: Step) -> _Partial:
+def _with(
+    text: str, inside: _Partial, phrase: _Phrase, side: int, node: Node, link: Step
+) -> tuple[str, _Partial]:
     step = replace(
-        phrase.step, operation=link.operation, parent=link.parent, address=link.address, order=partial.order
+        phrase.step, operation=link.operation, parent=link.parent, address=link.address, order=inside.adjoined
     )
-    taken = partial.taken[0] + (side == 0), partial.taken[1] + side
-    order = partial.order + (link.operation == ADJOIN)
-    return _Partial(
-        taken, _joined(partial.children, text, side), (*partial.steps, step, *phrase.below), order
-    )
+    steps = (*inside.steps, step, *phrase.below)
+    if link.operation == SUBSTITUTE:
+        return _joined(text, _text(node, phrase.children), side), _Partial(steps)
+    foot = phrase.template.nodes[phrase.template.foot]
+    return _joined(_text(foot, text), phrase.children, side), _Partial(steps, inside.adjoined + 1)
 
 
-def _under_foot(partial: _Partial, phrase: _Phrase) -> _Partial:
-    return partial._replace(children=_text(phrase.template.nodes[phrase.template.foot], partial.children))
+def _reworded(partials: _Partials, change: Callable[[str], str]) -> _Partials:
+    return {
+        taken: {change(text): _Partial(inside.steps) for text, inside in found.items()}
+        for taken, found in partials.items()
+    }
+
+
+def _parent(address: str) -> str:
+    return address.rpartition(".")[0] or ROOT_ADDRESS
 
 
 def _joined(inside: str, outside: str, side: int) -> str:
@@ -205,12 +202,4 @@ def _joined(inside: str, outside: str, side: int) -> str:
 
 
 def _text(position: Node, children: str) -> str:
-    if position.kind == Kind.ANCHOR:
-        return "<>"
     return children if position.added else f"({position.category}{position.tags} {children})"
-
-
-def _outline(phrase: _Phrase) -> tuple[object, ...]:
-    """All that the rest of the derivation can tell of a phrase."""
-    template = phrase.template
-    return template.root.category, template.root.tags, template.nodes.get(template.foot), phrase.children

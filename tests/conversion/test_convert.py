@@ -196,3 +196,10 @@ def test_real_trees_come_back_and_a_hundred_teach_the_rest(data, tmp_path, corpu
     assert trees(tmp_path / "kept") == phrases.read_text(encoding="utf-8").splitlines()
     convert(data / corpus / f"dev.{ending}", tmp_path / "dev", rules=dep2tag.extract_rules(deps, phrases))
     assert dep2tag.evaluate_trees(data / corpus / "dev.mrg", tmp_path / "dev")["f1"] > floor
+
+
+def test_all_fills_its_cap_on_real_sentences(data, tmp_path):
+    convert(data / "ewt" / "train-100.conllu", tmp_path, all_up_to=5)
+    capped = [each for each in derivations(tmp_path) if each.get("capped")]
+    assert len(capped) > 50
+    assert {len({other["tree"] for other in each["alternatives"]}) for each in capped} == {5}
