@@ -9,7 +9,7 @@ from benchmarks.common import data_folder, dep2tag, row
 from dep2tag.corpora.folder import read_derivations, read_grammar
 from dep2tag.corpora.text import read_words
 from dep2tag.errors import Skipped
-from dep2tag.ostag.full_tag.parser import MAX_FULL_TAG_WORDS, parse_full_tag
+from dep2tag.ostag.full_tag.parser import parse_full_tag
 from dep2tag.ostag.full_tag.weights import full_tag_weights
 from dep2tag.ostag.generative.model import GenerativeModel
 
@@ -29,7 +29,7 @@ def main() -> None:
     model.parse(dev[0], prune=False)  # compiles
     row("words", "CPU seconds a sentence", "times the kernels'", f"same best score, of {SENTENCES_A_LENGTH}")
     row(*["---"] * 4)
-    for length in range(5, MAX_FULL_TAG_WORDS + 1, 5):
+    for length in (5, 10, 20):
         sentences = [words for words in dev if len(words) == length][:SENTENCES_A_LENGTH]
         start = time.process_time()
         plain = [parse_full_tag(weights, words)[0] for words in sentences]

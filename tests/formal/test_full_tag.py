@@ -85,7 +85,8 @@ def test_tiny_weights_do_not_underflow():
 
 def test_the_beam_widens_until_the_sentence_has_a_parse():
     lines = [f"useless{number} 9 (X (V <>) Y!)\nword useless{number} go" for number in range(100)]
-    ((_, steps),), _ = parse("\n".join(["rare 1 (S (V <>))\nword rare go", *lines]), "go")
+    rare = f"rare 1 (S (V <>) {'on ' * 20})\nword rare go"
+    ((_, steps),), _ = parse("\n".join([rare, *lines]), "go" + " on" * 20)
     assert [(step.template, step.anchor) for step in steps] == [("rare", 1)]
 
 
@@ -95,3 +96,12 @@ def test_limits_are_named(monkeypatch):
     monkeypatch.setattr(chart, "MAX_EDGES", 10)
     with pytest.raises(Dep2tagError, match="limit of 10 steps"):
         parse(FIGURE_3, "a x a y")
+
+
+def test_words_have_the_models_probabilities():
+    model = GenerativeModel.from_grammar(
+        parse_grammar("one (S (N <>))\ntwo (S (V <>))\nword one a 3\nword two b")
+    )
+    weights = full_tag_weights(model)
+    for leaf in itertools.product(["one", "two"], ["1.1"], ["a", "b", "unknown"]):
+        assert weights.word(*leaf) == model.word(*leaf) > 0

@@ -10,6 +10,7 @@ from dep2tag.errors import Dep2tagError
 
 UNIT = 0  # the item that stands for a missing tail; its weight is one
 _MAX_ROUNDS = 100_000
+_MAX_EDGE_VISITS = 3_000_000_000
 
 
 class Edges:
@@ -75,7 +76,7 @@ class Forest:
         """The log of the sum over the goal's derivations. Sums are kept as multiples of the best."""
         shares = np.exp(self._edge_scores() - self.best[self.heads])
         sums: np.ndarray = np.zeros(len(self.best))
-        for _ in range(_MAX_ROUNDS):
+        for _ in range(min(_MAX_ROUNDS, _MAX_EDGE_VISITS // len(shares))):
             before = sums
             sums = np.bincount(self.heads, shares * before[self.lefts] * before[self.rights], len(before))
             sums[UNIT] = 1

@@ -14,7 +14,8 @@ from dep2tag.trees.derivation import ADJOIN, ROOT, SUBSTITUTE, Step
 from dep2tag.trees.template import ROOT_ADDRESS
 
 MAX_FULL_TAG_WORDS = 25
-BEAMS = (24, 96, None)  # trees a word; a sentence that fails is tried again with the next
+_NARROWEST_BEAM = 24  # trees a word
+_BEAM_BUDGET = 10_000  # over the square of the length, which keeps the time about level
 
 
 def parse_full_tag(
@@ -26,7 +27,8 @@ def parse_full_tag(
     """
     if len(words) > MAX_FULL_TAG_WORDS:
         raise Dep2tagError(f"has {len(words):,} words; the full-TAG parser takes up to {MAX_FULL_TAG_WORDS}")
-    for beam in BEAMS if prune else [None]:
+    first = max(_NARROWEST_BEAM, _BEAM_BUDGET // (len(words) or 1) ** 2)
+    for beam in [first, 4 * first, None] if prune else [None]:
         spots, narrowed = select(weights, words, beam)
         if spots and (chart := Chart(weights, spots, len(words))).goal:
             forest = Forest(chart.edges, len(chart.items), chart.goal)

@@ -2,9 +2,14 @@
 
 from typing import Protocol
 
+import numpy as np
+
+from dep2tag.ostag.generative.lexicon import Lexicon
 from dep2tag.ostag.generative.model import GenerativeModel
 from dep2tag.ostag.generative.settings import Settings
 from dep2tag.trees.grammar import NO_ADJUNCTION, Grammar
+
+_RECENT_WORDS = 200
 
 
 class Weights(Protocol):
@@ -26,12 +31,23 @@ class Weights(Protocol):
 class Unbounded:
     """A model whose spines, if they take one level of adjunction, take any number."""
 
-    def __init__(self, model: Weights) -> None:
+    def __init__(self, model: GenerativeModel) -> None:
         self.model = model
         self.grammar = model.grammar
         self.start = model.start
         self.substitution = model.substitution
-        self.word = model.word
+        self._emitters = model.structure.emitters
+        self._lexicon = Lexicon(self._emitters, model.vocabulary, model.counts, model.smoothing)
+        self._recent: dict[str, np.ndarray] = {}
+
+    def word(self, host: str, address: str, word: str) -> float:
+        """As the model's, but the parser asks for every tree, so a word's column is computed once."""
+        column = self._recent.get(word)
+        if column is None:
+            if len(self._recent) > _RECENT_WORDS:
+                self._recent.clear()
+            column = self._recent[word] = self._lexicon.probabilities(self.model.vocabulary.terminal(word))
+        return float(column[self._emitters.at[host, address]])
 
     def stop(self, host: str, address: str, previous: str | None = None, level: int = 0) -> float:
         return self.model.stop(host, address, previous)
