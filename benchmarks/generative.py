@@ -9,6 +9,7 @@ import argparse
 import json
 import tempfile
 import time
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -63,8 +64,13 @@ def parse_dev(title: str, name: str, model: Path, work: Path) -> None:
     row(title, *scores, f"{report['fallbacks']} of {report['sentences']}", *costs(run))
 
 
+@cache
+def yardstick_seconds() -> float:
+    return yardstick().cpu_seconds
+
+
 def costs(run: Run) -> tuple[float, float, int]:
-    return run.cpu_seconds, run.cpu_seconds / yardstick().cpu_seconds, round(run.megabytes)
+    return run.cpu_seconds, run.cpu_seconds / yardstick_seconds(), round(run.megabytes)
 
 
 def header(*titles: str) -> None:
@@ -83,24 +89,23 @@ def models(work: Path, every: int) -> None:
         parse_dev(adjunction, "ewt", trained("ewt", work, "--adjunction", adjunction), work)
 
 
+def hindi(work: Path, every: int) -> None:
+    parsing_header("trained on")
+    parse_dev("hdtb", "hdtb", trained("hdtb", work), work)
+
+
 def converted(work: Path, every: int) -> None:
     parsing_header("trained on")
-    for name in ("ewt-from-1000", "hdtb"):
-        parse_dev(name, name, trained(name, work), work)
+    parse_dev("ewt-from-1000", "ewt", trained("ewt-from-1000", work), work)
 
 
 def em(work: Path, every: int) -> None:
     """One whole `train` with one pass, so the figure also holds reading, counting and compiling the rules."""
-    model, folder = work / "ewt-em.model", ROWS["ewt"].converted(work / "ewt")
-    small = ROWS["ewt-1000"].converted(work / "ewt-1000")
-    dep2tag(
-        "train", small, "--generative", "--iterations", 1, "--jobs", 1, "-o", model
-    )  # compiles the kernels
-    run = dep2tag("train", folder, "--generative", "--iterations", 1, "--jobs", 1, "-o", model)
+    options = "--generative", "--iterations", 1, "--jobs", 1, "-o", work / "ewt-em.model"
+    trained("ewt-1000", work, "--iterations", 1)  # compiles the kernels
+    run = dep2tag("train", ROWS["ewt"].converted(work / "ewt"), *options)
     header("training", "CPU s", "yardsticks", "MB")
     row("with one pass of EM over the trees", *costs(run))
-    parsing_header("trained")
-    parse_dev("with that pass", "ewt", model, work)
 
 
 def pruning(work: Path, every: int) -> None:
@@ -140,7 +145,7 @@ def growth(work: Path, every: int) -> None:
     row(*(1000 * each for each in seconds), float(np.polyfit(np.log(LENGTHS), np.log(seconds), 1)[0]))
 
 
-PARTS = {part.__name__: part for part in (models, converted, em, pruning, growth)}
+PARTS = {part.__name__: part for part in (models, converted, hindi, em, pruning, growth)}
 
 
 def main() -> None:

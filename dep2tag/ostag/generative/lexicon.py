@@ -103,6 +103,7 @@ class Lexicon:
         least = LEAST_NEW_TAG * np.append(1, 2.0 ** np.arange(FREQUENCY_BANDS - 1) / NEW_TAG_COUNT)
         shares = _tags_by_class(by_class, vocabulary.wider)[:, None, :]
         kept = shares >= least[:, None] * shares.max(axis=2, keepdims=True, initial=0)
+        kept[0, 0] = True  # the widest class takes every tag, so that a given tag can always hold
         self._row = classes * FREQUENCY_BANDS + bands
         self._new_tags = (shares * kept).reshape(class_count * FREQUENCY_BANDS, tag_count)
         seen = totals(self._tag, self._counts, tag_count)

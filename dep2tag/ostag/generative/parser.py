@@ -75,9 +75,12 @@ class Parser:
     def word(self, text: str, tag: str | None = None) -> Word:
         word = self._words.get((text, tag))
         if word is None:
-            word = self._word(text, self.lexicon.vocabulary.terminal(text), tag)
-            if tag and not len(word.seeds):  # the tag is given, so it holds even for a word that never had it
-                word = self._word(text, self.lexicon.vocabulary.unknown(text), tag)
+            vocabulary = self.lexicon.vocabulary
+            word = self._word(text, vocabulary.terminal(text), tag)
+            if tag and not len(word.seeds):  # a given tag holds, even for a word that never had it
+                word = self._word(text, vocabulary.unknown(text), tag)
+            if tag and not len(word.seeds):
+                word = self._word(text, vocabulary.unknown(""), tag)
             self._cached_seeds += len(word.seeds) + len(word.by_tag)
             if self._cached_seeds > MAX_CACHED_SEEDS:
                 self._words, self._cached_seeds = {}, 0

@@ -17,6 +17,8 @@ _KINDS = {"Lu": "A", "Lt": "A", "Ll": "a"}
 
 def word_features(word: str) -> list[str]:
     """Ever narrower descriptions of a word: nothing, its shape, then its shape with longer endings."""
+    if not word:
+        return [""]
     runs = [kind for kind, _ in groupby(map(_character_kind, word))]
     kinds = "".join(sorted(set(runs)))
     shape = f"{kinds} {''.join(runs[:MAX_SHAPE])}"
