@@ -14,7 +14,6 @@ from dep2tag.progress import Progress
 from dep2tag.trees.grammar import parse_grammar
 from dep2tag.trees.template import Kind
 
-
 HOSTS, WRAPPERS = "abcdefgh", "xyz"
 
 
@@ -29,7 +28,7 @@ def wrapped(host, wrappers):
 @pytest.fixture(scope="module")
 def treebank(tmp_path_factory):
     chance = random.Random(0)
-    depths = chance.choices([0, 0, 0, 1, 1, 2, 3], k=160)
+    depths = chance.choices([0, 1, 2, 3], [7, 1, 1, 1], k=200)
     trees = [wrapped(chance.choice(HOSTS), chance.choices(WRAPPERS, k=depth))[1] for depth in depths]
     path = tmp_path_factory.mktemp("treebank") / "trees.mrg"
     path.write_text("\n".join(trees))
@@ -64,11 +63,12 @@ def layers_wrapped(parsed):
     return layers
 
 
-@pytest.mark.parametrize(
-    "options", [options_for("ostag"), options_for("tag"), options_for("tag", spine=True)]
-)
-def test_a_wrapping_tree_is_learnt_and_used(options, treebank, tmp_path):
-    parser = Parser(induce_model([treebank], tmp_path / "model", options, jobs=1))
+@pytest.mark.parametrize(("method", "spine"), [("ostag", False), ("tag", False), ("tag", True)])
+def test_a_wrapping_tree_is_learnt_and_used(method, spine, treebank, tmp_path):
+    # On so few words a chain can settle in a poor mode, so the TAG is the likeliest of three.
+    chains = [options_for(method, spine=spine, seed=seed) for seed in range(3 if method == "tag" else 1)]
+    models = [induce_model([treebank], tmp_path / "model", options, jobs=1) for options in chains]
+    parser = Parser(max(models, key=lambda model: model.about["log_likelihoods"][-1]))
     sentences = [wrapped(host, "zxyyx") for host in HOSTS]  # deeper than any that was seen
     parses = [parser.parse(words) for words, _ in sentences]
     assert [str(parsed.tree) for parsed in parses] == [expected for _, expected in sentences]

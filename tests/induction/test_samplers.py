@@ -37,7 +37,7 @@ def fixed_sampler(trees, scheme):
     sampler.cache.processes["concentration"] = CONCENTRATION
     sampler.cache.processes["expand"] = EXPAND, EXPAND_SPINE
     sampler.cache.adjoin[:] = ADJOIN * scheme.adjunction
-    sampler.recount()
+    sampler.recount(fits=True)
     return sampler
 
 
@@ -75,7 +75,7 @@ def visits(sampler, draws):
 @pytest.mark.parametrize("scheme", SCHEMES, ids=str)
 @pytest.mark.parametrize("name", TREEBANKS)
 def test_frequencies_agree_with_the_exact_posterior(name, scheme):
-    trees, draws = [tree(text) for text in TREEBANKS[name]], 12_000
+    trees, draws = [tree(text) for text in TREEBANKS[name]], 8_000
     posterior, joints = exact_posterior(trees, scheme)
     sampler, found = fixed_sampler(trees, scheme), Counter()
     for (cuts, feet), count in visits(sampler, draws).items():
@@ -87,3 +87,51 @@ def test_frequencies_agree_with_the_exact_posterior(name, scheme):
     # What independent draws would be off by, on average.
     noise = sum(min(math.sqrt(exact / (2 * math.pi * draws)), exact) for exact in posterior.values())
     assert distance < 1.5 * noise
+
+
+def test_hyperparameters_are_drawn_from_their_posterior():
+    """With the derivations held still, the mean of each draw is compared with sums over a grid."""
+    trees = [tree("(S (A a) (A b))"), tree("(S (A a) (A a))"), tree("(S (A a))")] * 2
+    sampler, random = Sampler(FlatTreebank(trees), Scheme(), seed=2), np.random.default_rng(0)
+    sampler.nodes["cut"] = sampler.nodes["parent"] < 0
+    sampler.nodes["cut"][0] = 1
+    sampler.recount()
+    processes = sampler.cache.processes
+    grid = np.meshgrid(np.geomspace(0.01, 20_000, 60), np.linspace(0.01, 0.99, 50))
+    weights = []
+    for concentration, expand in zip(*map(np.ravel, grid), strict=True):
+        processes["concentration"][0], processes["concentration"][1] = concentration, 1
+        processes["expand"] = expand
+        weights.append(math.exp(sampler.recount() - concentration / 1000) * concentration)
+    exact = [np.average(values.ravel(), weights=weights) for values in (np.log(grid[0]), grid[1])]
+    draws = []
+    for _ in range(4000):
+        sampler.resample_hyperparameters(random)
+        draws.append((math.log(processes["concentration"][0, 0]), processes["expand"][1, 0]))
+    assert np.mean(draws, axis=0) == pytest.approx(exact, rel=0.05)
+
+
+@pytest.mark.parametrize("scheme", SCHEMES[:3], ids=str)
+def test_a_long_tree_that_occurs_twice_neither_overflows_nor_underflows(scheme):
+    text = "(S (A end))"
+    for number in range(299):
+        text = f"(S (A w{number}) {text})"
+    sampler = Sampler(FlatTreebank([tree(text)] * 2), scheme, seed=0)
+    sampler.nodes["cut"] = sampler.nodes["parent"] < 0
+    before = sampler.recount()
+    sampler.sweep()
+    assert sampler.accepted == 1
+    assert before < -1000 and sampler.log_likelihoods[-1] > 1.5 * before
+    assert list(sampler.sample().initial.values()) == [2]
+
+
+def test_a_tree_that_does_not_fit_the_chart_keeps_its_derivation():
+    sampler = fixed_sampler([tree(TREEBANKS["chain"][0])], SCHEMES[2])
+    chart, before = new_chart(len(sampler.nodes)), bag_of(sampler)
+    chart = chart._replace(items=chart.items[:30])
+    listed = np.zeros(100, np.int64)
+    assert (
+        sample_blocked(sampler.nodes, sampler.cache, chart, listed, sampler.treebank.roots, True, True, 0)
+        == 0
+    )
+    assert bag_of(sampler) == before

@@ -25,6 +25,8 @@ from dep2tag.ostag.induction.fragments import (
     SLOT,
     Cache,
     bucket_of,
+    parent_bit,
+    plain,
     read_etrees,
     record,
     tally,
@@ -37,6 +39,7 @@ CELL = record("start end")
 PLACE = record("cell reach old_cut old_foot")
 
 _CUT = -2
+_FULL = -1
 _FREE_LEVELS = 2
 _HEAVIEST = 1e100  # the rest of a huge etree that is cached outweighs all else long before this
 # A cell's first items. The base distribution as a site; the same with its choice to expand or stop; any
@@ -99,115 +102,160 @@ def _lay_out_cells(nodes: np.ndarray, places: np.ndarray, root: int, adjunction:
 
 
 @flat_kernel
+def _use_own_rule(
+    node: np.record,
+    number: int,
+    cache: Cache,
+    chart: Chart,
+    left: int,
+    right: int,
+    kind: int,
+    stay: float,
+    start: int,
+) -> int:
+    """Open a cell at `start`, with the node's rule over its children's cells. Give its end, or _FULL.
+
+    `stay` is the probability that nothing more adjoins here.
+    """
+    items, cells, fragments, buckets = chart.items, chart.cells, cache.fragments, cache.buckets
+    process, end, none = cache.processes[node.label, kind], start + _CACHED, plain(NONE)
+    if end + _CACHED > len(items):
+        return _FULL
+    for item in range(start, end):
+        _clear(items[item], plain(SLOT), number)
+    as_root = (stay if kind == INITIAL else 1.0) / (process.total + process.concentration)
+    one, other = cells[left].start + _BASE_CHILD, cells[right].start + _BASE_CHILD
+    base = cache.rules[node.rule].probability * (0.5 if kind == AUXILIARY and node.right != NONE else 1.0)
+    base *= items[one].weight * items[other].weight
+    _add_edge(items[start + _BASE_SITE], base * stay, one, other, none)
+    _add_edge(items[start + _ROOT], base * as_root * process.concentration, one, other, none)
+    left_bit, right_bit = parent_bit(node.rule, False), parent_bit(node.rule, True)
+    for one in range(cells[left].start + _LEAF, cells[left].end):
+        if not fragments[items[one].fragment].parents & left_bit:
+            continue
+        for other in range(cells[right].start + _LEAF, cells[right].end):
+            weight = items[one].weight * items[other].weight
+            if weight == 0 or not fragments[items[other].fragment].parents & right_bit:
+                continue
+            index = buckets[
+                bucket_of(fragments, buckets, node.rule, items[one].fragment, items[other].fragment)
+            ]
+            fragment = fragments[index]
+            if index and fragment.count:
+                _add_edge(items[start + _ROOT], weight * as_root * fragment.count, one, other, none)
+            if index and fragment.inner:
+                if end + _CACHED == len(items):
+                    return _FULL
+                _clear(items[end], plain(index), number)
+                _add_edge(items[end], weight * stay, one, other, none)
+                fragment.item = end
+                end += 1
+    return end
+
+
+@flat_kernel
+def _adjoin(
+    fragments: np.ndarray,
+    items: np.ndarray,
+    auxiliary: int,
+    weight: float,
+    foot: int,
+    below: np.record,
+    kind: int,
+    start: int,
+    end: int,
+) -> int:
+    """Adjoin the item `auxiliary` to each site of the cell `below` it. Give the new end, or _FULL."""
+    for site in range(below.start, below.end):
+        item, index = start + site - below.start, items[site].fragment
+        if item >= start + _CACHED:
+            item = fragments[index].item
+            if not start + _CACHED <= item < end or items[item].fragment != index:
+                if end + _CACHED == len(items):
+                    return _FULL
+                _clear(items[end], plain(index), plain(items[start].node))
+                item = fragments[index].item = end
+                end += 1
+        elif item != start + _BASE_SITE and (item != start + _ROOT or kind == AUXILIARY):
+            continue
+        _add_edge(items[item], weight * items[site].weight, auxiliary, site, foot)
+    return end
+
+
+@flat_kernel
+def _offer_to_parent(items: np.ndarray, start: int, kind: int, expand: float, alone: int) -> None:
+    leaf, as_child, none = items[start + _LEAF], items[start + _BASE_CHILD], plain(NONE)
+    if kind == INITIAL:
+        _add_edge(leaf, items[start + _ROOT].weight, start + _ROOT, none, plain(_CUT))
+        _add_edge(as_child, leaf.weight * (1 - expand), start + _LEAF, none, none)
+    if not alone:
+        _add_edge(as_child, items[start + _BASE_SITE].weight * expand, start + _BASE_SITE, none, none)
+
+
+@flat_kernel
+def _fill_cell(
+    nodes: np.ndarray,
+    cache: Cache,
+    chart: Chart,
+    first: int,
+    number: int,
+    foot: int,
+    on_spine: bool,
+    start: int,
+) -> int:
+    """The cell of a node, or of the path from it to `foot` if that is below it. Give its end, or _FULL."""
+    items, cells, places = chart
+    node = nodes[number]
+    kind, adjoin = AUXILIARY if foot >= node.first else INITIAL, cache.adjoin[node.label]
+    own = places[number - first].cell
+    left = _NO_CHILD if node.left == NONE else places[node.left - first].cell
+    right = _NO_CHILD if node.right == NONE else places[node.right - first].cell
+    if kind == AUXILIARY:
+        own = places[foot - first].cell + 1 + nodes[foot].depth - node.depth
+        left, right = (own - 1, right) if foot <= node.left else (left, own - 1)
+    stay = 1 - adjoin if kind == INITIAL or on_spine else 1.0
+    end = _use_own_rule(node, number, cache, chart, left, right, kind, stay, start)
+    # Where a tree that adjoins here can have its foot: anywhere below, or on the path.
+    middle = number - 1 if kind == INITIAL else nodes[foot].parent if on_spine else number
+    while node.first <= middle < number and adjoin > 0 and end != _FULL:
+        place, levels = places[middle - first], nodes[middle].depth - node.depth
+        if levels <= place.reach and nodes[middle].label == node.label:
+            auxiliary = cells[place.cell + 1 + levels].start + _ROOT
+            weight = adjoin * items[auxiliary].weight * (1 << min(max(levels - _FREE_LEVELS, 0), 60))
+            below = cells[place.cell if kind == INITIAL else own - levels]
+            end = _adjoin(cache.fragments, items, auxiliary, weight, middle, below, kind, start, end)
+        middle = middle - 1 if kind == INITIAL else nodes[middle].parent
+    if end != _FULL:
+        _offer_to_parent(items, start, kind, cache.processes[node.label, kind].expand, node.alone)
+        cells[own].start, cells[own].end = start, end
+    return end
+
+
+@flat_kernel
 def _fill_inside(nodes: np.ndarray, cache: Cache, chart: Chart, root: int, on_spine: bool) -> bool:
     """Table 1, bottom up. False if the chart is too small.
 
     Every derivation uses each node's rule once, so all items at a node may be scaled by one factor.
     """
     items, cells, places = chart
-    fragments, buckets, processes = cache.fragments, cache.buckets, cache.processes
-    first, end, none = nodes[root].first, np.int64(_CACHED), np.int64(NONE)
+    first, end = nodes[root].first, plain(_CACHED)
     for number in range(first, root + 1):
-        node, node_start = nodes[number], end
-        adjoin = cache.adjoin[node.label]
+        node, place, node_start = nodes[number], places[number - first], end
         # Near feet first, since their auxiliary trees adjoin on the paths to far ones. The last has no foot.
         for foot in range(number - 1, node.first - 2, -1):
-            kind = AUXILIARY if foot >= node.first else INITIAL
-            distance = nodes[foot].depth - node.depth
-            if kind == AUXILIARY and distance > places[foot - first].reach:
-                continue
-            own = places[number - first].cell
-            left = _NO_CHILD if node.left == NONE else places[node.left - first].cell
-            right = _NO_CHILD if node.right == NONE else places[node.right - first].cell
-            base = cache.rules[node.rule].probability
-            if kind == AUXILIARY:
-                own = places[foot - first].cell + 1 + distance
-                left, right = (own - 1, right) if foot <= node.left else (left, own - 1)
-                base *= 1.0 if node.right == NONE else 0.5
-
-            # The node's own rule, from the base distribution or from a cached fragment.
-            start, process = end, processes[node.label, kind]
-            if start + 2 * _CACHED > len(items):
-                return False
-            end += _CACHED
-            for item in range(start, end):
-                _clear(items[item], np.int64(SLOT), number)
-            stay = 1 - adjoin if kind == INITIAL or on_spine else 1.0
-            as_root = (stay if kind == INITIAL else 1.0) / (process.total + process.concentration)
-            one, other = cells[left].start + _BASE_CHILD, cells[right].start + _BASE_CHILD
-            base *= items[one].weight * items[other].weight
-            _add_edge(items[start + _BASE_SITE], base * stay, one, other, none)
-            _add_edge(items[start + _ROOT], base * as_root * process.concentration, one, other, none)
-            for one in range(cells[left].start + _LEAF, cells[left].end):
-                for other in range(cells[right].start + _LEAF, cells[right].end):
-                    weight = items[one].weight * items[other].weight
-                    if weight == 0:
-                        continue
-                    bucket = bucket_of(
-                        fragments, buckets, node.rule, items[one].fragment, items[other].fragment
-                    )
-                    if not buckets[bucket]:
-                        continue
-                    fragment = fragments[buckets[bucket]]
-                    if fragment.count:
-                        _add_edge(items[start + _ROOT], weight * as_root * fragment.count, one, other, none)
-                    if fragment.inner:
-                        if end + _CACHED == len(items):
-                            return False
-                        _clear(items[end], np.int64(buckets[bucket]), number)
-                        _add_edge(items[end], weight * stay, one, other, none)
-                        fragment.item = end
-                        end += 1
-
-            # An auxiliary tree from here to `middle`, adjoined to whatever stands there.
-            middle = number - 1 if kind == INITIAL else nodes[foot].parent if on_spine else number
-            while node.first <= middle < number and adjoin > 0:
-                place, levels = places[middle - first], nodes[middle].depth - node.depth
-                if levels <= place.reach and nodes[middle].label == node.label:
-                    auxiliary = cells[place.cell + 1 + levels].start + _ROOT
-                    weight = adjoin * items[auxiliary].weight * (1 << min(max(levels - _FREE_LEVELS, 0), 60))
-                    below = cells[place.cell if kind == INITIAL else own - levels]
-                    for site in range(below.start, below.end):
-                        item = start + site - below.start
-                        if item >= start + _CACHED:
-                            fragment = fragments[items[site].fragment]
-                            item = fragment.item
-                            if (
-                                not start + _CACHED <= item < end
-                                or items[item].fragment != items[site].fragment
-                            ):
-                                if end + _CACHED == len(items):
-                                    return False
-                                _clear(items[end], np.int64(items[site].fragment), number)
-                                item = fragment.item = end
-                                end += 1
-                        elif item != start + _BASE_SITE and (item != start + _ROOT or kind == AUXILIARY):
-                            continue
-                        _add_edge(items[item], weight * items[site].weight, auxiliary, site, middle)
-                middle = middle - 1 if kind == INITIAL else nodes[middle].parent
-
-            # What the parent sees.
-            as_child = items[start + _BASE_CHILD]
-            if kind == INITIAL:
-                _add_edge(
-                    items[start + _LEAF], items[start + _ROOT].weight, start + _ROOT, none, np.int64(_CUT)
-                )
-                _add_edge(
-                    as_child, items[start + _LEAF].weight * (1 - process.expand), start + _LEAF, none, none
-                )
-            if not node.alone:
-                _add_edge(as_child, items[start + _BASE_SITE].weight * process.expand, start, none, none)
-            cells[own].start, cells[own].end = start, end
-
-        scale = 1 / items[start + _ROOT].weight
+            if foot < node.first or nodes[foot].depth - node.depth <= places[foot - first].reach:
+                end = _fill_cell(nodes, cache, chart, first, number, foot, on_spine, end)
+                if end == _FULL:
+                    return False
+        scale = 1 / items[cells[place.cell].start + _ROOT].weight
         for item in range(node_start, end):
             items[item].weight = min(items[item].weight * scale, _HEAVIEST)
-        if places[number - first].reach:
+        if place.reach:
             for item in range(end, end + _CACHED):
-                _clear(items[item], np.int64(FOOT), number)
+                _clear(items[item], plain(FOOT), number)
             items[end + _LEAF].weight = 1.0
-            items[end + _BASE_CHILD].weight = 1 - processes[node.label, AUXILIARY].expand
-            cells[own + 1].start, cells[own + 1].end = end, end + _CACHED
+            items[end + _BASE_CHILD].weight = 1 - cache.processes[node.label, AUXILIARY].expand
+            cells[place.cell + 1].start, cells[place.cell + 1].end = end, end + _CACHED
             end += _CACHED
     return True
 
@@ -244,13 +292,14 @@ def sample_blocked(
 ) -> int:
     """Resample the derivations of the trees at `roots`, and give how many proposals were accepted."""
     np.random.seed(seed)
-    every, add, freeze, remove = np.int64(EVERY_CUT), np.int64(1), np.int64(0), np.int64(-1)
+    every, add, freeze, remove = plain(EVERY_CUT), plain(1), plain(0), plain(-1)
     accepted = 0
     for root in roots:
+        # First, since it reads the nodes in order, which is the quick way to fetch them from memory.
+        fits = _lay_out_cells(nodes, chart.places, root, adjunction) <= len(chart.cells)
         length = read_etrees(nodes, cache, listed, root, every, on_spine)
         log_ratio = -tally(nodes, cache, listed, length, remove)
         log_ratio += tally(nodes, cache, listed, length, freeze)
-        fits = _lay_out_cells(nodes, chart.places, root, adjunction) <= len(chart.cells)
         if fits and _fill_inside(nodes, cache, chart, root, on_spine):
             _mark_sample(nodes, chart, listed, root)
             read_etrees(nodes, cache, listed, root, every, on_spine)

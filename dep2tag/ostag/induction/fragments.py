@@ -7,7 +7,7 @@ and Blunsom (2010).
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,6 +15,8 @@ from dep2tag.kernels import flat_kernel, kernel
 
 NONE = -1
 EVERY_CUT = -2
+# Numba compiles a kernel anew for each literal or width that it is called with; this cast prevents that.
+plain: Any = np.int64
 
 # Fragments that stand for a missing child, a slot and a foot.
 ABSENT, SLOT, FOOT, FIRST_FRAGMENT = range(4)
@@ -35,7 +37,8 @@ def record(integers: str, floats: str = "") -> np.dtype:
 NODE = record("rule label left right parent first depth alone cut foot role fragment own_foot")
 RULE = record("label left_label right_label", "probability")
 # `count` is of uses as a whole etree, and `inner` of uses inside one. `item` is the chart's scratch space.
-FRAGMENT = record("rule left right kind count inner item", "log_base")
+# `parents` has the `parent_bit` of each rule that the fragment stands under, which spares most look-ups.
+FRAGMENT = record("rule left right kind count inner parents item", "log_base")
 # The base distribution expands a node with probability `expand`: the paper's beta, or gamma on a spine.
 PROCESS = record("total", "concentration expand")
 
@@ -63,6 +66,11 @@ def bucket_of(fragments: np.ndarray, buckets: np.ndarray, rule: int, left: int, 
 
 
 @flat_kernel
+def parent_bit(rule: int, is_right: bool) -> int:
+    return 1 << (2 * rule + is_right) % 31
+
+
+@flat_kernel
 def _log_base(rules: np.ndarray, fragments: np.ndarray, processes: np.ndarray, number: int) -> float:
     fragment = fragments[number]
     rule = rules[fragment.rule]
@@ -81,6 +89,15 @@ def _log_base(rules: np.ndarray, fragments: np.ndarray, processes: np.ndarray, n
 def refresh_base(cache: Cache) -> None:
     for number in range(FIRST_FRAGMENT, cache.size[0]):
         cache.fragments[number].log_base = _log_base(cache.rules, cache.fragments, cache.processes, number)
+
+
+@flat_kernel
+def rehash(cache: Cache) -> None:
+    for bucket in range(len(cache.buckets)):
+        cache.buckets[bucket] = 0
+    for number in range(FIRST_FRAGMENT, cache.size[0]):
+        kept = cache.fragments[number]
+        cache.buckets[bucket_of(cache.fragments, cache.buckets, kept.rule, kept.left, kept.right)] = number
 
 
 @flat_kernel
@@ -134,7 +151,7 @@ def read_etrees(
     Puts the nodes met in `listed` and gives their number, or NONE if the marks are no derivation.
     `on_spine` allows adjunction on a spine.
     """
-    length = _list_pile(nodes, listed, 0, top, np.int64(NONE), on_spine)
+    length = _list_pile(nodes, listed, 0, top, plain(NONE), on_spine)
     done = 0
     while done < length:
         node = nodes[listed[done]]
@@ -146,21 +163,24 @@ def read_etrees(
             if nodes[child].cut and foot != NONE:
                 return NONE
             if not nodes[child].cut or through == child or through == EVERY_CUT:  # noqa: SIM109
-                length = _list_pile(nodes, listed, length, np.int64(child), foot, on_spine)
+                length = _list_pile(nodes, listed, length, plain(child), foot, on_spine)
                 if length == NONE:
                     return NONE
     fragments, buckets = cache.fragments, cache.buckets
     for place in range(length - 1, -1, -1):
         node = nodes[listed[place]]
-        left = np.int32(_child_fragment(nodes, node.left, node.own_foot))
-        right = np.int32(_child_fragment(nodes, node.right, node.own_foot))
+        left: Any = np.int32(_child_fragment(nodes, node.left, node.own_foot))
+        right: Any = np.int32(_child_fragment(nodes, node.right, node.own_foot))
         bucket = bucket_of(fragments, buckets, node.rule, left, right)
         if not buckets[bucket]:
             number = cache.size[0]
             cache.size[0] += 1
             buckets[bucket] = number
             new = fragments[number]
-            new.rule, new.left, new.right, new.count, new.inner = node.rule, left, right, 0, 0
+            new.rule, new.left, new.right = node.rule, left, right
+            new.count = new.inner = new.parents = 0
+            fragments[left].parents |= parent_bit(node.rule, False)
+            fragments[right].parents |= parent_bit(node.rule, True)
             new.kind = INITIAL if node.own_foot == NONE else AUXILIARY
             new.log_base = _log_base(cache.rules, fragments, cache.processes, number)
         node.fragment = buckets[bucket]
@@ -207,10 +227,10 @@ def count_all(
     """Count every tree's derivation into an empty cache, and give their joint log probability."""
     log_probability = 0.0
     for root in roots:
-        length = read_etrees(nodes, cache, listed, root, np.int64(EVERY_CUT), on_spine)
+        length = read_etrees(nodes, cache, listed, root, plain(EVERY_CUT), on_spine)
         if length == NONE:
             return math.nan
-        log_probability += tally(nodes, cache, listed, length, np.int64(1))
+        log_probability += tally(nodes, cache, listed, length, plain(1))
     return log_probability
 
 

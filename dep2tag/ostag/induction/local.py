@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from dep2tag.kernels import flat_kernel
-from dep2tag.ostag.induction.fragments import EVERY_CUT, NONE, Cache, forget, read_etrees, tally
+from dep2tag.ostag.induction.fragments import EVERY_CUT, NONE, Cache, forget, plain, read_etrees, tally
 
 
 @flat_kernel
@@ -14,10 +14,10 @@ def _resample_mark(
 ) -> bool:
     """Choose between the derivation and the one with a mark switched: a cut, or an adjunction at `foot`."""
     node = nodes[number]
-    top, through = (np.int64(node.parent), number) if foot == NONE else (number, np.int64(NONE))
+    top, through = (plain(node.parent), number) if foot == NONE else (number, plain(NONE))
     while not nodes[top].cut:
         top = nodes[top].parent
-    add, remove, size = np.int64(1), np.int64(-1), cache.size[0]
+    add, remove, size = plain(1), plain(-1), cache.size[0]
     old_cut, old_foot = node.cut, node.foot
     log_odds = tally(nodes, cache, listed, read_etrees(nodes, cache, listed, top, through, on_spine), remove)
     if foot == NONE:
@@ -41,11 +41,11 @@ def _compact(
     nodes: np.ndarray, cache: Cache, listed: np.ndarray, root: int, size: int, on_spine: bool
 ) -> None:
     """Drop the fragments past `size` that the tree has used on its way and left again."""
-    length = read_etrees(nodes, cache, listed, root, np.int64(EVERY_CUT), on_spine)
-    tally(nodes, cache, listed, length, np.int64(-1))
+    length = read_etrees(nodes, cache, listed, root, plain(EVERY_CUT), on_spine)
+    tally(nodes, cache, listed, length, plain(-1))
     forget(cache, size)
-    read_etrees(nodes, cache, listed, root, np.int64(EVERY_CUT), on_spine)
-    tally(nodes, cache, listed, length, np.int64(1))
+    read_etrees(nodes, cache, listed, root, plain(EVERY_CUT), on_spine)
+    tally(nodes, cache, listed, length, plain(1))
 
 
 @flat_kernel
@@ -66,14 +66,14 @@ def sample_locally(
         for number in range(nodes[root].first, root):
             node = nodes[number]
             if not node.alone:
-                changed |= _resample_mark(nodes, cache, listed, number, np.int64(NONE), on_spine)
+                changed |= _resample_mark(nodes, cache, listed, number, plain(NONE), on_spine)
             above = number
             while True:
                 if cache.size[0] - size > root - nodes[root].first + 1:
                     _compact(nodes, cache, listed, root, size, on_spine)
                 if not adjunction or node.left == NONE or nodes[above].cut:
                     break
-                above = np.int64(nodes[above].parent)
+                above = plain(nodes[above].parent)
                 foot = nodes[above].foot
                 if nodes[above].label == node.label and (foot == NONE or foot == number):  # noqa: SIM109
                     changed |= _resample_mark(nodes, cache, listed, above, number, on_spine)

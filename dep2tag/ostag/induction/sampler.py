@@ -60,6 +60,7 @@ class Sampler:
             np.zeros((len(treebank.labels), 2), fragments.PROCESS),
             np.zeros(len(treebank.labels)),
         )
+        self._all_buckets = self.cache.buckets
         self.cache.fragments["kind"][fragments.FOOT] = AUXILIARY
         self.cache.processes["concentration"] = _FIRST_CONCENTRATION
         self.cache.processes["expand"] = _FIRST_EXPAND
@@ -71,13 +72,26 @@ class Sampler:
     def adjoins(self) -> bool:
         return bool(self.cache.adjoin.any())
 
-    def recount(self) -> float:
-        """Count the derivations afresh, which drops unused fragments. Give their log probability."""
+    def recount(self, fits: bool = False) -> float:
+        """Count the derivations afresh, which drops unused fragments. Give their log probability.
+
+        `fits` says that all their fragments are in the table already, so that it is large enough.
+        """
+        if not fits:
+            self.cache = self.cache._replace(buckets=self._all_buckets)
         cache = self.cache
         cache.buckets[:] = 0
         cache.size[0] = fragments.FIRST_FRAGMENT
         cache.processes["total"] = 0
         return fragments.count_all(self.nodes, cache, self._listed, self.treebank.roots, self.scheme.on_spine)
+
+    def _fit_buckets(self, roots: np.ndarray) -> None:
+        """Use just enough of the hash table for these trees, so that it stays in the processor's cache."""
+        new = int((roots - self.nodes["first"][roots] + 1).sum()) + 2 * self.treebank.largest_tree
+        wanted = min(1 << int(1.5 * self.cache.size[0] + new).bit_length(), len(self._all_buckets))
+        if wanted != len(self.cache.buckets):
+            self.cache = self.cache._replace(buckets=self._all_buckets[:wanted])
+            fragments.rehash(self.cache)
 
     def sweep(self, advance: Callable[[float], None] = lambda amount: None) -> None:
         done = len(self.log_likelihoods)
@@ -91,6 +105,7 @@ class Sampler:
         accepted = 0
         for start in range(0, len(roots), _TREES_A_CALL):
             some = roots[start : start + _TREES_A_CALL]
+            self._fit_buckets(some)
             rest = (self._listed, some, self.adjoins, self.scheme.on_spine, _kernel_seed(random))
             if self.scheme.local:
                 accepted += sample_locally(self.nodes, self.cache, *rest)
@@ -98,7 +113,7 @@ class Sampler:
                 accepted += sample_blocked(self.nodes, self.cache, self._chart, *rest)
             advance(len(some) / len(roots))
         self.accepted = accepted / len(roots)
-        self.log_likelihoods.append(self.recount())
+        self.log_likelihoods.append(self.recount(fits=True))
 
     def resample_hyperparameters(self, random: np.random.Generator) -> None:
         """Gibbs steps given sampled table counts; the concentrations' is that of Escobar and West (1995)."""
