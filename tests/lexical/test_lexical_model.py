@@ -58,9 +58,9 @@ def test_underivable_sentence_gives_no_derivation():
     assert (parse.derivations, parse.confidence) == ([], 0)
 
 
-def test_long_sentence():
-    words = "fetch cats" + " with the dogs" * 80
-    assert tree_of(words).count("(PP") == 80
+@pytest.mark.parametrize("prune", [True, False])
+def test_long_sentence(prune):
+    assert tree_of("fetch cats" + " with the dogs" * 80, prune=prune).count("(PP") == 80
 
 
 def test_seed_decides_the_weights():

@@ -109,10 +109,11 @@ def _fill(chart: _Chart, tables: Tables, candidates: Candidates, width: int, mar
             chart.covers[start, end] = cover
             if candidates.open_spans[start, end]:
                 first_state = chart.used[_NODES]
-                _reach_states(chart, tables, candidates, start, end)
+                floor = cover - margin - max(candidates.span_scores[start, end], 0.0)
+                _reach_states(chart, tables, candidates, start, end, floor)
                 first_port = chart.used[_NODES]
                 if first_port > first_state:
-                    _move(chart, tables, candidates, start, end, first_state, cover - margin)
+                    _move(chart, tables, candidates, start, end, first_state)
                     _keep(chart, tables, candidates, start, end, first_port, width, margin)
                 if chart.used[_FULL]:
                     return False
@@ -151,7 +152,9 @@ def _add(
 
 
 @flat_inner_kernel
-def _reach_states(chart: _Chart, tables: Tables, candidates: Candidates, start: int, end: int) -> None:
+def _reach_states(
+    chart: _Chart, tables: Tables, candidates: Candidates, start: int, end: int, floor: float
+) -> None:
     """Start the templates of a word, or join a port that takes with one that gives, at each split."""
     nodes, kept, beams, ports = chart.nodes, chart.kept, chart.beams, tables.ports
     cell = np.int32(start * len(beams) + end)
@@ -181,6 +184,8 @@ def _reach_states(chart: _Chart, tables: Tables, candidates: Candidates, start: 
                 if row >= 0 and ports[taker, _SIDE] == (_RIGHT if left_takes else _LEFT):
                     weight = candidates.link_scores[row] + candidates.class_scores[row, ports[taker, _COLUMN]]
                     weight += candidates.class_scores[row, ports[giver, _COLUMN]]
+                    if chart.best[host] + chart.best[dependent] + weight < floor:
+                        continue
                     _add(
                         chart,
                         nodes[host, HEAD],
@@ -194,16 +199,12 @@ def _reach_states(chart: _Chart, tables: Tables, candidates: Candidates, start: 
 
 
 @flat_inner_kernel
-def _move(
-    chart: _Chart, tables: Tables, candidates: Candidates, start: int, end: int, first: int, floor: float
-) -> None:
+def _move(chart: _Chart, tables: Tables, candidates: Candidates, start: int, end: int, first: int) -> None:
     """Go from the cell's states to ports, scoring the brackets that this puts over the span."""
     words = len(candidates.root_scores)
     for word in range(start, end):
         chart.latest[word] = -1
     for node in range(first, chart.used[_NODES]):
-        if chart.best[node] + max(candidates.span_scores[start, end], 0.0) < floor:
-            continue
         head, state, cell = chart.nodes[node, HEAD], chart.nodes[node, LABEL], chart.nodes[node, CELL]
         for move in range(tables.first_move[state], tables.first_move[state + 1]):
             port, chain = tables.moves[move, 0], tables.moves[move, 1]

@@ -25,7 +25,6 @@ class Parse(NamedTuple):
     derivations: list[tuple[float, list[Step]]]  # best first; none if no beam had one
     confidence: float  # the first derivation's share of the forest
     widenings: int
-    supertags: list[str]  # each word's best template, before parsing
 
 
 class Decoder:
@@ -44,7 +43,6 @@ class Decoder:
         self._chain_lengths = self._brackets.sum(axis=1)
 
     def parse(self, scores: Scores, beams: Sequence[Beam], count: int, decode: Decode) -> Parse:
-        supertags = [self.names[template] for template in scores.templates.argmax(axis=1).tolist()]
         for widenings, beam in enumerate(beams):
             forest = build_forest(self.automaton.tables, scores.candidates(self.automaton, beam), *beam.ports)
             if forest is None:
@@ -55,8 +53,8 @@ class Decoder:
             )
             confidence = min(math.exp(forest.weights[ranked[0][1]].sum() - total), 1.0)
             derivations = [(score, self._steps(forest, edges)) for score, edges in ranked]
-            return Parse(derivations, confidence, widenings, supertags)
-        return Parse([], 0.0, len(beams) - 1, supertags)
+            return Parse(derivations, confidence, widenings)
+        return Parse([], 0.0, len(beams) - 1)
 
     def _for_brackets(self, forest: Forest, shares: np.ndarray) -> Forest:
         """Weigh each move by its expected right brackets, less their cost (Goodman 1996)."""
@@ -66,7 +64,8 @@ class Decoder:
         likely = np.flatnonzero((chains > 0) & (shares > _NEGLIGIBLE))
         cells, rows = np.unique(forest.nodes[edges[likely, TARGET], CELL], return_inverse=True)
         brackets = self._brackets[chains[likely]]
-        probabilities = ((rows == np.arange(len(cells))[:, None]) * shares[likely]) @ brackets
+        probabilities = np.zeros((len(cells), brackets.shape[1]))
+        np.add.at(probabilities, rows, brackets * shares[likely, None])
         weights[likely] += (probabilities[rows] * brackets).sum(axis=1)
         return forest._replace(weights=weights)
 

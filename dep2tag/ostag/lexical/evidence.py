@@ -6,14 +6,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from dep2tag.errors import Dep2tagError
-from dep2tag.ostag.lexical.scoring import BEAMS, Beam, Scores
+from dep2tag.ostag.lexical.scoring import Beam, Scores
 from dep2tag.ostag.lexical.supertag_file import Supertagged, canonical
 from dep2tag.trees.template import Template
 
 _OWN_SHARE = 0.002  # beside another tagger, the network only settles what that one leaves open
 _UNLISTED = -30.0  # the log probability of what the tagger leaves out; only the last beam reaches it
 
-TAGGER_BEAMS = (Beam((40, 25), (12, 25), (64, math.inf), math.inf), BEAMS[-1])
+TAGGER_BEAMS = (Beam((40, 25), (12, 25), (64, math.inf), math.inf),)
 
 
 def keep_to_tags(tags: Sequence[str], preterminals: np.ndarray, scores: Scores) -> None:

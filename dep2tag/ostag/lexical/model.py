@@ -16,7 +16,7 @@ from dep2tag.ostag.lexical.evidence import TAGGER_BEAMS, TaggerEvidence, keep_to
 from dep2tag.ostag.lexical.inventory import END, Inventory, Numbering
 from dep2tag.ostag.lexical.layers import Pass
 from dep2tag.ostag.lexical.network import Sizes, weight_shapes
-from dep2tag.ostag.lexical.scoring import BEAMS, Beam, Scores
+from dep2tag.ostag.lexical.scoring import BEAMS, Beam, Scores, last_beam
 from dep2tag.ostag.lexical.shapes import Shape, shape_of
 from dep2tag.ostag.lexical.supertag_file import Supertagged
 from dep2tag.trees.grammar import Grammar
@@ -62,7 +62,7 @@ class LexicalModel:
         Dep2tagError if they do not fit the words. Without `prune`, only the widest beam is tried.
         """
         if not words:
-            return Parse([], 0.0, 0, [])
+            return Parse([], 0.0, 0)
         with one_thread():
             scores = self.scores(words)
             beams: Sequence[Beam] = BEAMS
@@ -71,7 +71,7 @@ class LexicalModel:
                 beams = TAGGER_BEAMS
             if tags is not None:
                 keep_to_tags(tags, self._preterminals, scores)
-            return self.decoder.parse(scores, beams if prune else beams[-1:], k, decode)
+            return self.decoder.parse(scores, [*(beams if prune else ()), last_beam(len(words))], k, decode)
 
     def scores(self, words: Sequence[str]) -> Scores:
         return Scores(Pass(self.weights), self._numbering.spelt(words), len(self.inventory.sites))
