@@ -31,8 +31,14 @@ def build_grammar(corpus: Corpus, etrees: Mapping[Node, float], backoff: float =
     tags = {tag: Template(Node(Kind.INNER, tag, (ANCHOR,))) for tag, _ in alone}
     for (tag, word), count in alone.items():
         grammar.add(tags[tag], count)
-        grammar.lexicon[tags[tag].name, word] = count
+        grammar.lexicon[tags[tag].name, word] = rounded(count)
+    grammar.counts = {name: rounded(count) for name, count in grammar.counts.items()}
     return grammar
+
+
+def rounded(count: float) -> float:
+    """Short enough to read in the grammar's text."""
+    return float(f"{count:.7g}")
 
 
 def sampled_tag(corpus: Corpus, sample: Sample) -> Grammar:

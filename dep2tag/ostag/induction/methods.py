@@ -9,7 +9,7 @@ from dep2tag.ostag.em import Estimation
 from dep2tag.ostag.generative.model import GenerativeModel, Observation
 from dep2tag.ostag.induction.corpus import Corpus
 from dep2tag.ostag.induction.expansion import expand
-from dep2tag.ostag.induction.grammars import build_grammar
+from dep2tag.ostag.induction.grammars import build_grammar, rounded
 from dep2tag.ostag.induction.options import InduceOptions
 from dep2tag.ostag.induction.sampler import Sampler, Scheme, run_sampler
 from dep2tag.ostag.induction.transform import Sample, to_tsg
@@ -71,7 +71,7 @@ def build_model(
         generative, history = estimation.run(generative, options.em_passes, checkpoint)
         about["em"] = msgspec.to_builtins(history)
         uses = generative.tree_counts()
-        grammar = replace(grammar, counts={name: float(f"{uses[name]:.6g}") for name in grammar.templates})
+        grammar = replace(grammar, counts={name: rounded(uses[name]) for name in grammar.templates})
     return Model(grammar, {GENERATIVE: generative.to_part()}, about)
 
 
