@@ -9,7 +9,8 @@ from operator import add
 import numpy as np
 import pytest
 
-from dep2tag.ostag.generative.model import Observation, Settings
+from dep2tag.ostag.generative.model import GenerativeModel, Observation, Settings
+from dep2tag.trees.grammar import parse_grammar
 from dep2tag.trees.replay import derive
 from tests.generative.enumeration import derivations, random_model, shape
 
@@ -126,13 +127,32 @@ def test_cycles_and_empty_trees(seed):
 @pytest.mark.parametrize("cyclic", [False, True])
 @pytest.mark.parametrize("seed", range(12))
 def test_a_prefix_is_a_sentence_or_goes_on(seed, cyclic):
-    model = random_model(seed, SETTINGS[seed % len(SETTINGS)], cyclic)
+    assert_prefixes(random_model(seed, SETTINGS[seed % len(SETTINGS)], cyclic))
+
+
+def assert_prefixes(model):
     for words in ["", "a", "b", "ab", "ba", "aab", "baab", "abbab"]:
         prefix = model.prefix_log_probabilities(words)[-1]
         longer = [model.prefix_log_probabilities(words + word)[-1] for word in "ab"]
         assert math.exp(prefix) == pytest.approx(
             sum(map(math.exp, [model.parse(words)[1], *longer])), rel=1e-8
         )
+
+
+def test_prefixes_with_wrapping_trees_whose_sides_and_sites_can_be_empty():
+    trees = [
+        "(S X! b)",
+        "(S a)",
+        "(X ε)",
+        "(X b)",
+        "(E ε)",
+        "(E a)",
+        "(X E! (S X* E!) b)",
+        "(X a X* E!)",
+        "(X E! X* S!)",
+    ]
+    lines = [f"t{number} {0.1 if '*' in tree else 1} {tree}" for number, tree in enumerate(trees)]
+    assert_prefixes(GenerativeModel.from_grammar(parse_grammar(lines)))
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -15,8 +15,8 @@ from scipy.sparse.linalg import splu
 
 from dep2tag.errors import Dep2tagError
 from dep2tag.kernels import flat_kernel
-from dep2tag.ostag.generative.masses import masses
 from dep2tag.ostag.generative.parser import Parser, Word
+from dep2tag.ostag.generative.prefix_rules import PrefixRules
 from dep2tag.ostag.generative.rules import NONE, Reading
 
 MAX_CHART_BYTES = 1_500_000_000
@@ -34,20 +34,9 @@ class PrefixParser:
     def __init__(self, parser: Parser) -> None:
         self.parser = parser
         compiled = parser.structure.rules(Reading.PREFIX)
-        weights = np.append(parser.probabilities, 1.0)[compiled.rules["parameter"]]
-        rules, weights = compiled.rules[weights > 0], weights[weights > 0]
-        self.size, self.goal = len(compiled.roles), compiled.goal
-        mass = masses(rules, weights, np.arange(self.size) < len(parser.emitters))
-        empty = masses(rules, weights, np.zeros(self.size))
-        self.total = float(mass[self.goal])
-        # A symbol that can never yield a word leads nowhere, and could make a system singular.
-        wordy = mass > empty * (1 + 1e-12)
-        self.left_corners = _solver(_steps(rules, weights, mass, empty, wordy).T)
-        self.unary = _steps(rules, weights, empty, empty, wordy)
-        binary = np.flatnonzero(rules["right"] != NONE)
-        binary = binary[np.argsort(rules["left"][binary], kind="stable")]
-        self.parents, self.lefts, self.rights = (rules[name][binary] for name in ("parent", "left", "right"))
-        self.weights = weights[binary]
+        rules = self.rules = PrefixRules(compiled, parser.probabilities, len(parser.emitters))
+        self.goal, self.total = compiled.goal, float(rules.mass[compiled.goal])
+        self.left_corners = _solver(_steps(rules.predicting, rules.mass, rules.empty, rules.wordy).T)
 
     def log_probabilities(self, texts: Sequence[str]) -> list[float]:
         words = self.parser.words(texts)
@@ -58,27 +47,25 @@ class PrefixParser:
 
     def _chances(self, words: list[Word]) -> list[float]:
         """Each word's probability given those before, while it has one. Dividing by it prevents underflow."""
-        reached = self._reached(words)
-        reached[self.goal] = True  # so that the chart has a symbol, even if no leaf takes any word
-        count, places = int(reached.sum()), np.cumsum(reached) - 1
-        if 8 * (count * len(words) // 2 + self.size) * len(words) > MAX_CHART_BYTES:
+        rules = self.rules.for_sentence(np.concatenate([word.seeds["symbol"] for word in words]))
+        rules.reached[self.goal] = True  # so that the chart has a symbol, even if no leaf takes any word
+        count, places, size = int(rules.reached.sum()), np.cumsum(rules.reached) - 1, self.rules.size
+        if 8 * (count * len(words) // 2 + size) * len(words) > MAX_CHART_BYTES:
             raise Dep2tagError(
                 "the sentence is too long for surprisal with this grammar, as nothing is pruned"
             )
-        lefts, is_open = places[self.lefts], reached[self.lefts]
+        binary, asking = rules.building[rules.building["right"] != NONE], rules.predicting
         complete = _products(
-            lefts,
-            places[self.rights],
-            places[self.parents],
-            self.weights,
-            is_open & reached[self.rights],
-            count,
+            *(places[binary[name]] for name in ("left", "right", "parent")), binary["weight"], count
         )
-        predict = _products(lefts, self.parents, self.rights, self.weights, is_open, count)
-        closure = _solver(self.unary[reached][:, reached])
+        predict = _products(
+            places[asking["left"]], asking["parent"], asking["right"], asking["weight"], count
+        )
+        unary = _steps(rules.building, rules.empty, rules.empty, rules.wordy)
+        closure = _solver(unary[rules.reached][:, rules.reached])
         inside: list[list[np.ndarray]] = []  # by start, then by length
         forward, chances = [], []
-        needed = np.zeros(self.size)
+        needed = np.zeros(size)
         needed[self.goal] = 1 / self.total
         for last, word in enumerate(words):
             forward.append(self.left_corners.solve(needed))
@@ -87,7 +74,7 @@ class PrefixParser:
                 break
             chances.append(chance)
             inside.append([])
-            needed = np.zeros(self.size)
+            needed = np.zeros(size)
             for start in range(last, -1, -1) if last + 1 < len(words) else ():
                 cell = np.zeros(count)
                 if start == last:
@@ -98,27 +85,17 @@ class PrefixParser:
                 _add_products(predict, inside[start][-1], forward[start], needed)
         return chances
 
-    def _reached(self, words: list[Word]) -> np.ndarray:
-        """The symbols that can be built from these words, in any order."""
-        reached = np.zeros(self.size, np.bool_)
-        for word in words:
-            reached[word.seeds["symbol"]] = True
-        before = -1
-        while before < (before := int(reached.sum())):
-            reached[self.parents[reached[self.lefts] & reached[self.rights]]] = True
-            reached |= self.unary @ reached > 0
-        return reached
 
+def _steps(rules: np.ndarray, after: np.ndarray, before: np.ndarray, wordy: np.ndarray) -> Any:
+    """The matrix from parent to child, with a sister after or before the child summed out.
 
-def _steps(
-    rules: np.ndarray, weights: np.ndarray, after: np.ndarray, before: np.ndarray, kept: np.ndarray
-) -> Any:
-    """The matrix from parent to child, with a sister after or before the child summed out."""
+    A child that can never yield a word is left out: it leads nowhere, and could make a system singular.
+    """
     children = np.concatenate([rules["left"], rules["right"]])
-    amounts = np.concatenate([weights * after[rules["right"]], weights * before[rules["left"]]])
-    chosen = (children != NONE) & kept[children] & (amounts > 0)
+    amounts = np.tile(rules["weight"], 2) * np.concatenate([after[rules["right"]], before[rules["left"]]])
+    chosen = (children != NONE) & wordy[children] & (amounts > 0)
     places = (np.tile(rules["parent"], 2)[chosen], children[chosen])
-    return sparse.csr_matrix((amounts[chosen], places), shape=(len(kept) - 1, len(kept) - 1))
+    return sparse.csr_matrix((amounts[chosen], places), shape=(len(wordy) - 1, len(wordy) - 1))
 
 
 def _solver(steps: Any) -> Any:
@@ -128,16 +105,12 @@ def _solver(steps: Any) -> Any:
 
 
 def _products(
-    firsts: np.ndarray,
-    seconds: np.ndarray,
-    targets: np.ndarray,
-    weights: np.ndarray,
-    kept: np.ndarray,
-    size: int,
+    firsts: np.ndarray, seconds: np.ndarray, targets: np.ndarray, weights: np.ndarray, size: int
 ) -> Products:
-    terms = np.empty(np.count_nonzero(kept), _TERM)
-    terms["weight"], terms["target"], terms["second"] = weights[kept], targets[kept], seconds[kept]
-    return Products(terms, np.searchsorted(firsts[kept], np.arange(size + 1)))
+    order = np.argsort(firsts, kind="stable")
+    terms = np.empty(len(order), _TERM)
+    terms["weight"], terms["target"], terms["second"] = weights[order], targets[order], seconds[order]
+    return Products(terms, np.searchsorted(firsts[order], np.arange(size + 1)))
 
 
 @flat_kernel

@@ -18,7 +18,7 @@ from dep2tag.errors import Dep2tagError
 from dep2tag.ostag.generative.labels import Extent, Labels
 from dep2tag.ostag.generative.layout import NO_MANNER, Choice, Layout, Site
 from dep2tag.ostag.generative.lexicon import Emitters
-from dep2tag.ostag.generative.shapes import Side, is_shallow
+from dep2tag.ostag.generative.shapes import Side, is_shallow, parent_address
 from dep2tag.trees.template import ROOT_ADDRESS, Kind, Node, Template
 
 NONE = -1
@@ -35,7 +35,7 @@ class Reading(Enum):
     BRACKETS = auto()  # spine nodes keep their true spans
     FLAT_TREE = auto()  # ECs are terminals, and a node that is not added must stand in the tree
     DERIVED_TREE = auto()  # so must the added ones
-    PREFIX = auto()  # a plain CFG, without stored symbols
+    PREFIX = auto()  # no stored symbols: a wrapping tree is two sides, or is spelt out for each site
 
 
 class Action(IntEnum):
@@ -48,6 +48,7 @@ class Action(IntEnum):
     UNWRAP = 6  # `left` is a whole wrapping tree, and becomes the symbol that it stores
     WRAP_EMPTY = 7  # `right` adjoins to `left`, which has no words
     SHOW = 8  # `left` is a node of the given tree, and `detail` a row of `Rules.marks`
+    SIDES = 9  # `left` and `right` are all that a wrapping tree has on each side of its foot
 
 
 _ADJOIN_LEFT, _ADJOIN_RIGHT = Action.ADJOIN_LEFT.value, Action.ADJOIN_RIGHT.value
@@ -249,7 +250,10 @@ class _Compiler:
         self, outer: int, inner: int, choice: Choice, names: list[str], decision: int, level: int
     ) -> None:
         if self.reading == Reading.PREFIX:
-            self._rule(outer, self._trees(choice, names, level, inner), NONE, decision, Action.JOIN)
+            if self.layout.settings.spine_adjunctions:
+                self._rule(outer, self._trees(choice, names, level, inner), NONE, decision, Action.JOIN)
+            else:
+                self._rule(outer, inner, self._two_sided(choice, names), decision, Action.WRAP)
             return
         key = ("foot", choice, level)
         if key not in self.symbols:
@@ -260,6 +264,29 @@ class _Compiler:
         if inner in self.nullable:
             trees = self._trees(choice, names, level, _EMPTY_FOOT)
             self._rule(outer, inner, trees, decision, Action.WRAP_EMPTY)
+
+    def _two_sided(self, choice: Choice, names: list[str]) -> int:
+        """The symbol for any one of some wrapping trees, as two sides. The next one is kept free for it."""
+        key = ("sides", choice)
+        if key not in self.symbols:
+            trees, _ = self._new(Extent.FREE, key), self._new(Extent.FREE)
+            self.pending.extend(partial(self._add_sides, trees, choice, name) for name in names)
+        return self.symbols[key]
+
+    def _add_sides(self, trees: int, choice: Choice, name: str) -> None:
+        template = self.layout.templates[name]
+        lefts: list[int] = []
+        rights: list[int] = []
+        side = lefts
+        for address, node in template.nodes.items():
+            if address == template.foot:
+                side = rights
+            elif template.is_on_spine(parent_address(address)) and not template.is_on_spine(address):
+                side.append(self._child(template, node, address, 0, NONE))
+        left, right = (
+            self._joined([child for child in side if child != NONE], 0) for side in (lefts, rights)
+        )
+        self._rule(trees, left, right, choice.first + choice.outcomes[name], Action.SIDES)
 
     def _trees(
         self, choice: Choice, names: list[str], level: int, foot: int, extent: Extent = Extent.NODE

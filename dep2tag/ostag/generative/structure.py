@@ -2,6 +2,7 @@
 
 from functools import cached_property
 
+from dep2tag.errors import Dep2tagError
 from dep2tag.ostag.generative.labels import Labels
 from dep2tag.ostag.generative.layout import Layout, Modifier, frequent_modifiers
 from dep2tag.ostag.generative.lexicon import Emitters
@@ -20,7 +21,7 @@ class Structure:
         self.settings = settings
         self.layout = Layout(grammar, settings, modifiers)
         self.emitters = Emitters(self.layout)
-        self._rules: dict[Reading, Rules] = {}
+        self._rules: dict[Reading, Rules | Dep2tagError] = {}
 
     @cached_property
     def labels(self) -> Labels:
@@ -28,8 +29,14 @@ class Structure:
 
     def rules(self, reading: Reading) -> Rules:
         if reading not in self._rules:
-            self._rules[reading] = compile_rules(self.layout, self.emitters, self.labels, reading)
-        return self._rules[reading]
+            try:
+                self._rules[reading] = compile_rules(self.layout, self.emitters, self.labels, reading)
+            except Dep2tagError as error:  # kept, so that each sentence does not wait to find it again
+                self._rules[reading] = Dep2tagError(error.reason)
+        rules = self._rules[reading]
+        if isinstance(rules, Dep2tagError):
+            raise Dep2tagError(rules.reason)
+        return rules
 
     def __reduce__(self) -> tuple[object, ...]:
         return Structure, (self.grammar, self.settings, self.modifiers)
