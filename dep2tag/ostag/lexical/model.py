@@ -59,7 +59,7 @@ class LexicalModel:
         """The k best derivations. A score means something only beside another of the same sentence.
 
         `tags` fix the preterminals. `supertags` take the place of the network's own, and raise
-        Dep2tagError if they do not fit the words. Without `prune`, only the widest beam is tried.
+        Dep2tagError if they do not fit the words. Without `prune`, the widest beam is tried first.
         """
         if not words:
             return Parse([], 0.0, 0)
@@ -71,7 +71,8 @@ class LexicalModel:
                 beams = TAGGER_BEAMS
             if tags is not None:
                 keep_to_tags(tags, self._preterminals, scores)
-            return self.decoder.parse(scores, [*(beams if prune else ()), last_beam(len(words))], k, decode)
+            beams = [*beams, last_beam(len(words))]
+            return self.decoder.parse(scores, beams if prune else beams[::-1], k, decode)
 
     def scores(self, words: Sequence[str]) -> Scores:
         return Scores(Pass(self.weights), self._numbering.spelt(words), len(self.inventory.sites))
