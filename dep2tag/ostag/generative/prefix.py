@@ -30,6 +30,16 @@ class Products(NamedTuple):
     starts: np.ndarray
 
 
+class _Tables(NamedTuple):
+    """What one sentence needs: how many symbols a cell has, the place of each, and the rules over those."""
+
+    width: int
+    places: np.ndarray
+    complete: Products
+    predict: Products
+    closure: Any
+
+
 class PrefixParser:
     def __init__(self, parser: Parser) -> None:
         self.parser = parser
@@ -45,27 +55,29 @@ class PrefixParser:
             results.append(results[-1] + math.log(chance))
         return results + [-math.inf] * (len(words) + 1 - len(results))
 
-    def _chances(self, words: list[Word]) -> list[float]:
-        """Each word's probability given those before, while it has one. Dividing by it prevents underflow."""
+    def _tables(self, words: list[Word]) -> _Tables:
         rules = self.rules.for_sentence(np.concatenate([word.seeds["symbol"] for word in words]))
         rules.reached[self.goal] = True  # so that the chart has a symbol, even if no leaf takes any word
-        count, places, size = int(rules.reached.sum()), np.cumsum(rules.reached) - 1, self.rules.size
-        if 8 * (count * len(words) // 2 + size) * len(words) > MAX_CHART_BYTES:
-            raise Dep2tagError(
-                "the sentence is too long for surprisal with this grammar, as nothing is pruned"
-            )
+        count, places = int(rules.reached.sum()), np.cumsum(rules.reached) - 1
+        if 8 * (count * len(words) // 2 + self.rules.size) * len(words) > MAX_CHART_BYTES:
+            raise Dep2tagError("the sentence is too long for surprisal with this grammar")
         binary, asking = rules.building[rules.building["right"] != NONE], rules.predicting
-        complete = _products(
-            *(places[binary[name]] for name in ("left", "right", "parent")), binary["weight"], count
-        )
-        predict = _products(
-            places[asking["left"]], asking["parent"], asking["right"], asking["weight"], count
-        )
+        lefts, rights, parents = (places[binary[name]] for name in ("left", "right", "parent"))
         unary = _steps(rules.building, rules.empty, rules.empty, rules.wordy)
-        closure = _solver(unary[rules.reached][:, rules.reached])
+        return _Tables(
+            count,
+            places,
+            _products(lefts, rights, parents, binary["weight"], count),
+            _products(places[asking["left"]], asking["parent"], asking["right"], asking["weight"], count),
+            _solver(unary[rules.reached][:, rules.reached]),
+        )
+
+    def _chances(self, words: list[Word]) -> list[float]:
+        """Each word's probability given those before, while it has one. Dividing by it prevents underflow."""
+        count, places, complete, predict, closure = self._tables(words)
         inside: list[list[np.ndarray]] = []  # by start, then by length
         forward, chances = [], []
-        needed = np.zeros(size)
+        needed = np.zeros(self.rules.size)
         needed[self.goal] = 1 / self.total
         for last, word in enumerate(words):
             forward.append(self.left_corners.solve(needed))
@@ -74,7 +86,7 @@ class PrefixParser:
                 break
             chances.append(chance)
             inside.append([])
-            needed = np.zeros(size)
+            needed = np.zeros(self.rules.size)
             for start in range(last, -1, -1) if last + 1 < len(words) else ():
                 cell = np.zeros(count)
                 if start == last:
