@@ -71,7 +71,7 @@ class LexicalModel:
                 beams = TAGGER_BEAMS
             if tags is not None:
                 keep_to_tags(tags, self._preterminals, scores)
-            beams = [*beams, last_beam(len(words))]
+            beams = list(dict.fromkeys([*beams, last_beam(len(words))]))
             return self.decoder.parse(scores, beams if prune else beams[::-1], k, decode)
 
     def scores(self, words: Sequence[str]) -> Scores:

@@ -31,14 +31,15 @@ BEAMS = (
     Beam((20, 8), (8, 8), (32, 7), 6),
     Beam((20, 9), (8, 9), (32, 14), 7),
     Beam((50, 13), (14, 14), (48, 24), 10),
+    Beam((100, math.inf), (30, math.inf), (24, math.inf), 4),
 )
 _WIDEST = Beam((200, math.inf), (30, math.inf), (96, math.inf), math.inf)
 _LONG = 70  # words; past this, the widest beam's forest would not fit in the chart
 
 
 def last_beam(words: int) -> Beam:
-    """The beam that drops nothing for a low score alone."""
-    return _WIDEST if words <= _LONG else _WIDEST._replace(ports=(24, math.inf), crossing=4)
+    """The widest beam that a sentence of this length can have."""
+    return _WIDEST if words <= _LONG else BEAMS[-1]
 
 
 class Scores:
