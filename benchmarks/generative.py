@@ -94,11 +94,6 @@ def hindi(work: Path, every: int) -> None:
     parse_dev("hdtb", "hdtb", trained("hdtb", work), work)
 
 
-def converted(work: Path, every: int) -> None:
-    parsing_header("trained on")
-    parse_dev("ewt-from-1000", "ewt", trained("ewt-from-1000", work), work)
-
-
 def em(work: Path, every: int) -> None:
     """One whole `train` with one pass, so the figure also holds reading, counting and compiling the rules."""
     options = "--generative", "--iterations", 1, "--jobs", 1, "-o", work / "ewt-em.model"
@@ -145,7 +140,7 @@ def growth(work: Path, every: int) -> None:
     row(*(1000 * each for each in seconds), float(np.polyfit(np.log(LENGTHS), np.log(seconds), 1)[0]))
 
 
-PARTS = {part.__name__: part for part in (models, converted, hindi, em, pruning, growth)}
+PARTS = {part.__name__: part for part in (models, hindi, em, pruning, growth)}
 
 
 def main() -> None:

@@ -176,8 +176,7 @@ def test_the_widest_beam_loses_nothing_and_a_narrow_one_widens(seed, always_prun
     sentences = [words for length in (1, 3, 5) for words in product("ab", repeat=length)]
     exact = [model.parse(words, prune=False)[1] for words in sentences]
     monkeypatch.setattr(parser, "NODE_BEAM", 0.9)
-    monkeypatch.setattr(parser, "ITEM_BEAM", 0.9)
-    monkeypatch.setattr(parser, "NARROWEST_ITEM_BEAM", 0.9)
+    monkeypatch.setattr(parser, "LEXICALISED_ITEM_BEAMS", {1: 0.9})
     for words, whole in zip(sentences, exact, strict=True):
         found, part = model.parse(words, k=3)
         assert bool(found) == (whole > -math.inf) and part <= whole + 1e-9

@@ -24,9 +24,11 @@ MAX_CACHED_SEEDS = 4_000_000
 UNUSED_TREE_COUNT = 0.05  # keeps every template in the coarse grammar
 RARE_TREE_COUNT = 4  # a template seen less often is needed in new text less than its count suggests
 NODE_BEAM = 1e-4  # the least posterior of a node in the coarse pass
-ITEM_BEAM, NARROWEST_ITEM_BEAM = 5e-5, 1e-3  # the least estimated posterior of an item
+# The least estimated posterior of an item, by the sentence's length. A lexicalised grammar gets wider beams:
+# a word's right template can look very unlikely until its arguments are found.
+ITEM_BEAMS = {20: 5e-5, 90: 1e-3}
+LEXICALISED_ITEM_BEAMS = {12: 2e-6, 20: 1e-5, 35: 1.5e-4, 90: 1e-3}
 WIDENINGS = (1, 1e-1, 1e-2, 1e-4, 1e-7, 0)
-FULL_BEAM_WORDS = 20  # past this length the beam on items narrows with the number of cells
 
 
 class Word(NamedTuple):
@@ -122,7 +124,8 @@ class Parser:
         inside = self.coarse.inside(np.array([word.by_tag for word in words]), crossing)
         if inside is None:
             return None
-        item_beam = min(ITEM_BEAM * max(1, len(words) / FULL_BEAM_WORDS) ** 2, NARROWEST_ITEM_BEAM)
+        beams = LEXICALISED_ITEM_BEAMS if self.structure.settings.lexicalised else ITEM_BEAMS
+        item_beam = np.exp(np.interp(np.log(len(words)), np.log([*beams]), np.log([*beams.values()])))
         for widening in WIDENINGS:
             allowed = self.coarse.allowed(inside, NODE_BEAM * widening)
             try:
