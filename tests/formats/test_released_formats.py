@@ -1,0 +1,40 @@
+"""Files that a release wrote. They are never made again: a new version gets a new folder beside them."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+import dep2tag
+
+OLD = Path(__file__).parent / "version-1"
+TREES = (OLD / "folder" / "trees.mrg").read_text(encoding="utf-8").splitlines()
+
+
+def test_the_folder_verifies_and_reads_whole():
+    assert dep2tag.verify_folder(OLD / "folder") == []
+    results = list(dep2tag.read_folder(OLD / "folder"))
+    assert [str(result.tree) for result in results] == TREES
+    lines = (OLD / "folder" / "derivations.jsonl").read_bytes().splitlines()
+    assert [result.derivation for result in results] == [json.loads(line) for line in lines]
+
+
+def test_the_grammar_parses():
+    parser = dep2tag.load_parser(OLD / "folder" / "grammar.tag")
+    result = next(dep2tag.read_folder(OLD / "folder"))
+    assert parser.parse(result.words).derivation.get("fallback") is None
+
+
+def test_the_rules_convert_as_they_did():
+    results = dep2tag.convert_sentences(OLD / "folder" / "supertags.conllu", OLD / "rules")
+    assert [str(result.tree) for result in results] == TREES
+    scores = [result.derivation["score"] for result in dep2tag.read_folder(OLD / "folder")]
+    assert [result.derivation["score"] for result in results] == pytest.approx(scores, abs=0.01)
+
+
+@pytest.mark.parametrize("case", json.loads((OLD / "parses.json").read_bytes()), ids=lambda case: case["name"])
+def test_the_models_parse_as_they_did(case):
+    result = dep2tag.load_parser(OLD / case["model"], **case["options"]).parse(case["words"])
+    assert str(result.tree) == case["tree"]
+    assert result.derivation["score"] == pytest.approx(case["score"], abs=0.01)
+    assert result.derivation.get("ds", {}).get("heads") == case["heads"]
