@@ -63,8 +63,9 @@ def test_gold_supertags_give_the_gold_derivation(spelling):
 def test_unknown_trees_are_counted_and_one_must_be_known():
     assert toy.model().unknown_supertags(given(f"(X <>):0.9\t{OF}:0.1")) == 1
     assert preposition(given(f"(X <>):0.9\t{OF}:0.1")) == ("of", 1)
-    with pytest.raises(Dep2tagError, match="tags.tsv:3: .* none of the supertags of 'with'"):
-        preposition(given("(X <>):1"))
+    assert preposition(given("(X <>):1")) == preposition(None)
+    with pytest.raises(Dep2tagError, match="tags.tsv:1: .* none of the supertags"):
+        toy.model().parse(["cats"], supertags=read("1\tcats\t\t(X <>):1")[0])
 
 
 @pytest.mark.parametrize(

@@ -39,11 +39,10 @@ class TaggerEvidence:
 
     def apply(self, given: Supertagged, words: Sequence[str], scores: Scores) -> None:
         _require_words(given, words)
+        if self.unknown(given) == sum(map(len, given.trees)):
+            raise Dep2tagError("the model's grammar has none of the supertags", given.file, given.line)
         for word, (trees, heads) in enumerate(zip(given.trees, given.heads, strict=True)):
             known = [(self._numbers[tree], share) for tree, share in trees.items() if tree in self._numbers]
-            if not known:
-                reason = f"the model's grammar has none of the supertags of '{words[word]}'"
-                raise Dep2tagError(reason, given.file, given.line + word)
             _overrule(scores.templates[word], known)
             _overrule(scores.heads[word], [([head], share) for head, share in heads.items()])
         for scorer in ("template", "link"):
