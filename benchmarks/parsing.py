@@ -16,6 +16,7 @@ from benchmarks.common import Run, data_folder, dep2tag, row, timed, yardstick
 from benchmarks.heads import head_agreement
 from dep2tag.corpora.folder import TREES, read_derivations
 from dep2tag.evaluation import evaluate
+from dep2tag.trees.phrase import bracket_safe
 
 BERKELEY_CYCLES = 5
 
@@ -48,13 +49,17 @@ ROWS = {
 }
 
 
+def bare_conllu(words: list[str]) -> str:
+    """Nothing but the words. Plain text would not do, as some words hold a space."""
+    return "".join(f"{number}\t{word}" + "\t_" * 8 + "\n" for number, word in enumerate(words, 1)) + "\n"
+
+
 def dev_set(name: str, work: Path) -> tuple[Path, Path, Path]:
     """The converted folder, its words alone, and the trees to score against."""
     corpus = name.split("-")[0]
     dev = DEV[corpus]
-    folder, text = dev.converted(work / f"{corpus}-dev"), work / f"{corpus}-dev.txt"
-    lines = [" ".join("_".join(word.split()) for word in each.words) for each in read_derivations(folder)]
-    text.write_text("\n".join(lines) + "\n", encoding="utf-8")
+    folder, text = dev.converted(work / f"{corpus}-dev"), work / f"{corpus}-words.conllu"
+    text.write_text("".join(bare_conllu(each.words) for each in read_derivations(folder)), encoding="utf-8")
     return folder, text, data_folder() / dev.trees if dev.trees else folder / TREES
 
 
@@ -69,8 +74,8 @@ def trained(name: str, work: Path, options: list[str]) -> tuple[Path, Run]:
 def measure(name: str, work: Path, train_options: list[str], options: list[str]) -> Run:
     folder, text, gold = dev_set(name, work)
     model, training = trained(name, work, train_options)
-    parsed, first = work / f"{name}-parsed", work / "first.txt"
-    first.write_text(text.read_text(encoding="utf-8").split("\n")[0], encoding="utf-8")
+    parsed, first = work / f"{name}-parsed", work / "first.conllu"
+    first.write_text(text.read_text(encoding="utf-8").split("\n\n")[0] + "\n\n", encoding="utf-8")
     dep2tag("parse", model, first, "-o", "-", *options)  # compiles the kernels
     parsing = dep2tag("parse", model, text, "-o", parsed, "--jobs", 1, *options)
     report = json.loads((parsed / "report.json").read_bytes())
@@ -92,7 +97,7 @@ def measure(name: str, work: Path, train_options: list[str], options: list[str])
 
 def berkeley(jar: Path, name: str, work: Path, cycles: int) -> tuple[float, Run]:
     """F1 and parsing time of the Berkeley parser, trained on the row's own trees."""
-    _, text, gold = dev_set(name, work)
+    folder, _, gold = dev_set(name, work)
     trees, grammar = work / f"{name}-berkeley.mrg", work / f"{name}-berkeley-{cycles}.gr"
     if not grammar.exists():
         lines = (ROWS[name].converted(work / name) / TREES).read_text(encoding="utf-8").splitlines()
@@ -102,8 +107,10 @@ def berkeley(jar: Path, name: str, work: Path, cycles: int) -> tuple[float, Run]
             *("-path", trees, "-treebank", "SINGLEFILE", "-SMcycles", cycles, "-out", grammar),
         )
     escaped, parsed = work / "berkeley.txt", work / "berkeley.mrg"
-    words = text.read_text(encoding="utf-8").replace("(", "-LRB-").replace(")", "-RRB-")
-    escaped.write_text(words, encoding="utf-8")
+    sentences = (
+        " ".join(bracket_safe(word).strip() for word in each.words) for each in read_derivations(folder)
+    )
+    escaped.write_text("\n".join(sentences) + "\n", encoding="utf-8")
     run = timed(
         *("java", "-Dfile.encoding=UTF-8", "-XX:ActiveProcessorCount=1", "-jar", jar),
         *("-gr", grammar, "-inputFile", escaped, "-outputFile", parsed),
