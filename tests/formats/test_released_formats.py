@@ -32,7 +32,9 @@ def test_the_rules_convert_as_they_did():
     assert [result.derivation["score"] for result in results] == pytest.approx(scores, abs=0.01)
 
 
-@pytest.mark.parametrize("case", json.loads((OLD / "parses.json").read_bytes()), ids=lambda case: case["name"])
+@pytest.mark.parametrize(
+    "case", json.loads((OLD / "parses.json").read_bytes()), ids=lambda case: case["name"]
+)
 def test_the_models_parse_as_they_did(case):
     result = dep2tag.load_parser(OLD / case["model"], **case["options"]).parse(case["words"])
     assert str(result.tree) == case["tree"]
