@@ -30,7 +30,8 @@ _NOT_BRACKETS = bytes(set(range(256)) - set(b"()"))
 def parse_tree(text: str, categories: frozenset[str] = frozenset()) -> Tree:
     """One tree. A label is cut into category, function tags and index, but `categories` stay whole."""
     top: list[Tree | str] = []
-    children, above = top, []
+    children = top
+    above: list[list[Tree | str]] = []
     for piece in _PIECES.finditer(_escape_bare_brackets(text)):
         tag, word, closing, label, stray = piece.groups()
         if tag:

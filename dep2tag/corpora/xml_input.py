@@ -31,7 +31,7 @@ def xml_elements(source: Source, tags: tuple[str, ...]) -> Iterator[Any]:
             require_sentence_size(pending, source.name, line)
             parser.feed(text.encode())
             for _, element in parser.read_events():
-                pending, line = 0, element.sourceline
+                pending, line = 0, element.sourceline  # type: ignore[union-attr, assignment]
                 yield element
                 _forget(element)
         parser.close()

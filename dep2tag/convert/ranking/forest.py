@@ -263,13 +263,13 @@ def _describe_families(
         middle = low
         while middle < high and children[middle] < head:
             middle += 1
-        frame = 2
+        frame = np.int64(2)
         for side in range(2):
             step = 2 * side - 1
             nearest = middle - 1 + side
             total = high - middle if side else middle - low
-            links = tags = 2
-            previous = 0
+            links = tags = np.int64(2)
+            previous = np.int64(0)
             for rank in range(total):
                 child = children[nearest + step * rank]
                 link = np.int64(attributes[child, _LINK])

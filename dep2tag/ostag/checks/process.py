@@ -34,7 +34,7 @@ class Process:
         """With `full_tag` no level bounds the spines, and the grammar's `adjoin` lines count."""
         self._model = model
         self._full_tag = full_tag
-        self._probabilities = model._probabilities
+        self._probabilities = model.probabilities
         self._layout = layout = model.structure.layout
         self.types = [(name, level) for name, level in layout.sites if not (level and full_tag)]
         self._numbers = {key: number for number, key in enumerate(self.types)}

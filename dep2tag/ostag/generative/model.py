@@ -45,7 +45,7 @@ class GenerativeModel:
         )
         self.grammar, self.settings, self.smoothing = structure.grammar, structure.settings, smoothing.words
         self._layout = structure.layout
-        self._probabilities = estimate(self._layout.groups, counts.parameters, smoothing)
+        self.probabilities = estimate(self._layout.groups, counts.parameters, smoothing)
         self._lexicon = Lexicon(structure.emitters, vocabulary, counts, smoothing.words)
 
     def __reduce__(self) -> tuple[object, ...]:
@@ -132,7 +132,7 @@ class GenerativeModel:
 
     def start(self, initial: str) -> float:
         """The probability that a derivation starts with this tree."""
-        weights = self._probabilities[self._layout.start_first :]
+        weights = self.probabilities[self._layout.start_first :]
         choices = enumerate(self._layout.starts)
         return math.fsum(weights[place] * self._chosen(choice, initial) for place, choice in choices)
 
@@ -143,7 +143,7 @@ class GenerativeModel:
         """The probability that nothing more adjoins at a node. `previous` is the last tree that did."""
         site = self._layout.site(host, address, level)
         state = self.state_after(previous)
-        return float(self._probabilities[site.stop(state)]) if site and state in site.decisions else 1.0
+        return float(self.probabilities[site.stop(state)]) if site and state in site.decisions else 1.0
 
     def adjoin(
         self, host: str, address: str, auxiliary: str, previous: str | None = None, level: int = 0
@@ -152,7 +152,7 @@ class GenerativeModel:
         state, manner = self.state_after(previous), self._layout.manners.get(auxiliary, NO_MANNER)
         if site is None or state not in site.decisions or manner not in site.choices:
             return 0.0
-        return float(self._probabilities[site.go_on(state, manner)]) * self._chosen(
+        return float(self.probabilities[site.go_on(state, manner)]) * self._chosen(
             site.choices[manner], auxiliary
         )
 
@@ -170,7 +170,7 @@ class GenerativeModel:
 
     def _chosen(self, choice: Choice, name: str) -> float:
         parameter = choice.parameter(name)
-        return 0.0 if parameter is None else float(self._probabilities[parameter])
+        return 0.0 if parameter is None else float(self.probabilities[parameter])
 
     def log_probability(self, steps: Sequence[Step], words: Sequence[str]) -> float:
         """Of a derivation; minus infinity if the model cannot make it."""
@@ -178,14 +178,14 @@ class GenerativeModel:
             parameters, leaves = events.events_of(steps, words, self._layout, self.structure.emitters)
         except Dep2tagError:
             return -math.inf
-        factors = [*self._probabilities[parameters], *map(self._lexicon.probability, leaves, words)]
+        factors = [*self.probabilities[parameters], *map(self._lexicon.probability, leaves, words)]
         return math.fsum(map(math.log, factors)) if all(factors) else -math.inf
 
     @cached_property
     def _parser(self) -> "Parser":
         from dep2tag.ostag.generative.parser import Parser
 
-        return Parser(self.structure, self._probabilities, self._lexicon, self._tree_counts(self.counts))
+        return Parser(self.structure, self.probabilities, self._lexicon, self._tree_counts(self.counts))
 
     @cached_property
     def _prefix_parser(self) -> "PrefixParser":
