@@ -6,6 +6,7 @@ import importlib.util
 import os
 import signal
 import sys
+import threading
 from types import FrameType
 
 import typer
@@ -39,7 +40,17 @@ def _stop(number: int, frame: FrameType | None) -> None:
     raise SystemExit(128 + number)  # unwinding removes partial output
 
 
+def _repeat_swallowed_stop(swallowed: "sys.UnraisableHookArgs") -> None:
+    """A signal that lands in a fork hook, a finaliser or a compiler's callback cannot unwind from there."""
+    if swallowed.exc_type in (KeyboardInterrupt, SystemExit):
+        number = signal.SIGINT if swallowed.exc_type is KeyboardInterrupt else signal.SIGTERM
+        threading.Timer(0.02, os.kill, (os.getpid(), number)).start()
+    else:
+        sys.__unraisablehook__(swallowed)
+
+
 def main() -> None:
+    sys.unraisablehook = _repeat_swallowed_stop
     signal.signal(signal.SIGTERM, _stop)
     gc.set_threshold(100_000, 20, 100)  # trees have no cycles, and looking for some takes a third of a run
     for stream in (sys.stdout, sys.stderr):

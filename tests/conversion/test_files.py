@@ -136,3 +136,17 @@ def test_a_kill_leaves_the_earlier_output(folder, tmp_path, ending):
     if ending == signal.SIGKILL:  # nothing could tidy up then, so the next run does
         dep2tag.convert_treebank(write_pairs(tmp_path, "few", invented_pairs(1, seed=3))[0], folder, jobs=1)
     assert contents(folder).keys() == before.keys()
+
+
+def test_a_signal_that_lands_in_a_fork_hook_still_stops_the_run(tmp_path):
+    deps, _ = write_pairs(tmp_path, "many", invented_pairs(20_000, seed=3))
+    program = (
+        "import os, signal; from dep2tag.cli.main import main\n"
+        "stops = [signal.SIGTERM]\n"
+        "os.register_at_fork(after_in_parent=lambda: stops and signal.raise_signal(stops.pop()))\n"
+        "main()"
+    )
+    command = [sys.executable, "-c", program, "convert", deps, "-o", tmp_path / "out", "--jobs", "2"]
+    result = subprocess.run(command, capture_output=True, text=True)
+    assert (result.returncode, "Traceback" in result.stderr) == (128 + signal.SIGTERM, False)
+    assert not (tmp_path / "out").exists()
