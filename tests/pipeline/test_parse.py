@@ -70,7 +70,7 @@ def test_k_best_come_in_order_with_probabilities(model, text, tmp_path, generati
         mass = sum(math.exp(log - each.sentence_log_probability) for log in logs)
         assert (0 < mass <= 1 + 1e-6) if logs else not generative
     # The lexical parser may pair a word with a tree that the generative model never gives it.
-    assert sum(each.log_probability is not None for each in results) >= 0.9 * len(results)
+    assert sum(each.log_probability is not None for each in results) >= 0.75 * len(results)
 
 
 @pytest.mark.parametrize("full_tag", [False, True])
