@@ -68,3 +68,5 @@ def main() -> None:
         print(f"dep2tag: {error.filename or 'standard output'}: {error.strerror}", file=sys.stderr)
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or the last flush fails again
         sys.exit(2)
+    finally:
+        gc.freeze()  # spares the exit a last search of every object

@@ -42,6 +42,7 @@ class Converter:
         self.k_best = k_best
         self.all_up_to = all_up_to
         self.cutter = Cutter(rules.profile.binary)
+        self._familiar_tags: set[tuple[str, str]] = set()
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Converter, (self.rules, self.k_best, self.all_up_to)
@@ -104,7 +105,11 @@ class Converter:
 
     def _guessed(self, source: Sentence, guesses: list[Ranked]) -> Converted:
         tokens = guesses[0].analysis.sentence.tokens
-        plain = [position for position, token in enumerate(tokens, 1) if not self._is_familiar(token)]
+        plain = [
+            position
+            for position, token in enumerate(tokens, 1)
+            if (token.upos, token.xpos) not in self._familiar_tags and not self._is_familiar(token)
+        ]
         cuts = [
             (self._finished(guess.analysis, plain), guess.score + _PLAIN_GUESS * len(plain))
             for guess in guesses
@@ -129,9 +134,10 @@ class Converter:
         if not (ranker := self.rules.ranker):
             return False
         profile = self.rules.profile
-        return profile.coarse_tag(token) in ranker.spines.classes.tags or (
-            profile.coarse_label(token.deprel) in ranker.spines.classes.labels
-        )
+        if profile.coarse_tag(token) not in ranker.spines.classes.tags:
+            return profile.coarse_label(token.deprel) in ranker.spines.classes.labels
+        self._familiar_tags.add((token.upos, token.xpos))
+        return True
 
     def _finished(self, analysis: Analysis, plain: list[int]) -> Cut:
         if plain and self.rules.ranker:

@@ -14,6 +14,7 @@ from dep2tag.convert.ranking.forest import Forest
 from dep2tag.kernels import flat_inner_kernel, flat_kernel
 
 BEAM = 5  # spines tried for each word
+_HOPELESS = 9.0  # a spine this far behind is tried only when alternatives are asked for
 _MOST_MOVES = 200_000  # past this, a head's outer dependents are taken in blocks
 TEMPERATURE = 1.5  # the softmaxes overlap in what they predict, so their product is too sure
 
@@ -101,6 +102,9 @@ def _choose(
     for head in range(len(children)):
         dependents = children[child_starts[head] : child_starts[head + 1]]
         spines = _fill_beam(logits[head], inventory.spines, len(dependents) > 0, chart.beam)
+        if len(choice.scores) == 1:
+            while logits[head, chart.beam[spines - 1]] < logits[head, chart.beam[0]] - _HOPELESS:
+                spines -= 1
         goal = _fill_chart(head, dependents, lefts[head], spines, logits, is_punctuation, inventory, chart)
         used = _read_back(head, dependents, lefts[head], goal, chart, choice, used)
 
