@@ -1,6 +1,7 @@
 """The one kind of model that conversion uses: feature embeddings, summed, under two dense layers."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -18,10 +19,10 @@ class Network:
     embeddings: np.ndarray  # [rows, width], int8
     scales: np.ndarray  # [rows]
     layers: list[np.ndarray]  # bias, hidden weights, hidden bias, output weights, output bias
-    table: np.ndarray = field(init=False)
 
-    def __post_init__(self) -> None:
-        self.table = hash_table(self.keys)
+    @cached_property
+    def table(self) -> np.ndarray:
+        return hash_table(self.keys)
 
     def scores(self, forest: Forest, examples: np.ndarray) -> np.ndarray:
         """[examples, outputs] logits."""
