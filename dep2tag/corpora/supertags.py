@@ -31,9 +31,7 @@ def conllu_text(sentence: Sentence, notes: list[str] | None = None) -> str:
     """The sentence as CoNLL-U. `notes`, by row number, are added to MISC."""
     lines = []
     for token in sentence.tokens:
-        misc = token.misc
-        if "Supertag=" in misc:  # the input is an earlier output
-            misc = _OURS.sub("", misc).lstrip("|") or "_"
+        misc = without_own_notes(token.misc)
         if notes:
             misc = notes[token.id] if misc == "_" else f"{misc}|{notes[token.id]}"
         head = token.head if token.head >= 0 else "_"
@@ -47,6 +45,11 @@ def conllu_text(sentence: Sentence, notes: list[str] | None = None) -> str:
     if not any(map(_SENTENCE_ID.match, comments)):
         comments = [*comments, f"# sent_id = {sentence.id}"]
     return "\n".join([*comments, *lines, "\n"])
+
+
+def without_own_notes(misc: str) -> str:
+    """A MISC column as it was before `supertagged` added to it, for when the input is an earlier output."""
+    return (_OURS.sub("", misc).lstrip("|") or "_") if "Supertag=" in misc else misc
 
 
 def supertags_in(rows: list[str]) -> list[str]:

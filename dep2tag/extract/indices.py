@@ -1,20 +1,18 @@
 """Between a tree's index numbers and DS_const's antecedents."""
 
-import re
 from collections import Counter
 
 from dep2tag.extract.analysis import Analysis
-
-_REFERENCE = re.compile(r"-\d+")
+from dep2tag.trees.phrase import reference_in
 
 
 def antecedents_of(analysis: Analysis) -> dict[int, int]:
     """By position. Of the nodes that share a number, the antecedent is the overt one, or else a phrase."""
     tokens = analysis.sentence.tokens
-    chains: dict[str, list[tuple[bool, bool, int]]] = {}
+    chains: dict[int, list[tuple[bool, bool, int]]] = {}
     for (position, level), index in analysis.indices.items():
-        if reference := _REFERENCE.search(index):
-            chains.setdefault(reference[0], []).append((tokens[position - 1].empty, level == 0, position))
+        if (reference := reference_in(index)) is not None:
+            chains.setdefault(reference, []).append((tokens[position - 1].empty, level == 0, position))
     return {position: min(chain)[2] for chain in chains.values() for *_, position in sorted(chain)[1:]}
 
 

@@ -11,6 +11,7 @@ WRAPPERS = frozenset({"", "TOP", "ROOT"})
 
 _UNSAFE = re.compile(r"[\s()]|\\$")
 _SPACE = re.compile(r"\s")
+_REFERENCE = re.compile(r"-(\d{1,9})")
 
 
 class Tree(Struct):
@@ -79,6 +80,11 @@ class Tree(Struct):
         parts: list[str] = []
         _write(parts, self)
         return "".join(parts)[1:]
+
+
+def reference_in(index: str) -> int | None:
+    """The number that coindexes a trace and its antecedent: 1 in `-1=2`. A gapping index is none."""
+    return int(found[1]) if index and (found := _REFERENCE.search(index)) else None
 
 
 def bracket_safe(text: str) -> str:

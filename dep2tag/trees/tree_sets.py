@@ -1,11 +1,7 @@
 """Tree sets with dominance links (Bhatt, Rambow and Xia 2012, section 6)."""
 
-import re
-
 from dep2tag.trees.derivation import Place, TreeSet
-from dep2tag.trees.phrase import Tree
-
-_REFERENCE = re.compile(r"-(\d{1,9})")
+from dep2tag.trees.phrase import Tree, reference_in
 
 
 def find_tree_sets(flat: Tree) -> list[TreeSet]:
@@ -19,8 +15,8 @@ def find_tree_sets(flat: Tree) -> list[TreeSet]:
         for child in node.children:
             if isinstance(child, Tree):
                 parents[id(child)] = node
-                if child.index and (reference := _REFERENCE.search(child.index)):
-                    coindexed.setdefault(int(reference[1]), []).append(child)
+                if (reference := reference_in(child.index)) is not None:
+                    coindexed.setdefault(reference, []).append(child)
     sets = []
     for index, nodes in sorted(coindexed.items()):
         overt = [node for node in nodes if node.words()]

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Set
 
 from msgspec import Struct
 
-from dep2tag.trees.phrase import Tree
+from dep2tag.trees.phrase import Tree, reference_in
 
 # Styles of boxes. The page's style sheet has a class for each.
 NODE = "node"
@@ -20,7 +20,6 @@ ADJOINED = "adjoined"
 TRACE = "trace"
 DOMINANCE = "dominance"
 
-_REFERENCE = re.compile(r"-(\d{1,9})")
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
 
 
@@ -106,7 +105,7 @@ def tree_figure(
     `bound` has the places of the traces with a dominance link, and `wrong` the `id`s of nodes to mark.
     """
     owners = owners or {}
-    chains: dict[str, list[tuple[bool, Box]]] = {}
+    chains: dict[int, list[tuple[bool, Box]]] = {}
     words = 0
 
     def visit(node: Tree) -> Box:
@@ -122,10 +121,10 @@ def tree_figure(
             for child in node.children:
                 words += isinstance(child, str)
                 box.children.append(Box(child, WORD, words) if isinstance(child, str) else visit(child))
-        if node.index and (reference := _REFERENCE.search(node.index)):
-            box.key = f"{len(chains.setdefault(reference[1], []))}-{reference[1]}"
+        if (reference := reference_in(node.index)) is not None:
+            box.key = f"{len(chains.setdefault(reference, []))}-{reference}"
             box.on_link = (node.step, node.address) in bound
-            chains[reference[1]].append((words == start, box))
+            chains[reference].append((words == start, box))
         return box
 
     root = visit(tree)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dep2tag.corpora.supertags import without_own_notes
 from dep2tag.kernels import flat_inner_kernel, flat_kernel, kernel
 from dep2tag.rules.profile import Profile
 from dep2tag.trees.sentence import Sentence, Token
@@ -36,7 +37,6 @@ _CACHE_LIMIT = 200_000
 _WORD_COLUMNS = struct.Struct(f"={Attribute.label}I")
 _LINK_COLUMNS = struct.Struct("=5I")
 _NUMBERS = re.compile(r"\d+")
-_OWN_NOTES = re.compile(r"\|?(?:Supertag|TagHead|TagOp|TagAddress)=[^|]*")
 _LINK, _TAG, _SIDE = int(Attribute.link), int(Attribute.coarse), int(Attribute.side)
 _IN, _OUT, _LEFT, _FAR = map(int, (Relative.in0, Relative.out0, Relative.left0, Relative.far0))
 
@@ -119,7 +119,7 @@ class Encoder:
 
     def _encode_link(self, label: str, old_label: str, coarse: str, misc: str) -> bytes:
         base = self.profile.coarse_label(label)
-        hint = "|".join(note.partition("=")[0] for note in _OWN_NOTES.sub("", misc).split("|"))
+        hint = "|".join(note.partition("=")[0] for note in without_own_notes(misc).split("|"))
         texts = (
             f"{label} ",
             f"{base} ",

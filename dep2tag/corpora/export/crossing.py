@@ -1,18 +1,15 @@
 """Turn traces back into crossing branches."""
 
 import itertools
-import re
 from collections import Counter
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 
-from dep2tag.trees.phrase import Tree
+from dep2tag.trees.phrase import Tree, reference_in
 
 # The traces that, by the bracket format's convention, stand for a crossing branch. Other coindexed ECs
 # share an argument (control, raising, case), and their antecedent is at home where it stands.
 DISPLACEMENTS = ("*T*", "*ICH*", "*EXP*", "*RNR*", "*SCR*", "*EXTR*")
-
-_REFERENCE = re.compile(r"-(\d{1,9})")
 
 
 @dataclass(eq=False)
@@ -147,4 +144,4 @@ def _unary_chain(tree: Tree) -> list[Tree]:
 
 
 def _indices(nodes: list[Tree]) -> list[int]:
-    return [int(found[1]) for node in nodes if node.index and (found := _REFERENCE.search(node.index))]
+    return [found for node in nodes if (found := reference_in(node.index)) is not None]

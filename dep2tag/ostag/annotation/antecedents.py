@@ -1,6 +1,5 @@
 """Coindex a parsed derivation's empty categories with their antecedents, as the training folder does."""
 
-import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -15,12 +14,11 @@ from msgspec.structs import replace
 from dep2tag.ostag.annotation.chooser import Chooser, Questions, atom, feature_table
 from dep2tag.ostag.archive import Part
 from dep2tag.trees.derivation import Alternative, Derivation, Step
-from dep2tag.trees.phrase import Tree
+from dep2tag.trees.phrase import Tree, reference_in
 from dep2tag.trees.replay import derive
 from dep2tag.trees.template import Kind, Template
 from dep2tag.trees.tree_sets import find_tree_sets
 
-_REFERENCE = re.compile(r"-\d+")
 _DEPTH = 4  # an antecedent is a sister of a node above the trace, or fewer than this many levels below one
 _RARE = 1 / 500  # of the antecedents of a kind of EC; rarer places are not searched
 _NEAREST = 5  # candidates of one category, side and depth
@@ -132,9 +130,9 @@ def antecedents_in(tree: Tree) -> Iterator[tuple[_Gap, Tree | None]]:
 
     Of the nodes that share an index, the antecedent is one with words, else a phrase, else the first.
     """
-    bearers: dict[str, list[Tree]] = {}
+    bearers: dict[int | None, list[Tree]] = {}
     for node in tree.subtrees():
-        if index := _reference(node):
+        if (index := reference_in(node.index)) is not None:
             bearers.setdefault(index, []).append(node)
     first = {
         index: min(nodes, key=lambda node: (not node.words(), node.is_empty_leaf))
@@ -144,12 +142,8 @@ def antecedents_in(tree: Tree) -> Iterator[tuple[_Gap, Tree | None]]:
     parents = {id(gap.leaf): gap.above[0] for gap in gaps}
     for gap in gaps:
         bearer = gap.leaf if gap.leaf.index or len(gap.above[0].children) > 1 else gap.above[0]
-        antecedent = first.get(_reference(bearer), bearer)
+        antecedent = first.get(reference_in(bearer.index), bearer)
         yield gap, None if antecedent is bearer else parents.get(id(antecedent), antecedent)
-
-
-def _reference(node: Tree) -> str:
-    return found[0] if node.index and (found := _REFERENCE.search(node.index)) else ""
 
 
 def _habits_of(pairs: Iterable[tuple[_Gap, Tree]]) -> dict[str, _Habit]:
