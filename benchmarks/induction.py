@@ -19,11 +19,12 @@ from functools import cached_property
 from pathlib import Path
 
 from benchmarks import induction_runs as runs
-from benchmarks.common import data_folder, row
+from benchmarks.common import data_folder, row, yardstick
 from dep2tag.corpora.brackets import read_trees
 from dep2tag.ostag.induction.corpus import Corpus, read_corpus
 from dep2tag.ostag.induction.heads import read_head_table
-from dep2tag.ostag.induction.options import SWEEPS, InduceOptions
+from dep2tag.ostag.induction.methods import scheme_of
+from dep2tag.ostag.induction.options import SWEEPS, TAG_SAMPLES, InduceOptions
 
 SEEDS = (0, 1, 2)
 METHODS = {
@@ -37,7 +38,11 @@ METHODS = {
     "TAG, Gibbs": InduceOptions("tag", spine=True, gibbs=True),
     "TAG′": InduceOptions("tag"),
     "TAG": InduceOptions("tag", spine=True),
+    "TSG, averaged": InduceOptions("tsg", em_iterations=0, samples=TAG_SAMPLES),
 }
+# Yamangil and Shieber's rows: each averaged as `tag` is by default, and from the last sweep as in the paper.
+SAMPLERS = ("TSG, averaged", "TAG, Gibbs", "TAG′", "TAG")
+METHODS |= {f"{name}, last": replace(METHODS[name], samples=1) for name in SAMPLERS}
 DEFAULTS = {"tsg": "TSG", "ostag": "OSTAG3", "tag": "TAG′"}
 
 
@@ -66,9 +71,14 @@ class Results:
         )
 
     def sample(self, name: str, seed: int = 0) -> dict:
-        options = self._options(name, seed)
-        state = self._state(options)
-        return self._kept(state.name, lambda: runs.sampled(self.corpus, options, state))
+        options = replace(self._options(name, seed), samples=TAG_SAMPLES)
+        state, start = self._state(options), None if options.gibbs else self.folder / f"start-{seed}"
+        seconds = 0
+        if start:
+            first = InduceOptions("tsg", scheme_of(options).tsg_sweeps, seed=seed)
+            seconds = self._kept(start.name, lambda: runs.sampled(self.corpus, first, start, None))["seconds"]
+        found = self._kept(state.name, lambda: runs.sampled(self.corpus, options, state, start))
+        return found | {"seconds": seconds + found["seconds"]}
 
     def scaling(self, name: str) -> dict:
         return self._kept(f"scaling {name}", lambda: runs.scaling(self.corpus, METHODS[name]))
@@ -117,12 +127,13 @@ def having(adjunctions: list[dict], **wanted: object) -> list[dict]:
 
 
 def gains(results: Results) -> None:
-    table("Dev F1 by seed, and the gain over the TSG", "seed", "pcfg", *DEFAULTS, "ostag - tsg", "tag - tsg")
+    names = {"pcfg": "PCFG", **DEFAULTS, "averaged TSG": "TSG, averaged"}
+    pairs = (("ostag", "tsg"), ("tag", "tsg"), ("tag", "averaged TSG"))
+    table("Dev F1 by seed, and the gains", "seed", *names, *map(" - ".join, pairs))
     rows = []
     for seed in SEEDS:
-        pcfg = results.parsing("PCFG")["f1"]
-        tsg, ostag, tag = (results.parsing(name, seed)["f1"] for name in DEFAULTS.values())
-        rows.append((pcfg, tsg, ostag, tag, ostag - tsg, tag - tsg))
+        f1 = {key: results.parsing(name, seed * (name != "PCFG"))["f1"] for key, name in names.items()}
+        rows.append((*f1.values(), *(f1[one] - f1[other] for one, other in pairs)))
         row(seed, *rows[-1])
     row("mean", *map(statistics.mean, zip(*rows, strict=True)))
     row("standard deviation", *map(statistics.stdev, zip(*rows, strict=True)))
@@ -152,17 +163,18 @@ def swanson(results: Results) -> None:
 
 def yamangil(results: Results) -> None:
     columns = ("F1", "initial trees", "auxiliary trees", "CFG rules", "log likelihood", "dropped adjunctions")
-    table("Yamangil, Figure 4 and rule counts", "model", *columns)
-    for name in ("TSG", "TAG, Gibbs", "TAG′", "TAG"):
-        found, sample = results.parsing(name), results.sample(name)
-        sizes = sample["initial"], sample["auxiliary"], found["rules"]
-        row(name, found["f1"], *sizes, round(sample["log_likelihood"]), sample["dropped"])
+    table("Yamangil, Figure 4 and rule counts", "model", *columns, "averaged: F1", "CFG rules")
+    for name in SAMPLERS:
+        last, averaged, sample = results.parsing(f"{name}, last"), results.parsing(name), results.sample(name)
+        sizes = sample["initial"], sample["auxiliary"], last["rules"]
+        figures = last["f1"], *sizes, round(sample["log_likelihood"]), sample["dropped"]
+        row(name.removesuffix(", averaged"), *figures, averaged["f1"], averaged["rules"])
     lengths = [range(start, start + 10) for start in range(1, 60, 10)]
     table(
         "Yamangil, Figure 3: milliseconds a sentence", "words", *(f"{span[0]}-{span[-1]}" for span in lengths)
     )
-    for name in ("TSG", "TAG"):
-        seconds = results.parsing(name)["seconds"]
+    for name, method in (("TSG", "TSG, averaged, last"), ("TAG", "TAG, last")):
+        seconds = results.parsing(method)["seconds"]
         times = [[taken for words, taken in seconds if words in span] for span in lengths]
         row(name, *(round(1000 * statistics.mean(some)) for some in times))
     columns = ("adjunctions (on a spine)", "mean depth", "lexicalised", "left", "right", "wrapping")
@@ -183,12 +195,23 @@ def costs(results: Results) -> None:
     for name in ("TSG", "TAG′", "TAG"):
         seconds = results.scaling(name)
         row(name, f"{seconds['tenth']:.3f}", seconds["all"], seconds["all"] / seconds["tenth"])
-    columns = ("grammar and EM", "MB", "templates", "parsing dev", "fallbacks")
-    table("CPU seconds and memory", "model", *columns)
+    unit = yardstick().cpu_seconds
+    columns = (
+        "sweeps",
+        "grammar and EM",
+        "both, in yardsticks",
+        "MB",
+        "templates",
+        "parsing dev",
+        "fallbacks",
+    )
+    table(f"CPU seconds and memory; a yardstick is {unit:.1f} seconds", "model", *columns)
     for name in ("PCFG", "TSG", "TSG′", "OSTAG3", "TAG′"):
         found = results.parsing(name)
         parsing = sum(taken for _, taken in found["seconds"])
-        figures = map(round, (found["build_seconds"], found["megabytes"], found["templates"], parsing))
+        sweeps, build = 0 if name == "PCFG" else results.sample(name)["seconds"], found["build_seconds"]
+        costs = sweeps, build, (sweeps + build) / unit, found["megabytes"]
+        figures = map(round, (*costs, found["templates"], parsing))
         row(name, *figures, found["fallbacks"])
 
 
@@ -196,7 +219,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--cache", type=Path, default=Path(tempfile.gettempdir()) / "dep2tag-induction")
     parser.add_argument("--train", default="train")
-    parser.add_argument("--sweeps", type=int, default=SWEEPS)
+    parser.add_argument("--sweeps", type=int, default=SWEEPS, help=f"{4 * TAG_SAMPLES} or more")
     arguments = parser.parse_args()
     results = Results(arguments.cache, arguments.train, arguments.sweeps)
     for section in (gains, swanson, yamangil, costs):

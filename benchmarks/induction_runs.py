@@ -9,10 +9,11 @@ from pathlib import Path
 
 from dep2tag.ostag.checkpoint import Checkpoint
 from dep2tag.ostag.generative.shapes import side_of
+from dep2tag.ostag.induction.chain import Chain, opening, tries_for
 from dep2tag.ostag.induction.corpus import Corpus
 from dep2tag.ostag.induction.methods import build_model, sample_derivations, scheme_of
 from dep2tag.ostag.induction.options import InduceOptions
-from dep2tag.ostag.induction.sampler import Sampler, opening
+from dep2tag.ostag.induction.sampler import Sampler
 from dep2tag.ostag.induction.transform import Sample, spine, without_cycles
 from dep2tag.ostag.model import Model
 from dep2tag.ostag.parser import Parser
@@ -24,20 +25,23 @@ from dep2tag.trees.template import Kind, Node, Template
 SHORT = 40
 
 
-def sampled(corpus: Corpus, options: InduceOptions, state: Path) -> dict:
-    """Run the sampler, and leave its last state at `state` for the methods that share it."""
-    checkpoint = Checkpoint(state)
-    if not options.gibbs and not checkpoint.load():
-        scheme = scheme_of(options)
-        start = opening(corpus.flat, scheme, options.seed) if scheme.adjunction else None
-        if not (start and start.adjoins):  # until adjunction starts, every blocked sampler runs one chain
-            first = InduceOptions("tsg", max(scheme.tsg_sweeps, 1), seed=options.seed)
-            start = sample_derivations(corpus, first, Checkpoint(state.with_name(f"start-{options.seed}")))
-        checkpoint.save(start.state())
-    sampler = sample_derivations(corpus, options, checkpoint)
-    sample = sampler.sample()
+def sampled(corpus: Corpus, options: InduceOptions, state: Path, start: Path | None) -> dict:
+    """Run a chain, and leave it at `state` for the methods that share it.
+
+    Until adjunction starts, all blocked samplers make the same sweeps. `start` has those, as a TSG's chain.
+    """
+    checkpoint, scheme, began = Checkpoint(state), scheme_of(options), time.process_time()
+    if start and not checkpoint.load():
+        sampler = opening(corpus.flat, scheme, options.seed) if scheme.adjunction else None
+        shared = replace(options, method="tsg", iterations=scheme.tsg_sweeps, spine=False, samples=None)
+        if not (sampler and (sampler.adjoins or tries_for(corpus.flat) > 1)):
+            sampler = sample_derivations(corpus, shared, Checkpoint(start)).sampler
+        checkpoint.save(Chain(sampler).state())
+    chain = sample_derivations(corpus, options, checkpoint)
+    sample = chain.pooled(1)
     return {
-        "log_likelihood": sampler.log_likelihoods[-1],
+        "seconds": time.process_time() - began,
+        "log_likelihood": chain.sampler.log_likelihoods[-1],
         "initial": len(sample.initial),
         "auxiliary": len(sample.auxiliary()),
         "dropped": sample.adjunctions.total() - without_cycles(sample).adjunctions.total(),
@@ -49,10 +53,9 @@ def sampled(corpus: Corpus, options: InduceOptions, state: Path) -> dict:
 
 
 def evaluated(corpus: Corpus, options: InduceOptions, state: Path, dev: list[Tree]) -> dict:
-    sample = Sample()
+    sample, start = Sample(), time.process_time()
     if options.method != "pcfg":
-        sample = sample_derivations(corpus, options, Checkpoint(state)).sample()
-    start = time.process_time()
+        sample = sample_derivations(corpus, options, Checkpoint(state)).pooled(len(options.sampled_sweeps))
     model = build_model(corpus, sample, options)
     return {
         "build_seconds": time.process_time() - start,
@@ -126,7 +129,7 @@ def scaling(corpus: Corpus, options: InduceOptions) -> dict:
     corpora = {"tenth": Corpus(corpus.trees[::10]), "all": corpus}
     samplers = {name: Sampler(part.flat, scheme, options.seed) for name, part in corpora.items()}
     seconds: dict[str, list[float]] = {name: [] for name in samplers}
-    for _ in range(12):
+    for _ in range(30):
         for name, sampler in samplers.items():
             start = time.process_time()
             sampler.sweep()

@@ -69,6 +69,7 @@ def induce_model(
     *,
     method: str = "ostag",
     iterations: int | None = None,
+    samples: int | None = None,
     em_iterations: int | None = None,
     adjunction: str | None = None,
     spine: bool = False,
@@ -84,7 +85,7 @@ def induce_model(
     from dep2tag.ostag.induction import inducing
     from dep2tag.ostag.induction.options import InduceOptions
 
-    options = InduceOptions(method, iterations, em_iterations, seed, adjunction, spine, gibbs)
+    options = InduceOptions(method, iterations, em_iterations, seed, adjunction, spine, gibbs, samples)
     inducing.induce_model(
         paths(trees), Path(output), options, heads=optional_path(heads), encoding=encoding, jobs=jobs,
         strict=strict, progress=progress,

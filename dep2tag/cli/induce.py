@@ -9,7 +9,7 @@ from typer import Argument, Option
 from dep2tag.cli.console import ConsoleProgress
 from dep2tag.cli.options import Encoding, Jobs, Seed, Strict
 from dep2tag.cli.train import Adjunction
-from dep2tag.ostag.induction.options import EM_ITERATIONS, SWEEPS, InduceOptions
+from dep2tag.ostag.induction.options import EM_ITERATIONS, SWEEPS, TAG_SAMPLES, InduceOptions
 
 
 class Method(StrEnum):
@@ -33,6 +33,15 @@ def command(
         int | None,
         Option("--iterations", metavar="N", min=1, help=f"The sampler's sweeps. Default: {SWEEPS}."),
     ] = None,
+    samples: Annotated[
+        int | None,
+        Option(
+            "--samples",
+            metavar="N",
+            min=1,
+            help=f"Average the counts of N late sweeps. Default: 1, or {TAG_SAMPLES} for tag.",
+        ),
+    ] = None,
     em_iterations: Annotated[
         int | None,
         Option("--em-iterations", metavar="N", min=0, help=f"Default: {EM_ITERATIONS}, or 0 for tag."),
@@ -55,7 +64,7 @@ def command(
 ) -> None:
     """Induce a PCFG, a TSG or a TAG from bracketed trees, as a model that `parse` takes."""
     options = InduceOptions(
-        method.value, iterations, em_iterations, seed, adjunction and adjunction.value, spine, gibbs
+        method.value, iterations, em_iterations, seed, adjunction and adjunction.value, spine, gibbs, samples
     )
     from dep2tag.ostag.induction.inducing import grammar_files, induce_model
 

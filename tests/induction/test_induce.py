@@ -7,7 +7,9 @@ from dep2tag.errors import Dep2tagError
 from dep2tag.ostag.induction.corpus import read_corpus
 from dep2tag.ostag.induction.heads import read_head_table
 from dep2tag.ostag.induction.inducing import induce_model
+from dep2tag.ostag.induction.methods import sample_derivations
 from dep2tag.ostag.induction.options import METHODS, InduceOptions
+from dep2tag.ostag.induction.transform import to_tsg
 from dep2tag.ostag.model import load_model
 from dep2tag.ostag.parser import Parser
 from dep2tag.progress import Progress
@@ -58,22 +60,69 @@ def layers_wrapped(parsed):
         template = parsed.templates[step.template]
         leaves = [node for node in template.nodes.values() if not node.children]
         middle = leaves[len(leaves) // 2]
-        if middle.kind == Kind.FOOT or ("#" in middle.refinement and middle.category == "T"):
+        if middle.kind == Kind.FOOT or ("#" in middle.refinement and middle.category == "NP"):
             layers += len(leaves) // 2
     return layers
 
 
+def quoted(verb, subject, quotes):
+    """Each verb has its own noun, and `(NP « NP* »)` may come between them."""
+    noun = f"(NP (D the) (N n{verb}))"
+    for _ in range(quotes):
+        noun = f"(NP (L «) {noun} (R »))"
+    words = ["a", subject, f"v{verb}", *"«" * quotes, "the", f"n{verb}", *"»" * quotes]
+    return words, f"(S (NP (D a) (N {subject})) (VP (V v{verb}) {noun}))"
+
+
+@pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize(("method", "spine"), [("ostag", False), ("tag", False), ("tag", True)])
-def test_a_wrapping_tree_is_learnt_and_used(method, spine, treebank, tmp_path):
-    # On so few words a chain can settle in a poor mode, so the TAG is the likeliest of three.
-    chains = [options_for(method, spine=spine, seed=seed) for seed in range(3 if method == "tag" else 1)]
-    models = [induce_model([treebank], tmp_path / "model", options, jobs=1) for options in chains]
-    parser = Parser(max(models, key=lambda model: model.about["log_likelihoods"][-1]))
-    sentences = [wrapped(host, "zxyyx") for host in HOSTS]  # deeper than any that was seen
+def test_a_wrapping_tree_is_learnt_and_used(method, spine, seed, tmp_path):
+    chance, path = random.Random(seed), tmp_path / "trees.mrg"
+    depths = chance.choices([0, 1, 2], [13, 5, 2], k=300)
+    path.write_text("\n".join(quoted(chance.randrange(10), chance.choice("xyz"), each)[1] for each in depths))
+    options = InduceOptions(method, 100, spine=spine, seed=seed)
+    parser = Parser(induce_model([path], tmp_path / "model", options, jobs=1))
+    sentences = [quoted(verb, "x", 5) for verb in range(10)]  # deeper than any that was seen
     parses = [parser.parse(words) for words, _ in sentences]
     assert [str(parsed.tree) for parsed in parses] == [expected for _, expected in sentences]
-    # A host may be cached with its first layers, and the sampler may miss a host's link across T.
-    assert sum(layers_wrapped(parsed) >= 3 for parsed in parses) > len(HOSTS) / 2
+    # A host may be cached with its first layers, and the sampler may miss one verb's link to its noun.
+    assert sum(layers_wrapped(parsed) >= 3 for parsed in parses) >= 8
+
+
+@pytest.mark.parametrize("spine", [False, True])
+@pytest.mark.parametrize("adjunction", ["symbol", "child", "node"])
+def test_each_adjunction_model_is_trained_and_kept(adjunction, spine, treebank, tmp_path):
+    options = options_for("ostag", adjunction=adjunction, spine=spine)
+    induce_model([treebank], tmp_path / "model", options, jobs=1)
+    parser = Parser(load_model(tmp_path / "model"))
+    settings = parser.generative.settings
+    assert (settings.adjunction, settings.spine_adjunctions) == (adjunction, int(spine))
+    fits = [fit["log_likelihood"] for fit in parser.source.about["em"]["train"]]
+    assert fits[0] < fits[-1]
+    words, expected = wrapped("d", "zyx")
+    assert str(parser.parse(words).tree) == expected
+
+
+@pytest.mark.parametrize(
+    ("options", "sweeps"),
+    [
+        (InduceOptions("tsg"), [400]),
+        (InduceOptions("tag"), [400, 390, 380, 370, 360, 350, 340, 330, 320, 310]),
+        (InduceOptions("tag", 13), [13, 12, 11]),
+        (InduceOptions("tag", 1), [1]),
+        (InduceOptions("ostag", 100, samples=3), [100, 92, 84]),
+    ],
+)
+def test_samples_come_from_the_last_quarter(options, sweeps):
+    assert list(options.sampled_sweeps) == sweeps
+
+
+def test_an_averaged_grammar_has_the_mean_of_its_sweeps_counts(treebank):
+    corpus = read_corpus([treebank], read_head_table())
+    chain = sample_derivations(corpus, InduceOptions("tsg", 8, samples=2))
+    seventh, eighth = (sample_derivations(corpus, InduceOptions("tsg", n)).pooled(1).initial for n in (7, 8))
+    assert seventh != eighth
+    assert to_tsg(chain.pooled(2)) == {etree: count / 2 for etree, count in (seventh + eighth).items()}
 
 
 class Killed(Exception):
@@ -90,7 +139,9 @@ class KilledAt(Progress):
             raise Killed
 
 
-@pytest.mark.parametrize(("method", "message"), [("tag", "sweep 50"), ("ostag", "EM iteration 2")])
+@pytest.mark.parametrize(
+    ("method", "message"), [("tag", "sweep 50"), ("tag", "sweep 60"), ("ostag", "EM iteration 2")]
+)
 def test_a_killed_run_resumes_and_gives_the_same_bytes(method, message, treebank, tmp_path):
     options = options_for(method, seed=3)
     induce_model([treebank], tmp_path / "whole", options, jobs=1)
@@ -149,7 +200,15 @@ def test_a_users_file_is_not_replaced_by_the_grammar(treebank, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "options", [{"method": "dop"}, {"method": "tsg", "spine": True}, {"adjunction": "x"}, {"iterations": 0}]
+    "options",
+    [
+        {"method": "dop"},
+        {"method": "tsg", "spine": True},
+        {"adjunction": "x"},
+        {"iterations": 0},
+        {"iterations": 20, "samples": 6},
+        {"method": "pcfg", "samples": 1},
+    ],
 )
 def test_options_that_mean_nothing_are_refused(options):
     with pytest.raises(Dep2tagError):

@@ -30,6 +30,7 @@ from dep2tag.ostag.induction.fragments import (
     read_etrees,
     record,
     tally,
+    unsigned,
 )
 
 # `mark` is what the kept edge does at `node`: NONE, _CUT, or an adjunction with that foot.
@@ -130,24 +131,26 @@ def _use_own_rule(
     _add_edge(items[start + _BASE_SITE], base * stay, one, other, none)
     _add_edge(items[start + _ROOT], base * as_root * process.concentration, one, other, none)
     left_bit, right_bit = parent_bit(node.rule, False), parent_bit(node.rule, True)
-    for one in range(cells[left].start + _LEAF, cells[left].end):
-        if not fragments[items[one].fragment].parents & left_bit:
+    others = range(unsigned(cells[right].start + _LEAF), unsigned(cells[right].end))
+    root, rule = items[start + _ROOT], node.rule
+    for one in range(unsigned(cells[left].start + _LEAF), unsigned(cells[left].end)):
+        left_fragment, left_weight = items[one].fragment, items[one].weight
+        if not fragments[unsigned(left_fragment)].parents & left_bit:
             continue
-        for other in range(cells[right].start + _LEAF, cells[right].end):
-            weight = items[one].weight * items[other].weight
-            if weight == 0 or not fragments[items[other].fragment].parents & right_bit:
+        for other in others:
+            right_fragment, weight = items[other].fragment, left_weight * items[other].weight
+            if weight == 0 or not fragments[unsigned(right_fragment)].parents & right_bit:
                 continue
-            index = buckets[
-                bucket_of(fragments, buckets, node.rule, items[one].fragment, items[other].fragment)
-            ]
-            fragment = fragments[index]
-            if index and fragment.count:
-                _add_edge(items[start + _ROOT], weight * as_root * fragment.count, one, other, none)
-            if index and fragment.inner:
+            index = buckets[unsigned(bucket_of(fragments, buckets, rule, left_fragment, right_fragment))]
+            fragment = fragments[unsigned(index)]
+            if fragment.count:
+                _add_edge(root, weight * as_root * fragment.count, plain(one), plain(other), none)
+            if fragment.inner:
                 if end + _CACHED == len(items):
                     return _FULL
-                _clear(items[end], plain(index), number)
-                _add_edge(items[end], weight * stay, one, other, none)
+                new = items[unsigned(end)]
+                new.weight, new.fragment, new.node = weight * stay, index, number
+                new.one, new.other, new.mark = one, other, none
                 fragment.item = end
                 end += 1
     return end

@@ -17,6 +17,8 @@ NONE = -1
 EVERY_CUT = -2
 # Numba compiles a kernel anew for each literal or width that it is called with; this cast prevents that.
 plain: Any = np.int64
+# An index of this type is spared the test for counting from the end.
+unsigned: Any = np.uint64
 
 # Fragments that stand for a missing child, a slot and a foot.
 ABSENT, SLOT, FOOT, FIRST_FRAGMENT = range(4)
@@ -57,8 +59,8 @@ def bucket_of(fragments: np.ndarray, buckets: np.ndarray, rule: int, left: int, 
     """Where the fragment stands, or would stand."""
     mask = len(buckets) - 1
     bucket = (rule * 0x1F3D5B79A3 + left * 0x2545F4914F + right * 0x3C6EF372FF) >> 17 & mask
-    while buckets[bucket]:
-        found = fragments[buckets[bucket]]
+    while buckets[unsigned(bucket)]:
+        found = fragments[unsigned(buckets[unsigned(bucket)])]
         if found.rule == rule and found.left == left and found.right == right:
             break
         bucket = (bucket + 1) & mask

@@ -43,4 +43,5 @@ def rounded(count: float) -> float:
 
 def sampled_tag(corpus: Corpus, sample: Sample) -> Grammar:
     """The TAG as it was sampled, before its adjunctions are refined."""
-    return build_grammar(corpus, sample.initial + sample.auxiliary())
+    etrees = sample.initial + sample.auxiliary()
+    return build_grammar(corpus, {etree: count / sample.sweeps for etree, count in etrees.items()})

@@ -50,8 +50,8 @@ def induce_model(
     with resumable(output, key, progress=progress) as checkpoint:
         sample, log_likelihoods = Sample(), []
         if options.method != "pcfg":
-            sampler = sample_derivations(corpus, options, checkpoint.stage("sampler"), progress)
-            sample, log_likelihoods = sampler.sample(), sampler.log_likelihoods
+            chain = sample_derivations(corpus, options, checkpoint.stage("sampler"), progress)
+            sample, log_likelihoods = chain.pooled(len(chain.kept)), chain.sampler.log_likelihoods
         model = build_model(corpus, sample, options, checkpoint.stage("em"), progress, jobs)
         model.about |= {"skipped": corpus.skipped, "log_likelihoods": log_likelihoods}
         grammars = [model.grammar, *([sampled_tag(corpus, sample)] if options.method == "tag" else [])]

@@ -7,11 +7,12 @@ import msgspec
 from dep2tag.ostag.checkpoint import NO_CHECKPOINT, Checkpoint
 from dep2tag.ostag.em import Estimation
 from dep2tag.ostag.generative.model import GenerativeModel, Observation
+from dep2tag.ostag.induction.chain import Chain, run_chain
 from dep2tag.ostag.induction.corpus import Corpus
 from dep2tag.ostag.induction.expansion import expand
 from dep2tag.ostag.induction.grammars import build_grammar, rounded
 from dep2tag.ostag.induction.options import InduceOptions
-from dep2tag.ostag.induction.sampler import Sampler, Scheme, run_sampler
+from dep2tag.ostag.induction.sampler import Scheme
 from dep2tag.ostag.induction.transform import Sample, to_tsg
 from dep2tag.ostag.model import GENERATIVE, Model
 from dep2tag.progress import SILENT, Progress
@@ -36,8 +37,9 @@ def sample_derivations(
     options: InduceOptions,
     checkpoint: Checkpoint = NO_CHECKPOINT,
     progress: Progress = SILENT,
-) -> Sampler:
-    return run_sampler(corpus.flat, scheme_of(options), options.seed, options.sweeps, checkpoint, progress)
+) -> Chain:
+    scheme, samples = scheme_of(options), options.sampled_sweeps
+    return run_chain(corpus.flat, scheme, options.seed, options.sweeps, samples, checkpoint, progress)
 
 
 def grammar_for(method: str, corpus: Corpus, sample: Sample) -> Grammar:

@@ -2,22 +2,20 @@
 
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from dep2tag.ostag.archive import Part
-from dep2tag.ostag.checkpoint import NO_CHECKPOINT, Checkpoint
 from dep2tag.ostag.induction import fragments
 from dep2tag.ostag.induction.blocked import new_chart, sample_blocked
 from dep2tag.ostag.induction.fragments import AUXILIARY, AUXILIARY_ROOT, INITIAL_ROOT, NONE, SITE, Cache
 from dep2tag.ostag.induction.local import sample_locally
 from dep2tag.ostag.induction.transform import Sample
 from dep2tag.ostag.induction.treebank import FlatTreebank
-from dep2tag.progress import SILENT, Progress
 
-_SWEEPS_A_REPORT = 10
-_OPENING_SWEEPS = 20
+MARK = np.int16  # twice the distance in postorder from a node to its foot, if any, plus its cut
+
 _TREES_A_CALL = 2_000  # between calls, Python can show progress and answer Ctrl-C
 _FIRST_CONCENTRATION, _FIRST_EXPAND, _FIRST_ADJOIN = 100.0, 0.5, 0.1
 _FIRST_CUTS = 0.25  # etrees fall apart in far fewer sweeps than they grow in
@@ -31,7 +29,7 @@ _MARGIN = 1e-9  # keeps probabilities off 0 and 1
 class Scheme:
     """Without adjunction the grammar is a TSG. `local` is the Gibbs sampler in place of the blocked one.
 
-    Adjunction starts after `tsg_sweeps` at the latest; see `opening`.
+    Adjunction starts after `tsg_sweeps` at the latest; see `chain.opening`.
     """
 
     adjunction: bool = False
@@ -98,11 +96,10 @@ class Sampler:
         random = np.random.default_rng([self.seed, 1 + done])
         seeding = self.scheme.adjunction and 0 <= done - self.scheme.tsg_sweeps < _SEEDING_SWEEPS
         if seeding:
-            self.cache.adjoin[:] = _FIRST_ADJOIN
+            self.cache.adjoin[:] = np.maximum(self.cache.adjoin, _FIRST_ADJOIN)
         elif done >= _FIXED_SWEEPS:
             self.resample_hyperparameters(random)
-        roots = random.permutation(self.treebank.roots)
-        accepted = 0
+        roots, accepted = self.treebank.roots, 0  # in their own order, which is the quickest to fetch
         for start in range(0, len(roots), _TREES_A_CALL):
             some = roots[start : start + _TREES_A_CALL]
             self._fit_buckets(some)
@@ -140,10 +137,25 @@ class Sampler:
         parts += [f"{auxiliary:,} auxiliary"] * self.scheme.adjunction
         return ", ".join([*parts, f"{self.accepted:.1%} {'moved' if self.scheme.local else 'accepted'}"])
 
+    def marks(self) -> np.ndarray:
+        """The present derivations, (nodes,) MARK."""
+        feet = self.nodes["foot"]
+        distances = np.where(feet == NONE, 0, np.arange(len(feet)) - feet)
+        marks: np.ndarray = (2 * distances + self.nodes["cut"]).astype(MARK)
+        return marks
+
+    def set_marks(self, marks: np.ndarray) -> bool:
+        """Take over derivations and count them. False if the marks are no derivations of these trees."""
+        nodes, (distances, cuts) = self.nodes, np.divmod(marks, 2)
+        feet = np.arange(len(marks)) - distances
+        if (distances < 0).any() or (feet < nodes["first"]).any() or not cuts[self.treebank.roots].all():
+            return False
+        nodes["cut"], nodes["foot"] = cuts, np.where(distances, feet, NONE)
+        return not np.isnan(self.recount())
+
     def state(self) -> Part:
         arrays = {
-            "cut": self.nodes["cut"].astype(bool),
-            "foot": self.nodes["foot"].copy(),
+            "marks": self.marks(),
             "concentration": self.cache.processes["concentration"].copy(),
             "expand": self.cache.processes["expand"].copy(),
             "adjoin": self.cache.adjoin.copy(),
@@ -152,16 +164,12 @@ class Sampler:
         return Part({}, arrays)
 
     def restore(self, state: Part) -> None:
-        nodes, processes = self.nodes, self.cache.processes
-        nodes["cut"] = state.array("cut", bool, len(nodes))
-        nodes["foot"] = state.array("foot", np.int32, len(nodes))
+        processes = self.cache.processes
         for name in ("concentration", "expand"):
             processes[name] = state.array(name, np.float64, *processes.shape)
         self.cache.adjoin[:] = state.array("adjoin", np.float64, len(processes))
         self.log_likelihoods = state.array("log_likelihoods", np.float64, None).tolist()
-        tops = np.flatnonzero(nodes["foot"] != NONE)
-        below = (nodes["first"][tops] <= nodes["foot"][tops]) & (nodes["foot"][tops] < tops)
-        if not below.all() or not nodes["cut"][self.treebank.roots].all() or np.isnan(self.recount()):
+        if not self.set_marks(state.array("marks", MARK, len(self.nodes))):
             raise state.damaged("its checkpoint holds no derivations of these trees")
 
     def sample(self) -> Sample:
@@ -171,9 +179,9 @@ class Sampler:
         sample = Sample()
         for index, count in Counter(indices[roles == INITIAL_ROOT].tolist()).items():
             sample.initial[subtrees[index]] += count
-        for index, count in Counter(
-            indices[roles <= SITE].tolist() if self.scheme.adjunction else ()
-        ).items():
+        if not self.scheme.adjunction:
+            return sample
+        for index, count in Counter(indices[roles <= SITE].tolist()).items():
             sample.sites[subtrees[index]] += count
         for top in np.flatnonzero(roles == AUXILIARY_ROOT):
             site = top
@@ -181,49 +189,6 @@ class Sampler:
                 site = feet[site]
             sample.adjunctions[subtrees[indices[site]], subtrees[indices[top]]] += 1
         return sample
-
-
-def opening(treebank: FlatTreebank, scheme: Scheme, seed: int, progress: Progress = SILENT) -> Sampler:
-    """The likelier of two short chains for a TAG: one without adjunction as yet, and one with it.
-
-    Early adjunction breaks up etrees that a TSG would find, and the chain is slow to mend them. Late
-    adjunction can miss even a frequent wrapping tree. Which is worse depends on the treebank.
-    """
-    late, early = Sampler(treebank, scheme, seed), Sampler(treebank, replace(scheme, tsg_sweeps=0), seed)
-    sweeps = min(_OPENING_SWEEPS, scheme.tsg_sweeps)
-    with progress.task("opening sweeps, with and without adjunction", 2 * sweeps) as advance:
-        for sampler in (late, early) * sweeps:
-            sampler.sweep(advance)
-    if sweeps and early.log_likelihoods[-1] > late.log_likelihoods[-1]:
-        late.restore(early.state())
-    progress.note(f"adjunction starts at sweep {1 if late.adjoins else scheme.tsg_sweeps + 1}")
-    return late
-
-
-def run_sampler(
-    treebank: FlatTreebank,
-    scheme: Scheme,
-    seed: int,
-    sweeps: int,
-    checkpoint: Checkpoint = NO_CHECKPOINT,
-    progress: Progress = SILENT,
-) -> Sampler:
-    saved = checkpoint.load()
-    if scheme.adjunction and not saved:
-        sampler = opening(treebank, scheme, seed, progress)
-    else:
-        sampler = Sampler(treebank, scheme, seed)
-    if saved:
-        sampler.restore(saved)
-    done = len(sampler.log_likelihoods)
-    with progress.task("sweeps", sweeps) as advance:
-        advance(done)
-        for sweep in range(done + 1, sweeps + 1):
-            sampler.sweep(advance)
-            if sweep % _SWEEPS_A_REPORT == 0 or sweep == sweeps:
-                checkpoint.save(sampler.state())
-                progress.note(f"sweep {sweep} of {sweeps}: {sampler.summary()}")
-    return sampler
 
 
 def _kernel_seed(random: np.random.Generator) -> int:

@@ -25,6 +25,14 @@ class Sample:
     initial: Counter[Node] = field(default_factory=Counter)
     adjunctions: Counter[tuple[Node, Node]] = field(default_factory=Counter)  # by site and auxiliary tree
     sites: Counter[Node] = field(default_factory=Counter)  # how often each site occurs
+    sweeps: int = 1  # how many sweeps' derivations the counts add up
+
+    def __iadd__(self, other: "Sample") -> "Sample":
+        self.initial.update(other.initial)
+        self.adjunctions.update(other.adjunctions)
+        self.sites.update(other.sites)
+        self.sweeps += other.sweeps
+        return self
 
     def auxiliary(self) -> Counter[Node]:
         counts: Counter[Node] = Counter()
@@ -56,16 +64,17 @@ def without_cycles(sample: Sample) -> Sample:
         rarest = min(cycle, key=kept.__getitem__)
         graph.remove_node(rarest)
         del kept[rarest]
-    return Sample(sample.initial, kept, sample.sites)
+    return Sample(sample.initial, kept, sample.sites, sample.sweeps)
 
 
 def to_tsg(sample: Sample, discount: float = 0.0) -> dict[Node, float]:
-    """Initial trees with counts. Normalised by root symbol, they are the refined TAG's probabilities.
+    """Initial trees with counts a sweep. Normalised by root symbol, they are the refined TAG's probabilities.
 
     Most sites are too rare to have met the trees that may adjoin there. So `discount` is taken off the count
     of each tree at each site, and goes to a plain copy of the tree, which fits over any initial tree.
     """
-    return _Splitter(without_cycles(sample), discount).run()
+    tsg = _Splitter(without_cycles(sample), discount).run()
+    return {tree: count / sample.sweeps for tree, count in tsg.items()}
 
 
 class _Splitter:
