@@ -10,6 +10,7 @@ import argparse
 import gc
 import json
 import multiprocessing
+import operator
 import statistics
 import sys
 import tempfile
@@ -23,7 +24,6 @@ from benchmarks.common import data_folder, row, yardstick
 from dep2tag.corpora.brackets import read_trees
 from dep2tag.ostag.induction.corpus import Corpus, read_corpus
 from dep2tag.ostag.induction.heads import read_head_table
-from dep2tag.ostag.induction.methods import scheme_of
 from dep2tag.ostag.induction.options import SWEEPS, TAG_SAMPLES, InduceOptions
 
 SEEDS = (0, 1, 2)
@@ -35,15 +35,16 @@ METHODS = {
     "OSTAG2": InduceOptions("ostag", adjunction="child"),
     "OSTAG3": InduceOptions("ostag", adjunction="node"),
     "OSTAG1, spine": InduceOptions("ostag", adjunction="symbol", spine=True),
-    "TAG, Gibbs": InduceOptions("tag", spine=True, gibbs=True),
-    "TAG′": InduceOptions("tag"),
-    "TAG": InduceOptions("tag", spine=True),
+    "tag": InduceOptions("tag"),
+    "tag, spine": InduceOptions("tag", spine=True),
     "TSG, averaged": InduceOptions("tsg", em_iterations=0, samples=TAG_SAMPLES),
+    # As Yamangil and Shieber have them: the last sweep's counts, with no EM and no bound on adjunction.
+    "TSG, counted": InduceOptions("tsg", em_iterations=0),
+    "TAG, Gibbs": InduceOptions("tag", spine=True, gibbs=True, samples=1, least_adjunction=0),
+    "TAG′": InduceOptions("tag", samples=1, least_adjunction=0),
+    "TAG": InduceOptions("tag", spine=True, samples=1, least_adjunction=0),
 }
-# Yamangil and Shieber's rows: each averaged as `tag` is by default, and from the last sweep as in the paper.
-SAMPLERS = ("TSG, averaged", "TAG, Gibbs", "TAG′", "TAG")
-METHODS |= {f"{name}, last": replace(METHODS[name], samples=1) for name in SAMPLERS}
-DEFAULTS = {"tsg": "TSG", "ostag": "OSTAG3", "tag": "TAG′"}
+GAINS = (("OSTAG3", "TSG"), ("tag", "TSG"), ("tag", "TSG, averaged"), ("TAG′", "TSG, counted"))
 
 
 class Results:
@@ -75,7 +76,7 @@ class Results:
         state, start = self._state(options), None if options.gibbs else self.folder / f"start-{seed}"
         seconds = 0
         if start:
-            first = InduceOptions("tsg", scheme_of(options).tsg_sweeps, seed=seed)
+            first = InduceOptions("tsg", runs.start_sweeps(options), seed=seed)
             seconds = self._kept(start.name, lambda: runs.sampled(self.corpus, first, start, None))["seconds"]
         found = self._kept(state.name, lambda: runs.sampled(self.corpus, options, state, start))
         return found | {"seconds": seconds + found["seconds"]}
@@ -87,9 +88,10 @@ class Results:
         return replace(METHODS[name], seed=seed, iterations=None if name == "PCFG" else self.sweeps)
 
     def _state(self, options: InduceOptions) -> Path:
-        kind = (
-            "tag" + "-spine" * options.spine + "-gibbs" * options.gibbs if options.method == "tag" else "tsg"
+        marks = (
+            "-spine" * options.spine + "-gibbs" * options.gibbs + "-free" * (options.least_adjunction == 0)
         )
+        kind = f"tag{marks}" if options.method == "tag" else "tsg"
         return self.folder / f"sample-{kind}-{options.seed}"
 
     def _kept(self, name: str, measure: Callable[[], dict]) -> dict:
@@ -127,16 +129,15 @@ def having(adjunctions: list[dict], **wanted: object) -> list[dict]:
 
 
 def gains(results: Results) -> None:
-    names = {"pcfg": "PCFG", **DEFAULTS, "averaged TSG": "TSG, averaged"}
-    pairs = (("ostag", "tsg"), ("tag", "tsg"), ("tag", "averaged TSG"))
-    table("Dev F1 by seed, and the gains", "seed", *names, *map(" - ".join, pairs))
-    rows = []
-    for seed in SEEDS:
-        f1 = {key: results.parsing(name, seed * (name != "PCFG"))["f1"] for key, name in names.items()}
-        rows.append((*f1.values(), *(f1[one] - f1[other] for one, other in pairs)))
-        row(seed, *rows[-1])
-    row("mean", *map(statistics.mean, zip(*rows, strict=True)))
-    row("standard deviation", *map(statistics.stdev, zip(*rows, strict=True)))
+    table("Dev F1 by seed", "model", *(f"seed {seed}" for seed in SEEDS), "mean", "standard deviation")
+    row("PCFG", *[""] * len(SEEDS), results.parsing("PCFG")["f1"], "")
+    f1 = {
+        name: [results.parsing(name, seed)["f1"] for seed in SEEDS] for pair in GAINS for name in pair[::-1]
+    }
+    for one, other in GAINS:
+        f1[f"{one} over {other}"] = list(map(operator.sub, f1[one], f1[other]))
+    for name, figures in f1.items():
+        row(name, *figures, statistics.mean(figures), statistics.stdev(figures))
 
 
 def swanson(results: Results) -> None:
@@ -163,18 +164,17 @@ def swanson(results: Results) -> None:
 
 def yamangil(results: Results) -> None:
     columns = ("F1", "initial trees", "auxiliary trees", "CFG rules", "log likelihood", "dropped adjunctions")
-    table("Yamangil, Figure 4 and rule counts", "model", *columns, "averaged: F1", "CFG rules")
-    for name in SAMPLERS:
-        last, averaged, sample = results.parsing(f"{name}, last"), results.parsing(name), results.sample(name)
-        sizes = sample["initial"], sample["auxiliary"], last["rules"]
-        figures = last["f1"], *sizes, round(sample["log_likelihood"]), sample["dropped"]
-        row(name.removesuffix(", averaged"), *figures, averaged["f1"], averaged["rules"])
+    table("Yamangil, Figure 4 and rule counts", "model", *columns)
+    for name in ("TSG, counted", "TAG, Gibbs", "TAG′", "TAG", "tag", "tag, spine"):
+        found, sample = results.parsing(name), results.sample(name)
+        sizes = sample["initial"], sample["auxiliary"], found["rules"]
+        row(name, found["f1"], *sizes, round(sample["log_likelihood"]), sample["dropped"])
     lengths = [range(start, start + 10) for start in range(1, 60, 10)]
     table(
         "Yamangil, Figure 3: milliseconds a sentence", "words", *(f"{span[0]}-{span[-1]}" for span in lengths)
     )
-    for name, method in (("TSG", "TSG, averaged, last"), ("TAG", "TAG, last")):
-        seconds = results.parsing(method)["seconds"]
+    for name in ("TSG, counted", "TAG", "tag"):
+        seconds = results.parsing(name)["seconds"]
         times = [[taken for words, taken in seconds if words in span] for span in lengths]
         row(name, *(round(1000 * statistics.mean(some)) for some in times))
     columns = ("adjunctions (on a spine)", "mean depth", "lexicalised", "left", "right", "wrapping")
@@ -192,7 +192,7 @@ def yamangil(results: Results) -> None:
 
 def costs(results: Results) -> None:
     table("CPU seconds a sweep", "sampler", "a tenth of the trees", "all", "ratio")
-    for name in ("TSG", "TAG′", "TAG"):
+    for name in ("TSG", "tag", "tag, spine"):
         seconds = results.scaling(name)
         row(name, f"{seconds['tenth']:.3f}", seconds["all"], seconds["all"] / seconds["tenth"])
     unit = yardstick().cpu_seconds
@@ -206,7 +206,7 @@ def costs(results: Results) -> None:
         "fallbacks",
     )
     table(f"CPU seconds and memory; a yardstick is {unit:.1f} seconds", "model", *columns)
-    for name in ("PCFG", "TSG", "TSG′", "OSTAG3", "TAG′"):
+    for name in ("PCFG", "TSG", "TSG′", "OSTAG3", "tag"):
         found = results.parsing(name)
         parsing = sum(taken for _, taken in found["seconds"])
         sweeps, build = 0 if name == "PCFG" else results.sample(name)["seconds"], found["build_seconds"]

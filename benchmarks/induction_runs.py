@@ -25,6 +25,10 @@ from dep2tag.trees.template import Kind, Node, Template
 SHORT = 40
 
 
+def start_sweeps(options: InduceOptions) -> int:
+    return scheme_of(InduceOptions("tag", options.sweeps)).tsg_sweeps
+
+
 def sampled(corpus: Corpus, options: InduceOptions, state: Path, start: Path | None) -> dict:
     """Run a chain, and leave it at `state` for the methods that share it.
 
@@ -33,7 +37,7 @@ def sampled(corpus: Corpus, options: InduceOptions, state: Path, start: Path | N
     checkpoint, scheme, began = Checkpoint(state), scheme_of(options), time.process_time()
     if start and not checkpoint.load():
         sampler = opening(corpus.flat, scheme, options.seed) if scheme.adjunction else None
-        shared = replace(options, method="tsg", iterations=scheme.tsg_sweeps, spine=False, samples=None)
+        shared = InduceOptions("tsg", start_sweeps(options), seed=options.seed)
         if not (sampler and (sampler.adjoins or tries_for(corpus.flat) > 1)):
             sampler = sample_derivations(corpus, shared, Checkpoint(start)).sampler
         checkpoint.save(Chain(sampler).state())
@@ -125,7 +129,7 @@ def goodman_rules(model: Model) -> int:
 
 def scaling(corpus: Corpus, options: InduceOptions) -> dict:
     """CPU seconds a sweep, on a tenth of the trees and on all. They take turns, so that noise hits both."""
-    scheme = replace(scheme_of(options), tsg_sweeps=0)
+    scheme = replace(scheme_of(options), tsg_sweeps=0, held_after=0)
     corpora = {"tenth": Corpus(corpus.trees[::10]), "all": corpus}
     samplers = {name: Sampler(part.flat, scheme, options.seed) for name, part in corpora.items()}
     seconds: dict[str, list[float]] = {name: [] for name in samplers}

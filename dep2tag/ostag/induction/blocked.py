@@ -169,19 +169,20 @@ def _adjoin(
     end: int,
 ) -> int:
     """Adjoin the item `auxiliary` to each site of the cell `below` it. Give the new end, or _FULL."""
-    for site in range(below.start, below.end):
-        item, index = start + site - below.start, items[site].fragment
-        if item >= start + _CACHED:
-            item = fragments[index].item
-            if not start + _CACHED <= item < end or items[item].fragment != index:
-                if end + _CACHED == len(items):
-                    return _FULL
-                _clear(items[end], plain(index), plain(items[start].node))
-                item = fragments[index].item = end
-                end += 1
-        elif item != start + _BASE_SITE and (item != start + _ROOT or kind == AUXILIARY):
-            continue
-        _add_edge(items[item], weight * items[site].weight, auxiliary, site, foot)
+    base, root = plain(below.start + _BASE_SITE), plain(below.start + _ROOT)
+    _add_edge(items[start + _BASE_SITE], weight * items[base].weight, auxiliary, base, foot)
+    if kind == INITIAL:
+        _add_edge(items[start + _ROOT], weight * items[root].weight, auxiliary, root, foot)
+    for site in range(unsigned(below.start + _CACHED), unsigned(below.end)):
+        index = items[site].fragment
+        item = fragments[unsigned(index)].item
+        if not start + _CACHED <= item < end or items[unsigned(item)].fragment != index:
+            if end + _CACHED == len(items):
+                return _FULL
+            _clear(items[unsigned(end)], plain(index), plain(items[start].node))
+            item = fragments[unsigned(index)].item = end
+            end += 1
+        _add_edge(items[unsigned(item)], weight * items[site].weight, auxiliary, plain(site), foot)
     return end
 
 
@@ -251,8 +252,8 @@ def _fill_inside(nodes: np.ndarray, cache: Cache, chart: Chart, root: int, on_sp
                 if end == _FULL:
                     return False
         scale = 1 / items[cells[place.cell].start + _ROOT].weight
-        for item in range(node_start, end):
-            items[item].weight = min(items[item].weight * scale, _HEAVIEST)
+        for own in range(unsigned(node_start), unsigned(end)):
+            items[own].weight = min(items[own].weight * scale, _HEAVIEST)
         if place.reach:
             for item in range(end, end + _CACHED):
                 _clear(items[item], plain(FOOT), number)

@@ -11,7 +11,7 @@ from dep2tag.ostag.induction.chain import Chain, run_chain
 from dep2tag.ostag.induction.corpus import Corpus
 from dep2tag.ostag.induction.expansion import expand
 from dep2tag.ostag.induction.grammars import build_grammar, rounded
-from dep2tag.ostag.induction.options import InduceOptions
+from dep2tag.ostag.induction.options import LEAST_ADJUNCTION, InduceOptions
 from dep2tag.ostag.induction.sampler import Scheme
 from dep2tag.ostag.induction.transform import Sample, to_tsg
 from dep2tag.ostag.model import GENERATIVE, Model
@@ -28,8 +28,11 @@ PRIOR = 0.3  # the weight of the starting counts in EM; from 0.5 up, no word wou
 
 
 def scheme_of(options: InduceOptions) -> Scheme:
-    adjunction = options.method == "tag"
-    return Scheme(adjunction, adjunction and options.spine, options.gibbs, tsg_sweeps=2 * options.sweeps // 3)
+    if options.method != "tag":
+        return Scheme(local=options.gibbs)
+    least = LEAST_ADJUNCTION if options.least_adjunction is None else options.least_adjunction
+    two_thirds = 2 * options.sweeps // 3
+    return Scheme(True, options.spine, options.gibbs, two_thirds, held_after=two_thirds, least_adjoin=least)
 
 
 def sample_derivations(
