@@ -60,7 +60,7 @@ def layers_wrapped(parsed):
         template = parsed.templates[step.template]
         leaves = [node for node in template.nodes.values() if not node.children]
         middle = leaves[len(leaves) // 2]
-        if middle.kind == Kind.FOOT or ("#" in middle.refinement and middle.category == "NP"):
+        if middle.kind == Kind.FOOT or ("#" in middle.refinement and middle.category in ("NP", "T")):
             layers += len(leaves) // 2
     return layers
 
@@ -87,6 +87,19 @@ def test_a_wrapping_tree_is_learnt_and_used(method, spine, seed, tmp_path):
     assert [str(parsed.tree) for parsed in parses] == [expected for _, expected in sentences]
     # A host may be cached with its first layers, and the sampler may miss one verb's link to its noun.
     assert sum(layers_wrapped(parsed) >= 3 for parsed in parses) >= 8
+
+
+def test_a_tree_may_wrap_a_tag_that_is_also_a_phrase(tmp_path):
+    def nested(host, depth):
+        return f"(S (A {host}) {'(T (L x) ' * depth}(T {host}){' (R x))' * depth} (Z {host}))"
+
+    chance, path = random.Random(0), tmp_path / "trees.mrg"
+    depths = chance.choices([0, 1, 2], [13, 5, 2], k=300)
+    path.write_text("\n".join(nested(chance.choice(HOSTS), depth) for depth in depths))
+    parser = Parser(induce_model([path], tmp_path / "model", options_for("tag"), jobs=1))
+    parses = [parser.parse([host, *"xxxx", host, *"xxxx", host]) for host in HOSTS]
+    assert [str(parsed.tree) for parsed in parses] == [nested(host, 4) for host in HOSTS]
+    assert all(layers_wrapped(parsed) >= 3 for parsed in parses)
 
 
 @pytest.mark.parametrize("spine", [False, True])

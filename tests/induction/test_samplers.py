@@ -25,6 +25,7 @@ TREEBANKS = {
     "chain": ["(S (S (S (S (S (A a))))))"],
     # Left, right and wrapping trees, and etrees that the other tree has cached.
     "branching": ["(S (A a) (S (S (A a)) (A b)))", "(S (A a) (S (A a)))"],
+    "a tag as the foot": ["(S (S (A a) (S b)) (A a))", "(S (A a) (S b))"],
     "cached spine": ["(S (T (T (S (A a)))))", "(S (T (S (A a))))"],
 }
 

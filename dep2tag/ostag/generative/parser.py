@@ -24,9 +24,9 @@ MAX_CACHED_SEEDS = 4_000_000
 UNUSED_TREE_COUNT = 0.05  # keeps every template in the coarse grammar
 RARE_TREE_COUNT = 4  # a template seen less often is needed in new text less than its count suggests
 NODE_BEAM = 1e-4  # the least posterior of a node in the coarse pass
-# The least estimated posterior of an item, by the sentence's length. A lexicalised grammar gets wider beams:
-# a word's right template can look very unlikely until its arguments are found.
-ITEM_BEAMS = {20: 5e-5, 90: 1e-3}
+# The least estimated posterior of an item, by the sentence's length. A lexicalised grammar has many more
+# items in a cell, so its beams narrow sooner.
+ITEM_BEAMS = {20: 1e-6, 90: 2e-5, MAX_PARSE_WORDS: 1e-3}
 LEXICALISED_ITEM_BEAMS = {12: 2e-6, 20: 1e-5, 35: 1.5e-4, 90: 1e-3}
 WIDENINGS = (1, 1e-1, 1e-2, 1e-4, 1e-7, 0)
 

@@ -92,7 +92,7 @@ def _lay_out_cells(nodes: np.ndarray, places: np.ndarray, root: int, adjunction:
     for number in range(first, root + 1):
         node, place = nodes[number], places[number - first]
         certain, place.reach = place.reach, 0
-        above, distance = (node.parent if adjunction and node.left != NONE else NONE), 1
+        above, distance = (node.parent if adjunction and node.may_be_foot else NONE), 1
         while above != NONE and (distance <= certain or np.random.random() < 0.5):
             if nodes[above].label == node.label:
                 place.reach = distance

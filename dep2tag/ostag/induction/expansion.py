@@ -26,6 +26,12 @@ def expand(tsg: Mapping[Node, float]) -> tuple[dict[Node, float], dict[Node, flo
     return auxiliary, remainders
 
 
+def is_recursive(etree: Node) -> bool:
+    """Whether it has a slot like its root, and so is the twin of an auxiliary tree."""
+    slots = (node for _, node in _labelled_nodes(etree) if node.kind == Kind.SLOT)
+    return any((slot.symbol, slot.added) == (etree.symbol, etree.added) for slot in slots)
+
+
 def _labelled_nodes(root: Node) -> Iterator[tuple[_Path, Node]]:
     stack: list[tuple[_Path, Node]] = [((), root)]
     while stack:

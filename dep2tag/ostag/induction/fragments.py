@@ -34,9 +34,9 @@ def record(integers: str, floats: str = "") -> np.dtype:
 
 
 # Nodes are in postorder, so a subtree runs from `first` to its root. `alone` marks a word that is always
-# cut off. `role`, `fragment` and `own_foot`, the foot of the node's etree if that is below, follow from the
-# marks.
-NODE = record("rule label left right parent first depth alone cut foot role fragment own_foot")
+# cut off, and so is no foot; nor is a tag that no phrase shares. `role`, `fragment` and `own_foot`, the foot
+# of the node's etree if that is below, follow from the marks.
+NODE = record("rule label left right parent first depth alone may_be_foot cut foot role fragment own_foot")
 RULE = record("label left_label right_label", "probability")
 # `count` is of uses as a whole etree, and `inner` of uses inside one. `item` is the chart's scratch space.
 # `parents` has the `parent_bit` of each rule that the fragment stands under, which spares most look-ups.

@@ -20,7 +20,7 @@ def build_grammar(corpus: Corpus, etrees: Mapping[Node, float], backoff: float =
     rules = {rule: backoff * count for rule, count in corpus.flat.rule_counts().items()} if backoff else {}
     for etree, count in [*etrees.items(), *rules.items()]:
         leaf = etree.children[0]
-        if leaf.kind == Kind.WORD:
+        if leaf.kind == Kind.WORD and not etree.refinement:
             alone[etree.category, leaf.category] = alone.get((etree.category, leaf.category), 0) + count
         elif leaf.kind != Kind.ANCHOR:
             counts[etree] = counts.get(etree, 0) + count

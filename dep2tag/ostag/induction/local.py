@@ -71,7 +71,7 @@ def sample_locally(
             while True:
                 if cache.size[0] - size > root - nodes[root].first + 1:
                     _compact(nodes, cache, listed, root, size, on_spine)
-                if not adjunction or node.left == NONE or nodes[above].cut:
+                if not adjunction or not node.may_be_foot or nodes[above].cut:
                     break
                 above = plain(nodes[above].parent)
                 foot = nodes[above].foot

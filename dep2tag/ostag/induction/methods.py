@@ -9,7 +9,7 @@ from dep2tag.ostag.em import Estimation
 from dep2tag.ostag.generative.model import GenerativeModel, Observation
 from dep2tag.ostag.induction.chain import Chain, run_chain
 from dep2tag.ostag.induction.corpus import Corpus
-from dep2tag.ostag.induction.expansion import expand
+from dep2tag.ostag.induction.expansion import expand, is_recursive
 from dep2tag.ostag.induction.grammars import build_grammar, rounded
 from dep2tag.ostag.induction.options import LEAST_ADJUNCTION, InduceOptions
 from dep2tag.ostag.induction.sampler import Scheme
@@ -24,7 +24,9 @@ from dep2tag.workers import Workers
 BACKOFF = 0.03  # each context-free rule joins the sampled etrees, with this share of its count
 DISCOUNT = 0.6  # of each auxiliary tree's count at each Goodman index
 EXPANSION = 0.3  # the share of an etree's count that the trees taken from it start EM with
-PRIOR = 0.3  # the weight of the starting counts in EM; from 0.5 up, no word would count as seen once
+RECURSION = 0.1  # the share that a recursive initial tree starts with, or EM would leave its twin unused
+# The weights of the starting counts in EM. From 0.25 up, a word seen twice would no longer count as rare.
+TREE_PRIOR, WORD_PRIOR = 0.3, 0.1
 
 
 def scheme_of(options: InduceOptions) -> Scheme:
@@ -51,8 +53,11 @@ def grammar_for(method: str, corpus: Corpus, sample: Sample) -> Grammar:
     etrees = to_tsg(sample, DISCOUNT)
     if method in ("tsg-expanded", "ostag"):
         auxiliary, remainders = expand(etrees)
-        for etree, count in (remainders | auxiliary if method == "ostag" else remainders).items():
+        for etree, count in remainders.items():
             etrees[etree] = etrees.get(etree, 0) + EXPANSION * count
+        if method == "ostag":
+            etrees |= {etree: RECURSION * count for etree, count in etrees.items() if is_recursive(etree)}
+            etrees |= {etree: EXPANSION * count for etree, count in auxiliary.items()}
     return build_grammar(corpus, etrees, BACKOFF)
 
 
@@ -70,9 +75,8 @@ def build_model(
     about = {"command": "induce", "options": asdict(options), "sentences": len(corpus.trees)}
     if options.em_passes:
         trees = [Observation(tree=_as_tree(tree), derived=True) for tree in corpus.trees]
-        estimation = Estimation(
-            trees, prior=generative.counts * PRIOR, workers=Workers(jobs), progress=progress
-        )
+        prior = replace(generative.counts * WORD_PRIOR, parameters=generative.counts.parameters * TREE_PRIOR)
+        estimation = Estimation(trees, prior=prior, workers=Workers(jobs), progress=progress)
         generative, history = estimation.run(generative, options.em_passes, checkpoint)
         about["em"] = msgspec.to_builtins(history)
         uses = generative.tree_counts()

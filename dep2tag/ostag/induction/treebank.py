@@ -57,6 +57,8 @@ class FlatTreebank:
             nodes[name] = column
         nodes["parent"] = nodes["foot"] = NONE
         nodes["cut"] = 1
+        phrase_labels = nodes["label"][nodes["left"] != NONE]
+        nodes["may_be_foot"] = np.isin(nodes["label"], phrase_labels) & (nodes["alone"] == 0)
         for side in ("left", "right"):
             parents = np.flatnonzero(nodes[side] != NONE)
             nodes["parent"][nodes[side][parents]] = parents
