@@ -36,13 +36,12 @@ METHODS = {
     "OSTAG3": InduceOptions("ostag", adjunction="node"),
     "OSTAG1, spine": InduceOptions("ostag", adjunction="symbol", spine=True),
     "tag": InduceOptions("tag"),
-    "tag, spine": InduceOptions("tag", spine=True),
     "TSG, averaged": InduceOptions("tsg", em_iterations=0, samples=TAG_SAMPLES),
-    # As Yamangil and Shieber have them: the last sweep's counts, with no EM and no bound on adjunction.
+    # As Yamangil and Shieber have them: the last sweep's counts, with no EM.
     "TSG, counted": InduceOptions("tsg", em_iterations=0),
-    "TAG, Gibbs": InduceOptions("tag", spine=True, gibbs=True, samples=1, least_adjunction=0),
-    "TAG′": InduceOptions("tag", samples=1, least_adjunction=0),
-    "TAG": InduceOptions("tag", spine=True, samples=1, least_adjunction=0),
+    "TAG, Gibbs": InduceOptions("tag", spine=True, gibbs=True, samples=1),
+    "TAG′": InduceOptions("tag", samples=1),
+    "TAG": InduceOptions("tag", spine=True, samples=1),
 }
 GAINS = (("OSTAG3", "TSG"), ("tag", "TSG"), ("tag", "TSG, averaged"), ("TAG′", "TSG, counted"))
 
@@ -88,9 +87,7 @@ class Results:
         return replace(METHODS[name], seed=seed, iterations=None if name == "PCFG" else self.sweeps)
 
     def _state(self, options: InduceOptions) -> Path:
-        marks = (
-            "-spine" * options.spine + "-gibbs" * options.gibbs + "-free" * (options.least_adjunction == 0)
-        )
+        marks = "-spine" * options.spine + "-gibbs" * options.gibbs
         kind = f"tag{marks}" if options.method == "tag" else "tsg"
         return self.folder / f"sample-{kind}-{options.seed}"
 
@@ -165,7 +162,7 @@ def swanson(results: Results) -> None:
 def yamangil(results: Results) -> None:
     columns = ("F1", "initial trees", "auxiliary trees", "CFG rules", "log likelihood", "dropped adjunctions")
     table("Yamangil, Figure 4 and rule counts", "model", *columns)
-    for name in ("TSG, counted", "TAG, Gibbs", "TAG′", "TAG", "tag", "tag, spine"):
+    for name in ("TSG, counted", "TAG, Gibbs", "TAG′", "TAG"):
         found, sample = results.parsing(name), results.sample(name)
         sizes = sample["initial"], sample["auxiliary"], found["rules"]
         row(name, found["f1"], *sizes, round(sample["log_likelihood"]), sample["dropped"])
@@ -192,7 +189,7 @@ def yamangil(results: Results) -> None:
 
 def costs(results: Results) -> None:
     table("CPU seconds a sweep", "sampler", "a tenth of the trees", "all", "ratio")
-    for name in ("TSG", "tag", "tag, spine"):
+    for name in ("TSG", "TAG′", "TAG"):
         seconds = results.scaling(name)
         row(name, f"{seconds['tenth']:.3f}", seconds["all"], seconds["all"] / seconds["tenth"])
     unit = yardstick().cpu_seconds

@@ -129,7 +129,7 @@ def goodman_rules(model: Model) -> int:
 
 def scaling(corpus: Corpus, options: InduceOptions) -> dict:
     """CPU seconds a sweep, on a tenth of the trees and on all. They take turns, so that noise hits both."""
-    scheme = replace(scheme_of(options), tsg_sweeps=0, held_after=0)
+    scheme = replace(scheme_of(options), tsg_sweeps=0)
     corpora = {"tenth": Corpus(corpus.trees[::10]), "all": corpus}
     samplers = {name: Sampler(part.flat, scheme, options.seed) for name, part in corpora.items()}
     seconds: dict[str, list[float]] = {name: [] for name in samplers}

@@ -72,7 +72,6 @@ def induce_model(
     samples: int | None = None,
     em_iterations: int | None = None,
     adjunction: str | None = None,
-    least_adjunction: float | None = None,
     spine: bool = False,
     gibbs: bool = False,
     heads: File | None = None,
@@ -86,9 +85,7 @@ def induce_model(
     from dep2tag.ostag.induction import inducing
     from dep2tag.ostag.induction.options import InduceOptions
 
-    options = InduceOptions(
-        method, iterations, em_iterations, seed, adjunction, spine, gibbs, samples, least_adjunction
-    )
+    options = InduceOptions(method, iterations, em_iterations, seed, adjunction, spine, gibbs, samples)
     inducing.induce_model(
         paths(trees), Path(output), options, heads=optional_path(heads), encoding=encoding, jobs=jobs,
         strict=strict, progress=progress,

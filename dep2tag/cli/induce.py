@@ -9,13 +9,7 @@ from typer import Argument, Option
 from dep2tag.cli.console import ConsoleProgress
 from dep2tag.cli.options import Encoding, Jobs, Seed, Strict
 from dep2tag.cli.train import Adjunction
-from dep2tag.ostag.induction.options import (
-    EM_ITERATIONS,
-    LEAST_ADJUNCTION,
-    SWEEPS,
-    TAG_SAMPLES,
-    InduceOptions,
-)
+from dep2tag.ostag.induction.options import EM_ITERATIONS, SWEEPS, TAG_SAMPLES, InduceOptions
 
 
 class Method(StrEnum):
@@ -55,14 +49,6 @@ def command(
     adjunction: Annotated[
         Adjunction | None, Option("--adjunction", help="For ostag: OSTAG1, OSTAG2 or OSTAG3. Default: node.")
     ] = None,
-    least_adjunction: Annotated[
-        float | None,
-        Option(
-            "--least-adjunction",
-            metavar="P",
-            help=f"For tag: the least chance of adjoining in late sweeps. Default: {LEAST_ADJUNCTION}.",
-        ),
-    ] = None,
     spine: Annotated[bool, Option("--spine", help="For tag and ostag: allow adjunction on spines.")] = False,
     gibbs: Annotated[
         bool, Option("--gibbs", help="Use the local Gibbs sampler, a baseline, in place of the blocked one.")
@@ -78,15 +64,7 @@ def command(
 ) -> None:
     """Induce a PCFG, a TSG or a TAG from bracketed trees, as a model that `parse` takes."""
     options = InduceOptions(
-        method.value,
-        iterations,
-        em_iterations,
-        seed,
-        adjunction and adjunction.value,
-        spine,
-        gibbs,
-        samples,
-        least_adjunction,
+        method.value, iterations, em_iterations, seed, adjunction and adjunction.value, spine, gibbs, samples
     )
     from dep2tag.ostag.induction.inducing import grammar_files, induce_model
 

@@ -138,13 +138,6 @@ def test_an_averaged_grammar_has_the_mean_of_its_sweeps_counts(treebank):
     assert to_tsg(chain.pooled(2)) == {etree: count / 2 for etree, count in (seventh + eighth).items()}
 
 
-def test_adjunction_is_kept_likely_unless_the_bound_is_lifted(treebank):
-    corpus = read_corpus([treebank], read_head_table())
-    chains = [sample_derivations(corpus, options_for("tag", least_adjunction=least)) for least in (None, 0)]
-    held, free = (chain.sampler.cache.adjoin.min() for chain in chains)
-    assert held == 0.1 and free < 0.01
-
-
 class Killed(Exception):
     pass
 
@@ -228,8 +221,6 @@ def test_a_users_file_is_not_replaced_by_the_grammar(treebank, tmp_path):
         {"iterations": 0},
         {"iterations": 20, "samples": 6},
         {"method": "pcfg", "samples": 1},
-        {"method": "tag", "least_adjunction": float("nan")},
-        {"method": "tsg", "least_adjunction": 0},
     ],
 )
 def test_options_that_mean_nothing_are_refused(options):

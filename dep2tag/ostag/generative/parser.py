@@ -27,6 +27,7 @@ NODE_BEAM = 1e-4  # the least posterior of a node in the coarse pass
 # The least estimated posterior of an item, by the sentence's length. A lexicalised grammar has many more
 # items in a cell, so its beams narrow sooner.
 ITEM_BEAMS = {20: 1e-6, 90: 2e-5, MAX_PARSE_WORDS: 1e-3}
+SPINE_ITEM_BEAMS = {20: 5e-5, 90: 1e-3}  # with open spines, every deep tree stores its site
 LEXICALISED_ITEM_BEAMS = {12: 2e-6, 20: 1e-5, 35: 1.5e-4, 90: 1e-3}
 WIDENINGS = (1, 1e-1, 1e-2, 1e-4, 1e-7, 0)
 
@@ -124,7 +125,9 @@ class Parser:
         inside = self.coarse.inside(np.array([word.by_tag for word in words]), crossing)
         if inside is None:
             return None
-        beams = LEXICALISED_ITEM_BEAMS if self.structure.settings.lexicalised else ITEM_BEAMS
+        settings = self.structure.settings
+        unlexicalised = SPINE_ITEM_BEAMS if settings.spine_adjunctions else ITEM_BEAMS
+        beams = LEXICALISED_ITEM_BEAMS if settings.lexicalised else unlexicalised
         item_beam = np.exp(np.interp(np.log(len(words)), np.log([*beams]), np.log([*beams.values()])))
         for widening in WIDENINGS:
             allowed = self.coarse.allowed(inside, NODE_BEAM * widening)

@@ -11,7 +11,7 @@ from dep2tag.ostag.induction.chain import Chain, run_chain
 from dep2tag.ostag.induction.corpus import Corpus
 from dep2tag.ostag.induction.expansion import expand, is_recursive
 from dep2tag.ostag.induction.grammars import build_grammar, rounded
-from dep2tag.ostag.induction.options import LEAST_ADJUNCTION, InduceOptions
+from dep2tag.ostag.induction.options import InduceOptions
 from dep2tag.ostag.induction.sampler import Scheme
 from dep2tag.ostag.induction.transform import Sample, to_tsg
 from dep2tag.ostag.model import GENERATIVE, Model
@@ -30,11 +30,8 @@ TREE_PRIOR, WORD_PRIOR = 0.3, 0.1
 
 
 def scheme_of(options: InduceOptions) -> Scheme:
-    if options.method != "tag":
-        return Scheme(local=options.gibbs)
-    least = LEAST_ADJUNCTION if options.least_adjunction is None else options.least_adjunction
-    two_thirds = 2 * options.sweeps // 3
-    return Scheme(True, options.spine, options.gibbs, two_thirds, held_after=two_thirds, least_adjoin=least)
+    adjunction = options.method == "tag"
+    return Scheme(adjunction, adjunction and options.spine, options.gibbs, tsg_sweeps=2 * options.sweeps // 3)
 
 
 def sample_derivations(

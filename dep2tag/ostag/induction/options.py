@@ -8,9 +8,6 @@ from dep2tag.ostag.generative.settings import Settings
 METHODS = ("pcfg", "tsg", "tsg-expanded", "ostag", "tag")
 SWEEPS = 400
 TAG_SAMPLES = 10
-# One probability for a whole label is pulled down by the many sites that never take a modifier. Refinement
-# tells those apart, but only learns from the adjunctions that were sampled.
-LEAST_ADJUNCTION = 0.1
 EM_ITERATIONS = 3
 
 
@@ -20,8 +17,7 @@ class InduceOptions:
 
     `spine` lets trees adjoin on a spine: to any depth for `tag`, and one level deep for `ostag`.
     `adjunction` is the adjunction model of `ostag`. `samples` is how many sweeps' counts are averaged.
-    `least_adjunction` bounds the probability of adjoining in the last third of `tag`'s sweeps. None stands
-    for a default.
+    None stands for a default.
     """
 
     method: str = "ostag"
@@ -32,7 +28,6 @@ class InduceOptions:
     spine: bool = False
     gibbs: bool = False
     samples: int | None = None
-    least_adjunction: float | None = None
 
     def __post_init__(self) -> None:
         if self.method not in METHODS:
@@ -41,10 +36,7 @@ class InduceOptions:
             raise Dep2tagError("--iterations must be 1 or more, and --em-iterations and --seed 0 or more")
         if self.samples is not None and not 1 <= self.samples <= self._last_quarter:
             raise Dep2tagError(f"--samples must be from 1 to {self._last_quarter}, a quarter of the sweeps")
-        if not 0 <= (self.least_adjunction or 0) <= 0.5:
-            raise Dep2tagError("--least-adjunction must be from 0 to 0.5")
         uses = (
-            ("--least-adjunction", self.least_adjunction is not None, ("tag",)),
             ("--samples", self.samples is not None, METHODS[1:]),
             ("--iterations", self.iterations is not None, METHODS[1:]),
             ("--em-iterations", self.em_iterations is not None, METHODS[1:]),

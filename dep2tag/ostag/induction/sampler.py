@@ -29,16 +29,13 @@ _MARGIN = 1e-9  # keeps probabilities off 0 and 1
 class Scheme:
     """Without adjunction the grammar is a TSG. `local` is the Gibbs sampler in place of the blocked one.
 
-    Adjunction starts after `tsg_sweeps` at the latest; see `chain.opening`. After `held_after` sweeps,
-    no label's probability of adjunction falls below `least_adjoin`.
+    Adjunction starts after `tsg_sweeps` at the latest; see `chain.opening`.
     """
 
     adjunction: bool = False
     on_spine: bool = False
     local: bool = False
     tsg_sweeps: int = 0
-    held_after: int = 0
-    least_adjoin: float = 0.0
 
 
 class Sampler:
@@ -102,8 +99,6 @@ class Sampler:
             self.cache.adjoin[:] = np.maximum(self.cache.adjoin, _FIRST_ADJOIN)
         elif done >= _FIXED_SWEEPS:
             self.resample_hyperparameters(random)
-        if self.adjoins and done >= self.scheme.held_after:
-            self.cache.adjoin[:] = np.maximum(self.cache.adjoin, self.scheme.least_adjoin)
         roots, accepted = self.treebank.roots, 0  # in their own order, which is the quickest to fetch
         for start in range(0, len(roots), _TREES_A_CALL):
             some = roots[start : start + _TREES_A_CALL]
