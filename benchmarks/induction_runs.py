@@ -128,14 +128,17 @@ def goodman_rules(model: Model) -> int:
 
 
 def scaling(corpus: Corpus, options: InduceOptions) -> dict:
-    """CPU seconds a sweep, on a tenth of the trees and on all. They take turns, so that noise hits both."""
+    """CPU seconds a sweep, on all the trees and on the average tenth. They take turns, so noise hits both."""
     scheme = replace(scheme_of(options), tsg_sweeps=0)
-    corpora = {"tenth": Corpus(corpus.trees[::10]), "all": corpus}
-    samplers = {name: Sampler(part.flat, scheme, options.seed) for name, part in corpora.items()}
+    corpora = {"tenth": [Corpus(corpus.trees[first::10]) for first in range(10)], "all": [corpus]}
+    samplers = {
+        name: [Sampler(part.flat, scheme, options.seed) for part in parts] for name, parts in corpora.items()
+    }
     seconds: dict[str, list[float]] = {name: [] for name in samplers}
-    for _ in range(30):
-        for name, sampler in samplers.items():
+    for _ in range(25):
+        for name, group in samplers.items():
             start = time.process_time()
-            sampler.sweep()
-            seconds[name].append(time.process_time() - start)
-    return {name: statistics.median(times[3:]) for name, times in seconds.items()}
+            for sampler in group:
+                sampler.sweep()
+            seconds[name].append((time.process_time() - start) / len(group))
+    return {name: statistics.median(times[5:]) for name, times in seconds.items()}

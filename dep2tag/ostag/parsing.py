@@ -108,7 +108,7 @@ def _parse_batch(parser: Parser, batch: list[_Job]) -> Rendered:
 
 
 def _fill_columns(sentence: Sentence, parsed: Parsed) -> bool:
-    """Write tags, heads and labels where the input has none, and else in MISC. Say if it had heads."""
+    """Write tags, heads and labels where the input has none, and else in MISC. Say if heads went there."""
     layer = parsed.derivation.ds
     words = [token for token in sentence.tokens if not token.empty]
     for token, tag in zip(words, layer.tags if layer else word_tags(*parsed), strict=True):
@@ -121,7 +121,7 @@ def _fill_columns(sentence: Sentence, parsed: Parsed) -> bool:
     has_heads = any(token.head > 0 for token in sentence.tokens) or sentence.heads == [0]
     if layer:
         _fill_links(sentence, words, layer, has_heads)
-    return has_heads
+    return has_heads and layer is not None
 
 
 def _fill_links(sentence: Sentence, words: list[Token], layer: Layer, has_heads: bool) -> None:

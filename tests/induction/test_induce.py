@@ -182,6 +182,17 @@ def test_parse_check_and_train_take_an_induced_model(run, treebank, tmp_path):
     assert json.loads((tmp_path / "parsed" / "report.json").read_text())["fallbacks"] == 0
 
 
+def test_a_model_without_links_does_not_promise_heads(run, treebank, tmp_path):
+    induce_model([treebank], tmp_path / "model", options_for("pcfg"))
+    rows = [f"{number}\ta\t_\t_\t_\t_\t{number - 1}\tdep\t_\t_\n" for number in range(1, 5)]
+    (tmp_path / "text.conllu").write_text("".join(rows) + "\n")
+    shown = run(
+        "parse", tmp_path / "model", tmp_path / "text.conllu", "-j", 1, "-o", tmp_path / "parsed"
+    ).stderr
+    assert "Parsed 1 of 1" in shown
+    assert "ParsedHead" not in shown + (tmp_path / "parsed" / "supertags.conllu").read_text()
+
+
 def test_a_folders_derivations_give_the_heads(tmp_path):
     (tmp_path / "grammar.tag").write_text("in 1 (IN <>)\nbox 1 (PP IN! (NN <>))\n")
     etrees = [
