@@ -6,11 +6,15 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _INNER = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
+
+# Numba compiles a kernel anew for each literal or width that it is called with; this cast prevents that.
+plain = cast(Callable[[Any], int], np.int64)
 
 
 def kernel(function: Function) -> Function:

@@ -15,7 +15,7 @@ from dep2tag.extract.frames import COARSE, EXACT, RuleTable
 from dep2tag.trees.derivation import ADJOIN, ROOT, SUBSTITUTE, Step
 from dep2tag.trees.replay import derive
 from dep2tag.trees.sentence import dependents_of, top_down
-from dep2tag.trees.template import ROOT_ADDRESS, Kind, Node, Template, parse_template
+from dep2tag.trees.template import ROOT_ADDRESS, Kind, Node, Template, parent_address, parse_template
 
 Item = TypeVar("Item")
 _Taken = tuple[int, int]  # how many dependents a node has on the left and on the right
@@ -114,10 +114,10 @@ class _Search:
         if template.is_auxiliary != (self.best.steps[word - 1].operation == ADJOIN):
             return
         anchor = next(address for address, node in template.nodes.items() if node.kind == Kind.ANCHOR)
-        address = _parent(anchor)
+        address = parent_address(anchor)
         partials: _Partials = {(0, 0): {"<>": _Partial(())}}
         while address != ROOT_ADDRESS:
-            inner, address = address, _parent(address)
+            inner, address = address, parent_address(address)
             partials = self._grown(partials, word, template, inner)
             if not (template.is_auxiliary and address == ROOT_ADDRESS):
                 self._adjoin(partials, word, template, address)
@@ -132,7 +132,7 @@ class _Search:
 
     def _grown(self, partials: _Partials, word: int, template: Template, inner: str) -> _Partials:
         """The node above `inner`, with its slots filled from the inside out."""
-        places = [place for _, place in template.children[_parent(inner)]]
+        places = [place for _, place in template.children[parent_address(inner)]]
         middle = places.index(inner)
         partials = _reworded(partials, partial(_text, template.nodes[inner]))
         for side, outwards in enumerate((places[:middle][::-1], places[middle + 1 :])):
@@ -191,10 +191,6 @@ def _reworded(partials: _Partials, change: Callable[[str], str]) -> _Partials:
         taken: {change(text): _Partial(inside.steps) for text, inside in found.items()}
         for taken, found in partials.items()
     }
-
-
-def _parent(address: str) -> str:
-    return address.rpartition(".")[0] or ROOT_ADDRESS
 
 
 def _joined(inside: str, outside: str, side: int) -> str:

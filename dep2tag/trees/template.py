@@ -107,6 +107,10 @@ class Template:
         return f"Template({self.name} {self.text})"
 
 
+def parent_address(address: str) -> str:
+    return address.rpartition(".")[0] or ROOT_ADDRESS
+
+
 def child_address(address: str, number: int) -> str:
     """The Gorn address of a node's child; children count from 1."""
     return str(number) if address == ROOT_ADDRESS else f"{address}.{number}"

@@ -10,7 +10,7 @@ from dep2tag.trees.derivation import ADJOIN, Derivation, Layer, Place
 from dep2tag.trees.phrase import Tree
 from dep2tag.trees.replay import derive
 from dep2tag.trees.sentence import Change, Predicate
-from dep2tag.trees.template import ROOT_ADDRESS, Kind, Template
+from dep2tag.trees.template import ROOT_ADDRESS, Kind, Template, parent_address
 from dep2tag.view import figures
 from dep2tag.view.figures import Arc, Box, Column, Figure, Graph, Link, tree_figure
 
@@ -113,7 +113,7 @@ class Sheet:
                 members += other[0]
                 links += other[1]
                 group_of.update(dict.fromkeys(other[0], group))
-            above = Place(upper.etree, upper.address.rpartition(".")[0] or ROOT_ADDRESS)
+            above = Place(upper.etree, parent_address(upper.address))
             links.append(Link(figures.DOMINANCE, place_key(above), place_key(lower)))
         return [(sorted(group[0]), group[1]) for first, group in group_of.items() if first == min(group[0])]
 

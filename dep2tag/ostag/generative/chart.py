@@ -7,19 +7,14 @@ passes work from that list. Item 0 stands for a missing child, and the next for 
 """
 
 import math
-from collections.abc import Callable
-from typing import Any, cast
 
 import numpy as np
 
-from dep2tag.kernels import flat_kernel
+from dep2tag.kernels import flat_kernel, plain
 from dep2tag.ostag.generative.records import POP, PUSH, Chart, Lattice, Tables
 
 TOLERANCE = 1e-13  # of the sum over a unary cycle
 MAX_SWEEPS = 10_000
-
-# All whole numbers are passed as one type, so that each kernel is compiled once.
-_wide = cast(Callable[[Any], int], np.int64)
 
 
 @flat_kernel
@@ -34,7 +29,7 @@ def fill(tables: Tables, lattice: Lattice, chart: Chart) -> bool:
     for stack in range(1, chart.stacks[0]["top"] + 1):
         chart.stack_of[chart.stacks[stack]["top"]] = -1
     chart.stacks[0]["top"] = 0
-    base = first_unit = _wide(0)
+    base = first_unit = plain(0)
     for width in lattice.widths:
         for end in range(1, width + 1):
             for start in range(end - 1, -1, -1):
@@ -116,9 +111,9 @@ def _item(
     items: np.ndarray, where: np.ndarray, firsts: np.ndarray, cell: int, symbol: int, stack: int
 ) -> int:
     """Find or make an item of the cell at hand; -1 if there is no room."""
-    item = _wide(where[symbol])
+    item = plain(where[symbol])
     while item >= 0 and items[item]["stack"] != stack:
-        item = _wide(items[item]["same"])
+        item = plain(items[item]["same"])
     if item < 0 and firsts[cell + 1] < len(items):
         return _new_item(items, where, firsts, cell, symbol, stack)
     return int(item)
@@ -148,7 +143,7 @@ def _unit_edges(
     for number in range(lattice.seed_starts[unit], lattice.seed_starts[unit + 1]):
         seed = lattice.seeds[number]
         if allowed[seed["role"]] > 0 and not seed["needs"] & ~lattice.clues[unit]:
-            parent = _item(items, where, firsts, cell, _wide(seed["symbol"]), _wide(0))
+            parent = _item(items, where, firsts, cell, plain(seed["symbol"]), plain(0))
             if parent < 0 or count == len(edges):
                 return -1
             edge = edges[count]
@@ -163,7 +158,7 @@ def _unit_edges(
             rule = tables.unary[number]
             if rule["symbol_mark"] == mark or rule["category_mark"] == mark:
                 parent = _item(
-                    items, where, firsts, cell, _wide(rule["parent"]), _wide(items[child]["stack"])
+                    items, where, firsts, cell, plain(rule["parent"]), plain(items[child]["stack"])
                 )
                 if parent < 0 or count == len(edges):
                     return -1
@@ -196,10 +191,10 @@ def _binary_edges(tables: Tables, chart: Chart, allowed: np.ndarray, base: int, 
                     rule = rules[number]
                     mate = partner[rule["other"]]
                     while mate >= 0 and allowed[rule["role"]] > 0:
-                        stack = _wide(child["stack"] + live[mate]["stack"])  # one of them is 0
-                        parent = _wide(where[rule["parent"]])
+                        stack = plain(child["stack"] + live[mate]["stack"])  # one of them is 0
+                        parent = plain(where[rule["parent"]])
                         while parent >= 0 and items[parent]["stack"] != stack:
-                            parent = _wide(items[parent]["same"])
+                            parent = plain(items[parent]["same"])
                         if count == len(edges) or parent < 0 and chart.firsts[cell + 1] == len(items):
                             return -1
                         if parent < 0:
@@ -236,12 +231,12 @@ def _inner_edges(tables: Tables, lattice: Lattice, chart: Chart, cell: int, coun
             rule = rules[number]
             if allowed[rule["role"]] == 0:
                 continue
-            symbol, stack = _wide(rule["parent"]), _wide(items[child]["stack"])
+            symbol, stack = plain(rule["parent"]), plain(items[child]["stack"])
             if rule["move"] == PUSH:
-                stack = _pushed(stacks, stack_of, _wide(rule["stored"]), stack)
+                stack = _pushed(stacks, stack_of, plain(rule["stored"]), stack)
             elif rule["move"] == POP:
-                symbol, stack = _wide(stacks[stack]["top"]), _wide(stacks[stack]["below"])
-            parent = _wide(where[symbol])
+                symbol, stack = plain(stacks[stack]["top"]), plain(stacks[stack]["below"])
+            parent = plain(where[symbol])
             if parent < 0 or items[parent]["stack"] != stack:
                 parent = _item(items, where, firsts, cell, symbol, stack)
             if stack < 0 or parent < 0 or count == len(edges):
@@ -262,12 +257,12 @@ def _inner_edges(tables: Tables, lattice: Lattice, chart: Chart, cell: int, coun
 @flat_kernel
 def _pushed(stacks: np.ndarray, stack_of: np.ndarray, top: int, below: int) -> int:
     """The number of the stack with `top` on `below`; -1 if there is no room."""
-    stack = _wide(stack_of[top])
+    stack = plain(stack_of[top])
     while stack >= 0 and stacks[stack]["below"] != below:
-        stack = _wide(stacks[stack]["same"])
+        stack = plain(stacks[stack]["same"])
     if stack < 0 and stacks[0]["top"] + 1 < len(stacks):
         stacks[0]["top"] += 1
-        stack = _wide(stacks[0]["top"])
+        stack = plain(stacks[0]["top"])
         stacks[stack]["top"], stacks[stack]["below"], stacks[stack]["same"] = top, below, stack_of[top]
         stack_of[top] = stack
     return int(stack)
@@ -373,7 +368,7 @@ def count_uses(
 ) -> None:
     """The outside pass of a filled chart. It adds to the expected uses, which are (rules,) and (seeds,)."""
     chart.items[goal]["outside"] = 1 / chart.items[goal]["inside"]
-    base, first_unit = _wide(len(chart.scales)), _wide(len(lattice.below))
+    base, first_unit = plain(len(chart.scales)), plain(len(lattice.below))
     for sequence in range(len(lattice.widths) - 1, -1, -1):
         width = lattice.widths[sequence]
         base -= width * (width + 1) // 2

@@ -7,9 +7,8 @@ anywhere in the tree. Clues are hashed to bits, so the test lets some misfits pa
 import zlib
 from functools import lru_cache
 
-from dep2tag.ostag.generative.shapes import parent_address
 from dep2tag.trees.phrase import Tree
-from dep2tag.trees.template import ROOT_ADDRESS, Kind, Template
+from dep2tag.trees.template import ROOT_ADDRESS, Kind, Template, parent_address
 
 ABOVE, LEFT, RIGHT, EMPTY = range(4)
 ALL_CLUES = -1

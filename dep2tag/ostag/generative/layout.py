@@ -13,9 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 from dep2tag.ostag.generative.settings import Settings
-from dep2tag.ostag.generative.shapes import Side, anchor_address, is_shallow, parent_address, side_of
+from dep2tag.ostag.generative.shapes import Side, anchor_address, is_shallow, side_of
 from dep2tag.trees.grammar import Grammar
-from dep2tag.trees.template import ROOT_ADDRESS, Template
+from dep2tag.trees.template import ROOT_ADDRESS, Template, parent_address
 
 # Manners of adjoining. Without contexts all are ANY. With them, a tree whose foot is its root's first or
 # last child has one of the next four, or a later one of its own if it is a frequent kind of modifier.

@@ -5,9 +5,9 @@ import numpy as np
 from dep2tag.ostag.generative.clues import needed_clues
 from dep2tag.ostag.generative.counts import Counts, summed, totals
 from dep2tag.ostag.generative.layout import Layout
-from dep2tag.ostag.generative.shapes import parent_address, plain_symbol, word_addresses
+from dep2tag.ostag.generative.shapes import plain_symbol, word_addresses
 from dep2tag.ostag.generative.vocabulary import RARE, Vocabulary
-from dep2tag.trees.template import Kind
+from dep2tag.trees.template import Kind, parent_address
 
 TEMPLATE_BACKOFF = 5.0  # the weight of a template's count of distinct words
 NEW_TAG_COUNT = 0.3  # shared out among the tags that a known word might yet be seen with

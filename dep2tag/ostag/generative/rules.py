@@ -18,8 +18,8 @@ from dep2tag.errors import Dep2tagError
 from dep2tag.ostag.generative.labels import Extent, Labels
 from dep2tag.ostag.generative.layout import NO_MANNER, Choice, Layout, Site
 from dep2tag.ostag.generative.lexicon import Emitters
-from dep2tag.ostag.generative.shapes import Side, is_shallow, parent_address
-from dep2tag.trees.template import ROOT_ADDRESS, Kind, Node, Template
+from dep2tag.ostag.generative.shapes import Side, is_shallow
+from dep2tag.trees.template import ROOT_ADDRESS, Kind, Node, Template, parent_address
 
 NONE = -1
 MAX_RULES = 5_000_000

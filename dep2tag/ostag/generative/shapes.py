@@ -2,7 +2,7 @@
 
 from enum import IntEnum
 
-from dep2tag.trees.template import ROOT_ADDRESS, Kind, Node, Template
+from dep2tag.trees.template import Kind, Node, Template
 
 
 class Side(IntEnum):
@@ -24,10 +24,6 @@ def is_shallow(auxiliary: Template) -> bool:
     """Whether the foot is the first or last of the root's several children."""
     width = len(auxiliary.root.children)
     return width > 1 and auxiliary.foot in ("1", str(width))
-
-
-def parent_address(address: str) -> str:
-    return address.rpartition(".")[0] or ROOT_ADDRESS
 
 
 def word_addresses(template: Template) -> list[str]:

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dep2tag.kernels import flat_kernel
+from dep2tag.kernels import flat_kernel, plain
 from dep2tag.ostag.induction.fragments import (
     ABSENT,
     AUXILIARY,
@@ -26,7 +26,6 @@ from dep2tag.ostag.induction.fragments import (
     Cache,
     bucket_of,
     parent_bit,
-    plain,
     read_etrees,
     record,
     tally,

@@ -25,12 +25,11 @@ class Chain:
     kept: list[np.ndarray] = field(default_factory=list)
 
     def pooled(self, samples: int) -> Sample:
-        """The sum of the last samples' counts."""
-        present, total = self.sampler.marks(), Sample(sweeps=0)
+        """The sum of the last samples' counts. The sampler ends where it was, as its last sweep is one."""
+        total = Sample(sweeps=0)
         for marks in self.kept[-samples:]:
             self.sampler.set_marks(marks)
             total += self.sampler.sample()
-        self.sampler.set_marks(present)
         return total
 
     def state(self) -> Part:

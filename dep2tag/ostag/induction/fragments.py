@@ -11,12 +11,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dep2tag.kernels import flat_kernel, kernel
+from dep2tag.kernels import flat_kernel, kernel, plain
 
 NONE = -1
 EVERY_CUT = -2
-# Numba compiles a kernel anew for each literal or width that it is called with; this cast prevents that.
-plain: Any = np.int64
 # An index of this type is spared the test for counting from the end.
 unsigned: Any = np.uint64
 

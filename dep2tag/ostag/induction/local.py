@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from dep2tag.kernels import flat_kernel
-from dep2tag.ostag.induction.fragments import EVERY_CUT, NONE, Cache, forget, plain, read_etrees, tally
+from dep2tag.kernels import flat_kernel, plain
+from dep2tag.ostag.induction.fragments import EVERY_CUT, NONE, Cache, forget, read_etrees, tally
 
 
 @flat_kernel
