@@ -5,7 +5,7 @@ import tempfile
 from pathlib import Path
 
 from benchmarks.common import data_folder, dep2tag, row, timed
-from dep2tag.ostag.export import export
+from dep2tag.api.export import export
 
 LOAD = "import nltk, sys; nltk.CFG.fromstring(open(sys.argv[1], encoding='utf-8').read())"
 

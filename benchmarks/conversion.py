@@ -9,9 +9,9 @@ import tempfile
 from pathlib import Path
 
 from benchmarks.common import data_folder, dep2tag, row
-from dep2tag.corpora.brackets import parse_tree
+from dep2tag.corpora.brackets.penn import parse_tree
 from dep2tag.corpora.folder import read_derivations
-from dep2tag.scoring import score_sentence
+from dep2tag.trees.parseval import score_sentence
 
 CURVE = (30, 100, 300, 1000, 3000)
 

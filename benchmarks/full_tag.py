@@ -9,9 +9,9 @@ from benchmarks.common import data_folder, dep2tag, row
 from dep2tag.corpora.folder import read_derivations, read_grammar
 from dep2tag.corpora.text import read_words
 from dep2tag.errors import Skipped
-from dep2tag.ostag.full_tag.parser import parse_full_tag
-from dep2tag.ostag.full_tag.weights import full_tag_weights
-from dep2tag.ostag.generative.model import GenerativeModel
+from dep2tag.ostag.model import GenerativeModel
+from dep2tag.tag.parser import parse_full_tag
+from dep2tag.tag.weights import full_tag_weights
 
 SENTENCES_A_LENGTH = 10
 

@@ -17,15 +17,15 @@ import numpy as np
 from benchmarks.common import Run, dep2tag, row, yardstick
 from benchmarks.heads import head_agreement
 from benchmarks.parsing import ROWS, dev_set
-from dep2tag.corpora.brackets import read_trees
+from dep2tag.api.evaluation import evaluate
 from dep2tag.corpora.folder import TREES, read_derivations
-from dep2tag.evaluation import evaluate
-from dep2tag.ostag.generative.model import GenerativeModel
-from dep2tag.ostag.generative.settings import ADJUNCTION_MODELS
-from dep2tag.ostag.model import load_model
-from dep2tag.ostag.weighting import generative_model
-from dep2tag.scoring import Counts, score_sentence
+from dep2tag.corpora.phrases import read_trees
+from dep2tag.ostag.model import GenerativeModel
+from dep2tag.ostag.probabilities.settings import ADJUNCTION_MODELS
+from dep2tag.parsing.model_file import load_model
+from dep2tag.parsing.weighting import generative_model
 from dep2tag.trees.grammar import parse_grammar
+from dep2tag.trees.parseval import Counts, score_sentence
 from dep2tag.trees.replay import derive
 
 SHORT = 20

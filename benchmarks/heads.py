@@ -17,8 +17,8 @@ from pathlib import Path
 
 from benchmarks.common import row
 from dep2tag.corpora.folder import read_derivations, read_grammar
-from dep2tag.ostag.annotation.annotator import Annotator, train_annotations
-from dep2tag.ostag.annotation.words import overt_heads
+from dep2tag.parsing.annotation.annotator import Annotator, train_annotations
+from dep2tag.parsing.annotation.words import overt_heads
 from dep2tag.trees.derivation import Derivation
 
 

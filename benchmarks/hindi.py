@@ -15,7 +15,7 @@ from pathlib import Path
 import msgspec
 
 from benchmarks.common import data_folder, dep2tag, row, yardstick
-from dep2tag.corpora.brackets import parse_tree
+from dep2tag.corpora.brackets.penn import parse_tree
 from dep2tag.rules.profile import load_profile
 from dep2tag.trees.derivation import Derivation
 from dep2tag.trees.phrase import Tree

@@ -21,10 +21,10 @@ from pathlib import Path
 
 from benchmarks import induction_runs as runs
 from benchmarks.common import data_folder, row, yardstick
-from dep2tag.corpora.brackets import read_trees
-from dep2tag.ostag.induction.corpus import Corpus, read_corpus
-from dep2tag.ostag.induction.heads import read_head_table
-from dep2tag.ostag.induction.options import SWEEPS, TAG_SAMPLES, InduceOptions
+from dep2tag.corpora.phrases import read_trees
+from dep2tag.induction.corpus import Corpus, read_corpus
+from dep2tag.induction.heads import read_head_table
+from dep2tag.induction.options import SWEEPS, TAG_SAMPLES, InduceOptions
 
 SEEDS = (0, 1, 2)
 METHODS = {

@@ -7,19 +7,19 @@ from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
-from dep2tag.ostag.checkpoint import Checkpoint
-from dep2tag.ostag.generative.shapes import side_of
-from dep2tag.ostag.induction.chain import Chain, opening, tries_for
-from dep2tag.ostag.induction.corpus import Corpus
-from dep2tag.ostag.induction.methods import build_model, sample_derivations, scheme_of
-from dep2tag.ostag.induction.options import InduceOptions
-from dep2tag.ostag.induction.sampler import Sampler
-from dep2tag.ostag.induction.transform import Sample, spine, without_cycles
-from dep2tag.ostag.model import Model
-from dep2tag.ostag.parser import Parser
-from dep2tag.scoring import Counts, score_sentence
+from dep2tag.induction.chain import Chain, opening, tries_for
+from dep2tag.induction.corpus import Corpus
+from dep2tag.induction.methods import build_model, sample_derivations, scheme_of
+from dep2tag.induction.options import InduceOptions
+from dep2tag.induction.sampler import Sampler
+from dep2tag.induction.transform import Sample, spine, without_cycles
+from dep2tag.learning.checkpoint import Checkpoint
+from dep2tag.parsing.model_file import GENERATIVE, Model
+from dep2tag.parsing.parser import Parser
 from dep2tag.trees.derivation import ADJOIN
+from dep2tag.trees.parseval import Counts, score_sentence
 from dep2tag.trees.phrase import Tree
+from dep2tag.trees.shapes import side_of
 from dep2tag.trees.template import Kind, Node, Template
 
 SHORT = 40
@@ -60,7 +60,8 @@ def evaluated(corpus: Corpus, options: InduceOptions, state: Path, dev: list[Tre
     sample, start = Sample(), time.process_time()
     if options.method != "pcfg":
         sample = sample_derivations(corpus, options, Checkpoint(state)).pooled(len(options.sampled_sweeps))
-    model = build_model(corpus, sample, options)
+    grammar, weights, about = build_model(corpus, sample, options)
+    model = Model(grammar, {GENERATIVE: weights.to_part()}, about)
     return {
         "build_seconds": time.process_time() - start,
         "megabytes": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024,

@@ -14,8 +14,8 @@ from pathlib import Path
 
 from benchmarks.common import Run, data_folder, dep2tag, row, timed, yardstick
 from benchmarks.heads import head_agreement
+from dep2tag.api.evaluation import evaluate
 from dep2tag.corpora.folder import TREES, read_derivations
-from dep2tag.evaluation import evaluate
 from dep2tag.trees.phrase import bracket_safe
 
 BERKELEY_CYCLES = 5

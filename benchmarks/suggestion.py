@@ -8,7 +8,7 @@ from pathlib import Path
 
 from benchmarks.common import data_folder, dep2tag, row
 from benchmarks.conversion import ewt_scores, lines
-from dep2tag.corpora.brackets import parse_tree
+from dep2tag.corpora.brackets.penn import parse_tree
 from dep2tag.corpora.treebank import Treebank
 
 ROUNDS, PER_ROUND, DRAWS = 5, 60, 3

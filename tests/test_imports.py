@@ -5,34 +5,72 @@ import subprocess
 import sys
 from pathlib import Path
 
+import networkx as nx
+
 PACKAGE = Path(__file__).parent.parent / "dep2tag"
-HEIGHTS = {
-    "trees": 0,
-    "corpora": 1,
-    "rules": 2,
-    "extract": 3,
-    "convert": 4,
-    "ostag": 4,
-    "view": 4,
-    "api": 5,
-    "cli": 6,
-}
+RESTS_ON = nx.DiGraph(
+    {
+        "cli": ["api"],
+        "api": ["convert", "parsing", "view"],
+        "convert": ["extract"],
+        "extract": ["rules"],
+        "rules": ["learning", "corpora"],
+        "parsing": ["supertagger", "induction", "tag"],
+        "supertagger": ["ostag"],
+        "induction": ["ostag"],
+        "tag": ["ostag"],
+        "ostag": ["learning", "corpora"],
+        "view": ["learning", "corpora"],
+        "corpora": ["trees"],
+    }
+)
 
 
-def test_a_package_imports_only_those_below_it():
+def imports():
+    """Each module's path in the package, with that of a module that it imports, at the top or late."""
+    for file in PACKAGE.rglob("*.py"):
+        for node in ast.walk(ast.parse(file.read_bytes())):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("dep2tag."):
+                module = Path(*node.module.split(".")[1:])
+                for target in (
+                    [module / each.name for each in node.names] if (PACKAGE / module).is_dir() else [module]
+                ):
+                    yield file.relative_to(PACKAGE).with_suffix(""), target
+
+
+def test_a_package_imports_only_those_that_it_rests_on():
+    packages = {folder.parent.name for folder in PACKAGE.glob("*/__init__.py")}
+    assert packages == set(RESTS_ON)
     upwards = [
-        f"{file.relative_to(PACKAGE)} imports {node.module}"
-        for room, height in HEIGHTS.items()
-        for file in (PACKAGE / room).rglob("*.py")
-        for node in ast.walk(ast.parse(file.read_bytes()))
-        if isinstance(node, ast.ImportFrom) and node.module.startswith("dep2tag.")
-        if (other := node.module.split(".")[1]) != room and HEIGHTS.get(other, -1) >= height
+        f"{module} imports {target}"
+        for module, target in imports()
+        if {module.parts[0], target.parts[0]} <= packages
+        if not nx.has_path(RESTS_ON, module.parts[0], target.parts[0])
     ]
     assert upwards == []
 
 
+def test_no_modules_import_each_other():
+    assert list(nx.simple_cycles(nx.DiGraph(list(imports())))) == []
+
+
+def test_no_package_has_a_quarter_of_the_source():
+    lines = {
+        name: sum(len(file.read_bytes().splitlines()) for file in (PACKAGE / name).rglob("*.py"))
+        for name in RESTS_ON
+    }
+    assert max(lines.values()) < sum(lines.values()) / 4
+
+
 def test_commands_that_run_no_kernel_do_not_import_numba():
-    modules = "cli.main", "convert.verification", "evaluation", "view.page", "ostag.export", "api.conversion"
+    modules = (
+        "cli.main",
+        "convert.verification",
+        "api.evaluation",
+        "view.page",
+        "api.export",
+        "api.conversion",
+    )
     program = (
         "".join(f"import dep2tag.{module}\n" for module in modules)
         + "import sys; print('numba' in sys.modules)"

@@ -11,6 +11,9 @@ from dep2tag.progress import SILENT, Progress
 
 if TYPE_CHECKING:
     from dep2tag.api.results import Result
+    from dep2tag.corpora.reading.sources import Inputs
+    from dep2tag.trees.grammar import Grammar
+    from dep2tag.view.page import PageSummary
 
 
 def read_folder(folder: File) -> "Iterator[Result]":
@@ -38,15 +41,22 @@ def evaluate_trees(
     strict: bool = False,
 ) -> dict[str, Any]:
     """`dep2tag eval --json`."""
-    from dep2tag.evaluation import evaluate
+    from dep2tag.api.evaluation import evaluate
 
     both = tree_inputs(gold), tree_inputs(test)
     return evaluate(*both, profile=profile_name(profile), errors=errors, strict=strict, encoding=encoding)
 
 
+def load_grammar(path: File, progress: Progress = SILENT) -> "Grammar":
+    """From `grammar.tag`, XMG XML, or a folder with either. The result's `to_text()` is a `grammar.tag`."""
+    from dep2tag.corpora import grammar_files
+
+    return grammar_files.load_grammar(Path(path), progress)
+
+
 def check_grammar(path: File) -> dict[str, Any]:
     """`dep2tag check`, on a grammar, a folder or a model."""
-    from dep2tag.ostag.checks.report import check
+    from dep2tag.parsing.check_job import check
 
     return _plain(check(Path(path)))
 
@@ -62,7 +72,7 @@ def export_folder(
     progress: Progress = SILENT,
 ) -> dict[str, Any]:
     """`dep2tag export`: what was written, and what the format cannot hold."""
-    from dep2tag.ostag.export import export
+    from dep2tag.api.export import export
 
     options: dict[str, Any] = {"probabilities": probabilities, "min_count": min_count, "traces": [*traces]}
     return _plain(export(Path(folder), to, Path(output), progress=progress, **options))
@@ -79,10 +89,24 @@ def show_folder(
     progress: Progress = SILENT,
 ) -> None:
     """`dep2tag show`: the HTML page. For one sentence's pictures, see `read_folder` and `Result`."""
-    from dep2tag.view.page import write_page
+    show_page(Path(folder), Path(output), tree_inputs(gold), profile_name(profile), encoding, jobs, progress)
 
-    options: dict[str, Any] = {"profile": profile_name(profile), "encoding": encoding, "jobs": jobs}
-    write_page(Path(folder), Path(output), gold=tree_inputs(gold), progress=progress, **options)
+
+def show_page(
+    folder: Path,
+    output: Path,
+    gold: "Inputs",
+    profile: str | Path | None = None,
+    encoding: str | None = None,
+    jobs: int | None = None,
+    progress: Progress = SILENT,
+) -> "PageSummary":
+    from dep2tag.api.evaluation import scoring_conventions, tree_files
+    from dep2tag.view.page import Gold, write_page
+
+    files = tree_files(gold, encoding) if gold else []
+    reference = Gold(files, *scoring_conventions(files, profile)[1:]) if gold else None
+    return write_page(folder, output, gold=reference, jobs=jobs, progress=progress)
 
 
 def _plain(report: object) -> dict[str, Any]:

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from dep2tag.corpora.sources import Source
-from dep2tag.corpora.token_lists import source_of
+from dep2tag.corpora.conll.token_lists import source_of
+from dep2tag.corpora.reading.sources import Source
 from dep2tag.trees.phrase import bracket_safe
 
 File = str | os.PathLike[str]

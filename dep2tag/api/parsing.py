@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from dep2tag.api.inputs import File, Files, optional_path, paths
 from dep2tag.api.results import Result
 from dep2tag.corpora.folder import complete_all
-from dep2tag.ostag import parser, parsing
+from dep2tag.parsing import parse_job, parser
 from dep2tag.progress import SILENT, Progress
 
 if TYPE_CHECKING:
@@ -51,12 +51,12 @@ def train_model(
     progress: Progress = SILENT,
 ) -> None:
     """`dep2tag train`."""
-    from dep2tag.ostag import training
+    from dep2tag.parsing import train_job
 
-    options = training.TrainOptions(
+    options = train_job.TrainOptions(
         adjunction, spine_adjunctions, insertion, generative, iterations, smoothing, prior, epochs, seed
     )
-    training.train_model(
+    train_job.train_model(
         Path(source), Path(output), options, trees=paths(trees), brackets=paths(brackets), text=paths(text),
         dev=optional_path(dev), encoding=encoding, jobs=jobs, scheduler=scheduler, strict=strict,
         progress=progress,
@@ -82,11 +82,11 @@ def induce_model(
     progress: Progress = SILENT,
 ) -> None:
     """`dep2tag induce`."""
-    from dep2tag.ostag.induction import inducing
-    from dep2tag.ostag.induction.options import InduceOptions
+    from dep2tag.induction.options import InduceOptions
+    from dep2tag.parsing import induce_job
 
     options = InduceOptions(method, iterations, em_iterations, seed, adjunction, spine, gibbs, samples)
-    inducing.induce_model(
+    induce_job.induce_model(
         paths(trees), Path(output), options, heads=optional_path(heads), encoding=encoding, jobs=jobs,
         strict=strict, progress=progress,
     )  # fmt: skip
@@ -126,7 +126,7 @@ def parse_text(
     **options: Any,
 ) -> dict[str, Any]:
     """`dep2tag parse`: write the folder and give its report. `options` are those of `load_parser`."""
-    return parsing.parse_file(
+    return parse_job.parse_file(
         Path(model), Path(text), Path(output), parser.ParseOptions(**options),
         supertags=optional_path(supertags), format=format, encoding=encoding, jobs=jobs, scheduler=scheduler,
         strict=strict, progress=progress,

@@ -9,7 +9,7 @@ from dep2tag.trees import phrase
 from dep2tag.trees.derivation import Derivation
 from dep2tag.trees.replay import derive
 from dep2tag.trees.template import Template
-from dep2tag.view import forest, svg, text
+from dep2tag.view import latex, svg, text
 
 
 class Tree:
@@ -38,7 +38,7 @@ class Tree:
         return svg.tree_svg(self._node)
 
     def to_latex(self) -> str:
-        return forest.tree_forest(self._node)
+        return latex.tree_forest(self._node)
 
     def to_text(self) -> str:
         return text.tree_text(self._node)
@@ -90,7 +90,7 @@ class Result:
         return svg.derivation_svg(self._derivation, self._templates)
 
     def to_latex(self) -> str:
-        return forest.derivation_forest(self._derivation, self._templates)
+        return latex.derivation_forest(self._derivation, self._templates)
 
     def to_text(self) -> str:
         return text.derivation_text(self._derivation, self._templates)

@@ -25,7 +25,7 @@ def command(
 
     Exits with 0 if there is no fault, 1 if there are faults, and 2 if the input cannot be read.
     """
-    from dep2tag.ostag.checks.report import check
+    from dep2tag.parsing.check_job import check
 
     report = check(path, ConsoleProgress())
     print(f"Trees: {report.initial_trees:,} initial, {report.auxiliary_trees:,} auxiliary")

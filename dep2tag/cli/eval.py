@@ -27,7 +27,7 @@ def command(
     encoding: Encoding = None,
 ) -> None:
     """Score trees against gold trees, as EVALB does."""
-    from dep2tag.evaluation import evaluate
+    from dep2tag.api.evaluation import evaluate
 
     report = evaluate(gold, test, profile=profile, errors=errors, strict=strict, encoding=encoding)
     unmatched = report["unmatched"]

@@ -40,7 +40,7 @@ def command(
     ] = None,
 ) -> None:
     """Write a folder's grammar or trees in another tool's format."""
-    from dep2tag.ostag.export import export
+    from dep2tag.api.export import export
 
     progress = ConsoleProgress()
     exported = export(

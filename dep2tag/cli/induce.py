@@ -9,7 +9,7 @@ from typer import Argument, Option
 from dep2tag.cli.console import ConsoleProgress
 from dep2tag.cli.options import Encoding, Jobs, Seed, Strict
 from dep2tag.cli.train import Adjunction
-from dep2tag.ostag.induction.options import EM_ITERATIONS, SWEEPS, TAG_SAMPLES, InduceOptions
+from dep2tag.induction.options import EM_ITERATIONS, SWEEPS, TAG_SAMPLES, InduceOptions
 
 
 class Method(StrEnum):
@@ -66,7 +66,7 @@ def command(
     options = InduceOptions(
         method.value, iterations, em_iterations, seed, adjunction and adjunction.value, spine, gibbs, samples
     )
-    from dep2tag.ostag.induction.inducing import grammar_files, induce_model
+    from dep2tag.parsing.induce_job import grammar_files, induce_model
 
     progress = ConsoleProgress()
     model = induce_model(

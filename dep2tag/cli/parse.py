@@ -58,8 +58,8 @@ def command(
     strict: Strict = False,
 ) -> None:
     """Parse sentences into trees, derivations and dependencies."""
-    from dep2tag.ostag.parser import ParseOptions
-    from dep2tag.ostag.parsing import parse_file
+    from dep2tag.parsing.parse_job import parse_file
+    from dep2tag.parsing.parser import ParseOptions
 
     options = ParseOptions(
         k_best=k_best,

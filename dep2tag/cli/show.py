@@ -46,17 +46,9 @@ def command(
     if output.suffix.lower() in (".svg", ".tex") or part != "all":
         raise Dep2tagError("SVG, LaTeX and --part are for one sentence; name it with --sentence")
 
-    from dep2tag.view.page import write_page
+    from dep2tag.api.folders import show_page
 
-    summary = write_page(
-        folder,
-        output,
-        gold=gold or [],
-        profile=profile,
-        encoding=encoding,
-        jobs=jobs,
-        progress=ConsoleProgress(),
-    )
+    summary = show_page(folder, output, gold or [], profile, encoding, jobs, ConsoleProgress())
     print(f"Wrote {output}, with {summary.sentences:,} sentences. Open it in a browser.")
     if gold:
         print(f"{summary.with_gold:,} have a gold tree, and {summary.differing:,} of those differ from it.")

@@ -92,7 +92,7 @@ def command(
     strict: Strict = False,
 ) -> None:
     """Train a parser on a folder of derivations, or run EM from a model or a grammar."""
-    from dep2tag.ostag.training import TrainOptions, train_model
+    from dep2tag.parsing.train_job import TrainOptions, train_model
 
     options = TrainOptions(
         adjunction=adjunction.value if adjunction else None,

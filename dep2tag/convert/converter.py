@@ -22,7 +22,7 @@ from dep2tag.trees.derivation import DERIVATION_VERSION, Alternative, Derivation
 from dep2tag.trees.sentence import Sentence, Token
 
 if TYPE_CHECKING:
-    from dep2tag.convert.ranking.forest import Encoder
+    from dep2tag.convert.ranking.encoding import Encoder
 
 _PLAIN_GUESS = math.log(0.25)  # the chance that we give to a plain projection's being right
 
@@ -49,7 +49,7 @@ class Converter:
 
     @cached_property
     def _encoder(self) -> "Encoder":
-        from dep2tag.convert.ranking.forest import Encoder
+        from dep2tag.convert.ranking.encoding import Encoder
 
         return Encoder(self.rules.profile)
 

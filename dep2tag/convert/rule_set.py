@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from dep2tag.corpora.spelling import match_key
+from dep2tag.corpora.reading.spelling import match_key
 from dep2tag.extract.arguments import ArgumentTable, learn_arguments
 from dep2tag.extract.conversion_rules import extract_rule_table
 from dep2tag.extract.frames import RuleTable

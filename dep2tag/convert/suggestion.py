@@ -12,8 +12,8 @@ import msgspec
 
 from dep2tag.convert.converter import Converted, Converter
 from dep2tag.convert.jobs import Job
+from dep2tag.corpora.conll.supertags import conllu_text
 from dep2tag.corpora.folder import complete
-from dep2tag.corpora.supertags import conllu_text
 from dep2tag.corpora.treebank import Item
 from dep2tag.errors import Dep2tagError, Skipped
 from dep2tag.extract.analysis import Ranked

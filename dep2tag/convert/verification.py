@@ -8,6 +8,7 @@ from pathlib import Path
 
 import msgspec
 
+from dep2tag.corpora.conll.supertags import supertags_in
 from dep2tag.corpora.folder import (
     DERIVATIONS,
     GRAMMAR,
@@ -17,7 +18,6 @@ from dep2tag.corpora.folder import (
     read_grammar,
     read_lines,
 )
-from dep2tag.corpora.supertags import supertags_in
 from dep2tag.errors import Dep2tagError, Skipped
 from dep2tag.output import REPORT
 from dep2tag.progress import SILENT, Progress

@@ -2,8 +2,12 @@
 
 from collections.abc import Iterator
 
-from dep2tag.corpora import columns, conll, ssf, ssf_rows, wx
-from dep2tag.corpora.sources import Block, Source
+from dep2tag.corpora.conll import rows as conll_rows
+from dep2tag.corpora.conll import with_roles
+from dep2tag.corpora.reading.sources import Block, Source
+from dep2tag.corpora.ssf import rows as ssf_rows
+from dep2tag.corpora.ssf import sentences as ssf_sentences
+from dep2tag.corpora.ssf import wx
 from dep2tag.errors import Dep2tagError
 from dep2tag.trees.sentence import Sentence
 
@@ -11,7 +15,7 @@ FORMATS = ("conllu", "ssf", "conll2009", "up1", "up2", "conllu-wx", "ssf-wx")
 
 
 def cut_sentences(source: Source, format: str) -> Iterator[Block]:
-    return ssf_rows.cut_sentences(source) if format.startswith("ssf") else conll.cut_sentences(source)
+    return ssf_rows.cut_sentences(source) if format.startswith("ssf") else conll_rows.cut_sentences(source)
 
 
 def parse_sentence(
@@ -19,11 +23,11 @@ def parse_sentence(
 ) -> Sentence:
     """`number` is the id of a sentence that states none."""
     if format.startswith("conllu"):
-        sentence = conll.parse_sentence(block, number, need_heads)
+        sentence = conll_rows.parse_sentence(block, number, need_heads)
     elif format.startswith("ssf"):
-        sentence = ssf.parse_sentence(block, number, use_propbank, need_heads)
+        sentence = ssf_sentences.parse_sentence(block, number, use_propbank, need_heads)
     else:
-        sentence = columns.parse_sentence(block, format, number, use_propbank, need_heads)
+        sentence = with_roles.parse_sentence(block, format, number, use_propbank, need_heads)
     if format.endswith("-wx"):
         wx.respell(sentence)
     return sentence
@@ -32,7 +36,7 @@ def parse_sentence(
 def words_of(block: Block, format: str) -> list[str]:
     """The words, if they can be told, even of a sentence whose links are broken."""
     if format.startswith("conllu"):
-        return conll.words_of(block)
+        return conll_rows.words_of(block)
     try:
         return parse_sentence(block, format, 0, use_propbank=False, need_heads=False).words
     except Dep2tagError:

@@ -10,7 +10,7 @@ from typing import Any
 
 import msgspec
 
-from dep2tag.corpora.supertags import supertagged
+from dep2tag.corpora.conll.supertags import supertagged
 from dep2tag.errors import Dep2tagError, Skipped, require_version
 from dep2tag.output import check_output_folder, output_folder
 from dep2tag.progress import Progress

@@ -4,9 +4,9 @@ import re
 from collections import Counter
 from collections.abc import Collection
 
-from dep2tag.corpora.conll import split_row
-from dep2tag.corpora.sources import Source
-from dep2tag.corpora.wx import is_wx
+from dep2tag.corpora.conll.rows import split_row
+from dep2tag.corpora.reading.sources import Source
+from dep2tag.corpora.ssf.wx import is_wx
 from dep2tag.errors import Dep2tagError
 
 EMPTY = "empty"

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from dep2tag.corpora.folder import GRAMMAR
-from dep2tag.corpora.sources import Source, open_sources
+from dep2tag.corpora.reading.sources import Source, open_sources
 from dep2tag.errors import Dep2tagError
 from dep2tag.progress import SILENT, Progress
 from dep2tag.trees.grammar import Grammar, parse_grammar
@@ -22,20 +22,21 @@ def load_grammar(path: Path, progress: Progress = SILENT) -> Grammar:
 
 def _read_xml(source: Source, file: Path, progress: Progress) -> Grammar:
     # lxml is imported only for XML, since start-up time counts in `parse`.
-    from dep2tag.corpora import xmg, xmg_lexicon
+    from dep2tag.corpora.xmg import grammar as xmg_grammar
+    from dep2tag.corpora.xmg import lexicon as xmg_lexicon
 
     part = xmg_lexicon.part_of_xmg(source)
     if part is None:
         raise Dep2tagError("is XML, but no XMG grammar, whose root is <grammar>", source.name)
     if part != xmg_lexicon.GRAMMAR:
         raise Dep2tagError(f"holds XMG's {part}; give the file of trees that stands beside it", source.name)
-    return xmg.read_xmg(source, file if file.is_file() else None, progress)
+    return xmg_grammar.read_xmg(source, file if file.is_file() else None, progress)
 
 
 def _grammar_in(folder: Path) -> Path:
     if (folder / GRAMMAR).exists():
         return folder / GRAMMAR
-    from dep2tag.corpora import xmg_lexicon
+    from dep2tag.corpora.xmg import lexicon as xmg_lexicon
 
     files = xmg_lexicon.xmg_files(folder, xmg_lexicon.GRAMMAR)
     if not files:

@@ -2,14 +2,14 @@
 
 from collections.abc import Callable, Iterator
 
-from dep2tag.corpora import brackets, tiger
+from dep2tag.corpora.brackets import penn, tiger
 from dep2tag.corpora.formats import choose_sources
-from dep2tag.corpora.sources import Block, Inputs, Source, open_sources
+from dep2tag.corpora.reading.sources import Block, Inputs, Source, open_sources
 from dep2tag.errors import Dep2tagError, Skipped
 from dep2tag.trees.phrase import Tree
 
 READERS: dict[str, Callable[[Source], Iterator[Block | Skipped]]] = {
-    "brackets": brackets.cut_trees,
+    "brackets": penn.cut_trees,
     "tiger": tiger.read_tiger,
     "negra": tiger.read_negra,
 }
@@ -30,6 +30,13 @@ def located_trees(
     """Each tree with its text, file and line."""
     for block in tree_blocks(tree_sources(inputs, encoding, [])):
         try:
-            yield block if isinstance(block, Skipped) else (block, brackets.parse_block(block, categories))
+            yield block if isinstance(block, Skipped) else (block, penn.parse_block(block, categories))
         except Dep2tagError as error:
             yield error.as_skipped()
+
+
+def read_trees(
+    inputs: Inputs, categories: frozenset[str] = frozenset(), encoding: str | None = None
+) -> Iterator[Tree | Skipped]:
+    for found in located_trees(inputs, categories, encoding):
+        yield found if isinstance(found, Skipped) else found[1]

@@ -5,12 +5,11 @@ from collections.abc import Iterator
 from itertools import count
 
 from dep2tag.corpora import dependencies
-from dep2tag.corpora.conll import TOO_LONG
 from dep2tag.corpora.formats import TEXT, choose_sources
-from dep2tag.corpora.links import NO_HEAD
-from dep2tag.corpora.sources import Inputs, Source, open_sources
+from dep2tag.corpora.reading.links import NO_HEAD
+from dep2tag.corpora.reading.sources import Inputs, Source, open_sources
 from dep2tag.errors import Dep2tagError, Skipped
-from dep2tag.limits import MAX_WORDS
+from dep2tag.limits import MAX_WORDS, TOO_LONG
 from dep2tag.trees.sentence import Sentence, Token
 
 _GAP = re.compile(r"[ \t]+")

@@ -5,15 +5,16 @@ from itertools import islice
 
 from msgspec import Struct
 
-from dep2tag.corpora import brackets, dependencies
+from dep2tag.corpora import dependencies
 from dep2tag.corpora.alignment import Aligner
-from dep2tag.corpora.conll import sentence_id
+from dep2tag.corpora.brackets import penn
+from dep2tag.corpora.conll.rows import sentence_id
 from dep2tag.corpora.formats import choose_sources
 from dep2tag.corpora.phrases import tree_blocks, tree_sources
-from dep2tag.corpora.propbank import PropBankFiles, PropBankPass
-from dep2tag.corpora.propositions import Proposition, predicates_of
-from dep2tag.corpora.sources import Block, Inputs, open_sources
-from dep2tag.corpora.spelling import match_key, opening
+from dep2tag.corpora.predicates import PropBankFiles, PropBankPass
+from dep2tag.corpora.propbank.propositions import Proposition, predicates_of
+from dep2tag.corpora.reading.sources import Block, Inputs, open_sources
+from dep2tag.corpora.reading.spelling import match_key, opening
 from dep2tag.errors import Dep2tagError, Skipped
 from dep2tag.trees.phrase import Tree
 from dep2tag.trees.sentence import Sentence
@@ -53,7 +54,7 @@ class Item(Struct, gc=False):
         )
         if self.propositions is not None:
             sentence.predicates = predicates_of(self.propositions, sentence)
-        return Example(sentence, brackets.parse_block(self.tree, self.categories) if self.tree else None)
+        return Example(sentence, penn.parse_block(self.tree, self.categories) if self.tree else None)
 
 
 class Treebank:
@@ -140,7 +141,7 @@ class Treebank:
             yield item
         propbank.finish()
         for block in trees.left_over():
-            reason = f"the tree of {opening(brackets.words_of(block.text))} matches no sentence"
+            reason = f"the tree of {opening(penn.words_of(block.text))} matches no sentence"
             self.unmatched.append(block.error(reason).as_skipped())
         self.unmatched.sort(key=lambda skipped: (skipped.file, skipped.line))
 
@@ -149,4 +150,4 @@ class Treebank:
             if isinstance(block, Skipped):
                 self.unmatched.append(block)
             else:
-                yield match_key(brackets.words_of(block.text)), block
+                yield match_key(penn.words_of(block.text)), block

@@ -1,1 +1,1 @@
-"""The parser: reduction to a CFG, kernels, EM and induction."""
+"""The probabilistic OSTAG of Swanson et al. (2013): the reduction to a CFG, the chart, and EM."""

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import msgspec
 
 from dep2tag.errors import Dep2tagError
-from dep2tag.ostag.archive import Part
-from dep2tag.ostag.checkpoint import NO_CHECKPOINT, Checkpoint
-from dep2tag.ostag.generative.model import Counts, GenerativeModel, Observation
+from dep2tag.learning.archive import Part
+from dep2tag.learning.checkpoint import NO_CHECKPOINT, Checkpoint
+from dep2tag.ostag.model import Counts, GenerativeModel, Observation
 from dep2tag.progress import SILENT, Progress
 from dep2tag.workers import Workers
 

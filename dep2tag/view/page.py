@@ -14,14 +14,13 @@ import msgspec
 from dep2tag.corpora.alignment import Aligner
 from dep2tag.corpora.folder import DERIVATIONS, read_derivations, read_grammar
 from dep2tag.corpora.phrases import located_trees
-from dep2tag.corpora.sources import Inputs, Source
-from dep2tag.corpora.spelling import match_key
+from dep2tag.corpora.reading.sources import Source
+from dep2tag.corpora.reading.spelling import match_key
 from dep2tag.errors import Dep2tagError, Skipped
-from dep2tag.evaluation import scoring_conventions, tree_files
 from dep2tag.output import check_output_file, output_file
 from dep2tag.progress import SILENT, Progress
-from dep2tag.scoring import differing_nodes, score_sentence
 from dep2tag.trees.derivation import Derivation
+from dep2tag.trees.parseval import differing_nodes, score_sentence
 from dep2tag.trees.phrase import Tree
 from dep2tag.trees.template import Template
 from dep2tag.view.figures import is_right_to_left, printable, tree_figure
@@ -33,9 +32,17 @@ FALLBACK = "fallback"
 
 _BLOCK_SIZE = 100
 _ALTERNATIVES_SHOWN = 50
-_NO_GOLD = None, frozenset[str](), frozenset[str]()
 
 _Entry = tuple[int, Derivation, Tree | None]  # the line of derivations.jsonl, its content, the gold tree
+
+
+@dataclass
+class Gold:
+    """Trees to compare with, and the conventions by which they are read and scored."""
+
+    files: list[Source]
+    punctuation_tags: frozenset[str]
+    categories: frozenset[str]
 
 
 @dataclass
@@ -71,19 +78,14 @@ def write_page(
     folder: Path,
     output: Path,
     *,
-    gold: Inputs = (),
-    profile: str | Path | None = None,
-    encoding: str | None = None,
+    gold: Gold | None = None,
     jobs: int | None = None,
     progress: Progress = SILENT,
 ) -> PageSummary:
-    """`profile` gives the punctuation tags and categories with which `gold` is read and compared."""
     check_output_file(output, SIGNATURE)
     grammar = read_grammar(folder)
-    gold_files = tree_files(gold, encoding) if gold else []
-    _, punctuation_tags, categories = scoring_conventions(gold_files, profile) if gold else _NO_GOLD
-    context = _Context(str(folder / DERIVATIONS), grammar.templates, punctuation_tags)
-    trees = Aligner(_keyed_trees(gold_files, categories, progress))
+    context = _Context(str(folder / DERIVATIONS), grammar.templates, gold.punctuation_tags if gold else set())
+    trees = Aligner(_keyed_trees(gold, progress) if gold else iter(()))
     entries = (
         (line, derivation, trees.take(match_key(derivation.words)) if gold else None)
         for line, derivation in enumerate(read_derivations(folder), 1)
@@ -117,10 +119,8 @@ def _summary(rows: list[_Row], file: str, has_gold: bool) -> PageSummary:
     return PageSummary(len(rows), len(scores), sum(score < 100 for score in scores))
 
 
-def _keyed_trees(
-    gold: list[Source], categories: frozenset[str], progress: Progress
-) -> Iterator[tuple[str, Tree]]:
-    for found in located_trees(gold, categories) if gold else ():
+def _keyed_trees(gold: Gold, progress: Progress) -> Iterator[tuple[str, Tree]]:
+    for found in located_trees(gold.files, gold.categories):
         if isinstance(found, Skipped):
             progress.note(f"skipped {found}")
         else:

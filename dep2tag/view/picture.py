@@ -9,14 +9,14 @@ from dep2tag.output import output_file
 from dep2tag.progress import SILENT, Progress
 from dep2tag.trees.derivation import Derivation
 from dep2tag.trees.template import Template
-from dep2tag.view import forest, svg
+from dep2tag.view import latex, svg
 from dep2tag.view.text import derivation_text
 
 Drawer = Callable[[Derivation, Mapping[str, Template], str], str]
 
 _FORMATS: dict[str, tuple[Drawer, str]] = {
     ".svg": (svg.derivation_svg, svg.SIGNATURE),
-    ".tex": (forest.derivation_forest, forest.SIGNATURE),
+    ".tex": (latex.derivation_forest, latex.SIGNATURE),
 }
 
 

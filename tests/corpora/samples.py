@@ -2,7 +2,7 @@
 
 from msgspec.structs import astuple
 
-from dep2tag.corpora.sources import Source
+from dep2tag.corpora.reading.sources import Source
 from dep2tag.corpora.treebank import Example, Treebank
 from dep2tag.errors import Skipped
 

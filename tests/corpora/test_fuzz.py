@@ -6,15 +6,15 @@ import re
 
 import pytest
 
-from dep2tag.corpora.links import faulty_link
-from dep2tag.corpora.sources import Source
+from dep2tag.corpora.conll.token_lists import to_token_list
+from dep2tag.corpora.reading.links import faulty_link
+from dep2tag.corpora.reading.sources import Source
 from dep2tag.corpora.text import read_words
-from dep2tag.corpora.token_lists import to_token_list
 from dep2tag.corpora.treebank import Example
 from dep2tag.errors import Dep2tagError
 from tests.corpora import samples
+from tests.corpora.reading.test_sources import LAYERS
 from tests.corpora.test_layers import ONTONOTES
-from tests.corpora.test_sources import LAYERS
 
 ROUNDS = int(os.environ.get("DEP2TAG_FUZZ_ROUNDS", "150"))
 JUNK = [

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from dep2tag.corpora.sources import Source
+from dep2tag.corpora.reading.sources import Source
 from dep2tag.corpora.treebank import Treebank
 from dep2tag.errors import Dep2tagError
 from dep2tag.trees.phrase import Tree

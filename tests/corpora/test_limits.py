@@ -7,12 +7,13 @@ import tracemalloc
 
 import pytest
 
-from dep2tag.corpora.brackets import read_trees
-from dep2tag.corpora.sources import Source
+from dep2tag.corpora.phrases import read_trees
+from dep2tag.corpora.reading.sources import Source
 from dep2tag.corpora.text import read_words
 from dep2tag.corpora.treebank import Treebank
 from dep2tag.errors import Dep2tagError
 from dep2tag.limits import MAX_NESTING, MAX_WORDS
+from tests.corpora.brackets.test_tiger import as_negra
 from tests.corpora.samples import (
     CONLLU,
     NEGRA,
@@ -24,7 +25,6 @@ from tests.corpora.samples import (
     skipped,
     ssf,
 )
-from tests.corpora.test_crossing import as_negra
 
 
 class Endless(io.RawIOBase):

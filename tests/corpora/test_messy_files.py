@@ -7,15 +7,15 @@ import pytest
 from typer.testing import CliRunner
 
 from dep2tag.cli.main import app
-from dep2tag.corpora.spelling import match_key
+from dep2tag.corpora.reading.spelling import match_key
 from dep2tag.corpora.treebank import Treebank
 from dep2tag.errors import Dep2tagError
 from dep2tag.trees.phrase import Tree
 from tests.corpora import samples
+from tests.corpora.brackets.test_tiger import LIFTED
+from tests.corpora.conll.test_conll import RANGES
+from tests.corpora.reading.test_sources import BREAD, SAVED
 from tests.corpora.samples import CONLLU, ODD_WORDS, TREES, conllu_of
-from tests.corpora.test_conll import RANGES
-from tests.corpora.test_crossing import LIFTED
-from tests.corpora.test_sources import BREAD, SAVED
 
 OUTPUTS = ("trees.mrg", "derivations.jsonl", "grammar.tag", "supertags.conllu")
 

@@ -4,14 +4,14 @@ import random
 import pytest
 
 from dep2tag.errors import Dep2tagError
-from dep2tag.ostag.induction.corpus import read_corpus
-from dep2tag.ostag.induction.heads import read_head_table
-from dep2tag.ostag.induction.inducing import induce_model
-from dep2tag.ostag.induction.methods import sample_derivations
-from dep2tag.ostag.induction.options import METHODS, InduceOptions
-from dep2tag.ostag.induction.transform import to_tsg
-from dep2tag.ostag.model import load_model
-from dep2tag.ostag.parser import Parser
+from dep2tag.induction.corpus import read_corpus
+from dep2tag.induction.heads import read_head_table
+from dep2tag.induction.methods import sample_derivations
+from dep2tag.induction.options import METHODS, InduceOptions
+from dep2tag.induction.transform import to_tsg
+from dep2tag.parsing.induce_job import induce_model
+from dep2tag.parsing.model_file import load_model
+from dep2tag.parsing.parser import Parser
 from dep2tag.progress import Progress
 from dep2tag.trees.grammar import parse_grammar
 from dep2tag.trees.template import Kind

@@ -2,10 +2,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from dep2tag.corpora.brackets import parse_tree
+from dep2tag.corpora.brackets.penn import parse_tree
 from dep2tag.errors import Dep2tagError
-from dep2tag.ostag.induction.heads import parse_head_table, read_head_table, word_depths
-from dep2tag.ostag.induction.preparation import prepare
+from dep2tag.induction.heads import parse_head_table, read_head_table, word_depths
+from dep2tag.induction.preparation import prepare
 from dep2tag.trees.derivation import ROOT, Step
 from dep2tag.trees.phrase import Tree
 from dep2tag.trees.replay import derive

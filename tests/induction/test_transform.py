@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from dep2tag.ostag.induction.expansion import expand
-from dep2tag.ostag.induction.transform import Sample, spine, to_tsg, without_cycles
+from dep2tag.induction.expansion import expand
+from dep2tag.induction.transform import Sample, spine, to_tsg, without_cycles
 from dep2tag.trees.template import Kind
 from tests.induction.enumeration import at, derivations, tree
 

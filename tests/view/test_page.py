@@ -1,5 +1,6 @@
 import pytest
 
+from dep2tag.api.folders import show_page
 from dep2tag.errors import Dep2tagError
 from dep2tag.view.page import PageSummary, write_page
 from tests.view.samples import ODD_WORDS, chain, moved, parsed, unlexicalised, write
@@ -26,7 +27,7 @@ def page_file(tmp_path_factory):
     ]
     gold, page = folder.parent / "gold.mrg", folder.parent / "page.html"
     gold.write_text(GOLD)
-    assert write_page(write(folder, derivations), page, gold=[gold], jobs=1) == PageSummary(SENTENCES, 2, 2)
+    assert show_page(write(folder, derivations), page, [gold], jobs=1) == PageSummary(SENTENCES, 2, 2)
     return page
 
 
@@ -159,15 +160,15 @@ def test_the_page_does_not_depend_on_jobs(run, page_file, tmp_path):
 def test_gold_trees_are_read_as_eval_reads_them(tmp_path):
     folder, gold = write(tmp_path / "out", [parsed()]), tmp_path / "gold.mrg"
     gold.write_text("(S (NP (N Cats)) (VP-Pred (V sleep)))")
-    assert write_page(folder, tmp_path / "page.html", gold=[gold]).differing == 1
-    assert write_page(folder, tmp_path / "page.html", gold=[gold], profile="ud").differing == 0
+    assert show_page(folder, tmp_path / "page.html", gold=[gold]).differing == 1
+    assert show_page(folder, tmp_path / "page.html", gold=[gold], profile="ud").differing == 0
 
 
 def test_a_fault_leaves_no_page(tmp_path):
     folder, page = write(tmp_path / "out", [moved(), parsed()]), tmp_path / "page.html"
     (tmp_path / "gold.mrg").write_text("(S (N other) (V words))")
     with pytest.raises(Dep2tagError, match="no gold tree has the words"):
-        write_page(folder, page, gold=[tmp_path / "gold.mrg"])
+        show_page(folder, page, gold=[tmp_path / "gold.mrg"])
     file = folder / "derivations.jsonl"
     file.write_bytes(file.read_bytes().replace(b'"sleeps"', b'"gone"'))
     with pytest.raises(Dep2tagError, match="derivations.jsonl:2: sentence parsed: .* no template gone"):

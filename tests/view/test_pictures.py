@@ -4,11 +4,11 @@ import subprocess
 import pytest
 from lxml import etree
 
-from dep2tag.corpora.brackets import parse_tree
+from dep2tag.corpora.brackets.penn import parse_tree
 from dep2tag.errors import Dep2tagError
 from dep2tag.trees.derivation import Layer, Place, TreeSet
 from dep2tag.view.figures import printable
-from dep2tag.view.forest import derivation_forest, tree_forest
+from dep2tag.view.latex import derivation_forest, tree_forest
 from dep2tag.view.sheet import Sheet
 from dep2tag.view.svg import derivation_svg, tree_svg
 from dep2tag.view.text import derivation_text, layer_text, tree_text

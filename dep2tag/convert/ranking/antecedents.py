@@ -7,8 +7,8 @@ from msgspec.structs import replace
 
 from dep2tag.convert.ranking.attachment import candidates, group_starts
 from dep2tag.convert.ranking.empty_categories import LEARNT_EC, from_tree_alone
+from dep2tag.convert.ranking.encoding import Forest
 from dep2tag.convert.ranking.features import Templates
-from dep2tag.convert.ranking.forest import Forest
 from dep2tag.convert.ranking.network import Network
 from dep2tag.convert.ranking.training import Choices, Size, Trainer
 from dep2tag.extract.analysis import Analysis

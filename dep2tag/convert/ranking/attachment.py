@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from dep2tag.convert.ranking.attachment_kernel import COLUMNS, MOST_CANDIDATES, best_projective_tree, nearby
+from dep2tag.convert.ranking.encoding import Forest
 from dep2tag.convert.ranking.features import Templates
-from dep2tag.convert.ranking.forest import Forest
 from dep2tag.convert.ranking.network import Network
 from dep2tag.convert.ranking.training import Choices, Classes, Size, Trainer, log_softmax_in_groups
 from dep2tag.extract.analysis import Analysis, head_ids, revised

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dep2tag.convert.ranking.forest import Attribute
+from dep2tag.convert.ranking.encoding import Attribute
 from dep2tag.kernels import flat_kernel, kernel
 
 MOST_CANDIDATES = 32

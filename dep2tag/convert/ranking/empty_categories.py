@@ -8,8 +8,8 @@ import numpy as np
 from msgspec import Struct
 from msgspec.structs import replace
 
+from dep2tag.convert.ranking.encoding import Attribute, Forest, Relative
 from dep2tag.convert.ranking.features import Templates
-from dep2tag.convert.ranking.forest import Attribute, Forest, Relative
 from dep2tag.convert.ranking.network import Network, best_classes
 from dep2tag.convert.ranking.training import Classes, Size, Trainer
 from dep2tag.extract.analysis import GIVEN_TREE, Analysis, revised, unused_id

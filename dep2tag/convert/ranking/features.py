@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from dep2tag.convert.ranking.forest import ABSENT, NOBODY, Attribute, Forest, Relative, code
+from dep2tag.convert.ranking.encoding import ABSENT, NOBODY, Attribute, Forest, Relative, code
 from dep2tag.kernels import flat_kernel
 
 _MOST_ATOMS = 4

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from msgspec import Struct
 
+from dep2tag.convert.ranking.encoding import Forest, code
 from dep2tag.convert.ranking.features import Templates
-from dep2tag.convert.ranking.forest import Forest, code
 from dep2tag.convert.ranking.network import Network, best_classes
 from dep2tag.convert.ranking.training import Classes, Size, Trainer
 from dep2tag.extract.analysis import TAG_SEPARATOR, Analysis, category_of

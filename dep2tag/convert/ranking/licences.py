@@ -6,8 +6,8 @@ from collections import defaultdict
 import numpy as np
 from msgspec import Struct
 
+from dep2tag.convert.ranking.encoding import Forest
 from dep2tag.convert.ranking.features import Templates
-from dep2tag.convert.ranking.forest import Forest
 
 _LEAST_COUNT = 3
 _STRENGTH = 1.0

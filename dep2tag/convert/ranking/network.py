@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
+from dep2tag.convert.ranking.encoding import Forest
 from dep2tag.convert.ranking.features import Templates
-from dep2tag.convert.ranking.forest import Forest
 from dep2tag.kernels import flat_dense_kernel, flat_kernel
 
 _BLOCK = 512  # examples at a time, so that the layers stay in the cache

@@ -13,7 +13,7 @@ from threadpoolctl import ThreadpoolController
 from dep2tag.convert.ranking.antecedents import AntecedentModel, learn_antecedents
 from dep2tag.convert.ranking.attachment import AttachmentModel, learn_attachment
 from dep2tag.convert.ranking.empty_categories import EmptyModel, learn_empty_categories, without_learnt
-from dep2tag.convert.ranking.forest import Encoder, Forest
+from dep2tag.convert.ranking.encoding import Encoder, Forest
 from dep2tag.convert.ranking.function_tags import FunctionTagModel, learn_function_tags
 from dep2tag.convert.ranking.reordering import COPIES, reordered
 from dep2tag.convert.ranking.spines import OWN_TAG, Built, SpineModel, learn_spines

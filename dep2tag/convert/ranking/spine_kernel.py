@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numba.extending import register_jitable
 
-from dep2tag.convert.ranking.forest import Forest
+from dep2tag.convert.ranking.encoding import Forest
 from dep2tag.kernels import flat_inner_kernel, flat_kernel
 
 BEAM = 5  # spines tried for each word

@@ -8,8 +8,8 @@ from functools import cached_property
 import numpy as np
 from msgspec import Struct
 
+from dep2tag.convert.ranking.encoding import Forest
 from dep2tag.convert.ranking.features import Templates
-from dep2tag.convert.ranking.forest import Forest
 from dep2tag.convert.ranking.licences import Licence, Penalties, learn_licence
 from dep2tag.convert.ranking.network import Network
 from dep2tag.convert.ranking.spine_kernel import Inventory, across_class, choose, edge_class

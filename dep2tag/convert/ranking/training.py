@@ -7,8 +7,8 @@ from typing import Protocol
 
 import numpy as np
 
+from dep2tag.convert.ranking.encoding import Forest
 from dep2tag.convert.ranking.features import Templates
-from dep2tag.convert.ranking.forest import Forest
 from dep2tag.convert.ranking.network import Network, hash_table, look_up
 from dep2tag.kernels import flat_dense_kernel, flat_inner_kernel, flat_kernel
 from dep2tag.progress import Progress

@@ -1,1 +1,1 @@
-"""Writers of other tools' formats. `dep2tag.ostag.export` chooses among them."""
+"""Writers of other tools' formats. `dep2tag.api.export` chooses among them."""

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from xml.sax.saxutils import quoteattr
 
-from dep2tag.corpora import xmg_trees
 from dep2tag.corpora.export.common import EXPORT_VERSION, UNLABELLED, Exported
+from dep2tag.corpora.xmg import entries
 from dep2tag.errors import Dep2tagError
 from dep2tag.trees.grammar import Grammar
 from dep2tag.trees.template import Kind, Node, Template
@@ -75,7 +75,7 @@ def _entry(grammar: Grammar, template: Template, family: str) -> str:
         reason = f"{template.name} has several <>, but an XMG tree has one anchor"
         raise Dep2tagError(reason, grammar.file, grammar.lines.get(template.name, 0))
     is_start = not template.is_auxiliary and template.root.symbol in grammar.starts
-    trace = f"<trace><class>{xmg_trees.START_CLASS}</class></trace>" if is_start else "<trace/>"
+    trace = f"<trace><class>{entries.START_CLASS}</class></trace>" if is_start else "<trace/>"
     return (
         f'<entry name="{family}"><family>{family}</family>{trace}'
         f'<tree id="{family}">{_node(template.root)}</tree><semantics/><interface><fs/></interface></entry>'
@@ -104,21 +104,21 @@ def _anchor_category(template: Template) -> str:
 def _node(node: Node) -> str:
     match node.kind:
         case Kind.ANCHOR:
-            return _element("anchor", {"cat": _BARE_CATEGORY, xmg_trees.BARE_ANCHOR: "+"})
+            return _element("anchor", {"cat": _BARE_CATEGORY, entries.BARE_ANCHOR: "+"})
         case Kind.WORD:
             return _element("lex", {"cat": node.category})
         case Kind.EMPTY:
-            return _element("lex", {xmg_trees.EMPTY_KIND: node.category})
+            return _element("lex", {entries.EMPTY_KIND: node.category})
     # Each mark is a feature of its own that is never negative, so no unification fails on one.
-    marks = [xmg_trees.ADDED] * node.added + [xmg_trees.UNLABELLED_NODE] * (not node.category)
+    marks = [entries.ADDED] * node.added + [entries.UNLABELLED_NODE] * (not node.category)
     values = {
         "cat": _category(node),
-        **dict.fromkeys(marks + [xmg_trees.TAG + tag for tag in node.tags], "+"),
+        **dict.fromkeys(marks + [entries.TAG + tag for tag in node.tags], "+"),
     }
     if node.category and _category(node) != node.category:
-        values[xmg_trees.LABEL] = node.category
+        values[entries.LABEL] = node.category
     if node.refinement:
-        values[xmg_trees.REFINEMENT] = node.refinement
+        values[entries.REFINEMENT] = node.refinement
     if _is_anchor(node):
         return _element("anchor", values)
     node_type = {Kind.SLOT: "subst", Kind.FOOT: "foot"}.get(node.kind, "nadj" if node.closed else "std")

@@ -1,0 +1,99 @@
+"""Write a folder in another tool's format."""
+
+from collections.abc import Collection
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import msgspec
+
+from dep2tag.corpora.export import mica, partage, tiger, xmg
+from dep2tag.corpora.export.common import EXPORT_VERSION, Exported
+from dep2tag.corpora.export.crossing import DISPLACEMENTS
+from dep2tag.corpora.folder import DERIVATIONS
+from dep2tag.corpora.grammar_files import load_grammar
+from dep2tag.errors import Dep2tagError
+from dep2tag.ostag.reduction import compact_cfg
+from dep2tag.output import output_file, output_folder
+from dep2tag.parsing.model_file import is_model_file, load_model
+from dep2tag.progress import SILENT, Progress
+from dep2tag.trees.grammar import Grammar
+
+FORMATS = ("xmg", "partage", "mica", "cfg", "tiger")
+_GRAMMAR_FORMATS = ("xmg", "cfg")
+_FOLDER_FILES = {"xmg": xmg.FILES, "partage": partage.FILES, "mica": mica.FILES}
+
+
+def export(
+    source: Path,
+    to: str,
+    output: Path,
+    *,
+    probabilities: bool = False,
+    min_count: float = 0,
+    traces: Collection[str] = (),
+    progress: Progress = SILENT,
+) -> Exported:
+    """`cfg` and `tiger` write one file, the others a folder. `xmg` and `cfg` also take a grammar or model."""
+    _check_paths(source, to, output)
+    for option, given, formats in (
+        ("--probabilities", probabilities, ["cfg"]),
+        ("--min-count", min_count, _GRAMMAR_FORMATS),
+        ("--trace", traces, ["tiger"]),
+    ):
+        if given and to not in formats:
+            raise Dep2tagError(f"{option} goes with --to {' or '.join(formats)} only")
+    grammar = load_model(source).grammar if is_model_file(source) else load_grammar(source, progress)
+    if min_count:
+        grammar = _without_rare_trees(grammar, min_count, progress)
+    if to == "cfg":
+        with output_file(output, compact_cfg.SIGNATURE) as stream:
+            exported = compact_cfg.write_cfg(grammar, stream, probabilities)
+    elif to == "tiger":
+        with output_file(output, tiger.SIGNATURE) as stream:
+            exported = tiger.write_tiger(source, grammar, stream, traces or DISPLACEMENTS)
+    else:
+        exported = _write_folder(source, grammar, to, output)
+    for skipped in exported.skipped:
+        progress.note(f"skipped {skipped}")
+    return exported
+
+
+def _check_paths(source: Path, to: str, output: Path) -> None:
+    if to not in FORMATS:
+        raise Dep2tagError(f"the format {to!r} is not known; choose one of {', '.join(FORMATS)}")
+    if output == Path("-"):
+        raise Dep2tagError("an export cannot go to standard output; give -o a name")
+    if source.exists() and to not in _GRAMMAR_FORMATS and not (source / DERIVATIONS).is_file():
+        reason = f"--to {to} needs derivations; give a folder that `convert` or `parse` wrote"
+        raise Dep2tagError(reason, str(source))
+    # A folder's earlier output gives way to the new one, and a treebank must not give way to an export.
+    if to in _FOLDER_FILES and (output / DERIVATIONS).exists():
+        raise Dep2tagError("holds a treebank; export to a folder of its own", str(output))
+
+
+def _without_rare_trees(grammar: Grammar, min_count: float, progress: Progress) -> Grammar:
+    kept = {name: tree for name, tree in grammar.templates.items() if grammar.counts[name] >= min_count}
+    if not any(not tree.is_auxiliary and tree.root.symbol in grammar.starts for tree in kept.values()):
+        raise Dep2tagError(
+            f"no tree that can start a sentence has a count of {min_count} or more", grammar.file
+        )
+    progress.note(f"left out {len(grammar.templates) - len(kept):,} trees with a count under {min_count}")
+    lexicon = {(name, word): count for (name, word), count in grammar.lexicon.items() if name in kept}
+    return replace(grammar, templates=kept, lexicon=lexicon)
+
+
+def _write_folder(source: Path, grammar: Grammar, to: str, output: Path) -> Exported:
+    report: dict[str, Any] = {"export": to, "export_version": EXPORT_VERSION}
+    with output_folder(output, list(_FOLDER_FILES[to]), report) as staging:
+        if to == "xmg":
+            exported = xmg.write_xmg(grammar, staging)
+        else:
+            exported = (mica.write_mica if to == "mica" else partage.write_partage)(source, grammar, staging)
+        report.update(
+            exported.written,
+            cannot_hold=exported.cannot_hold,
+            changes=dict(exported.changes),
+            skipped=msgspec.to_builtins(exported.skipped),
+        )
+    return exported

@@ -1,0 +1,1 @@
+"""CoNLL-U, CoNLL-X, and their variants with PropBank columns."""

@@ -1,0 +1,1 @@
+"""PropBank in files of its own."""

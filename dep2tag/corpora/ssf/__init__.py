@@ -1,0 +1,1 @@
+"""The Shakti Standard Format of the Indian treebanks, and their WX spelling."""

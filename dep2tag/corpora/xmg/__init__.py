@@ -1,0 +1,1 @@
+"""Reading the XML grammars of XMG and TuLiPA."""

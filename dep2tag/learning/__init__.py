@@ -1,0 +1,1 @@
+"""What all learners share: the optimiser, feature hashing, k-best reading, and the container for weights."""

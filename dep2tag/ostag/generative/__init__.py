@@ -1,1 +1,0 @@
-"""The probabilistic OSTAG of Swanson et al. (2013): estimation, parsing, EM and prefix probabilities."""

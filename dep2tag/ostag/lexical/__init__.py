@@ -1,1 +1,0 @@
-"""The lexical parser: a network scores templates, links and spans, and a chart finds the derivation."""

@@ -1,0 +1,1 @@
+"""The model's events, their counts, and the probabilities that follow from them."""

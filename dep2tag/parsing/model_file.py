@@ -1,0 +1,91 @@
+"""The model file: a grammar, its generative weights, and whatever else was learnt with them."""
+
+import os
+from collections.abc import Collection
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from dep2tag.errors import Dep2tagError
+from dep2tag.learning.archive import Archive, Part, read_archive, signature, write_archive
+from dep2tag.output import check_output_file
+from dep2tag.progress import SILENT, Progress
+from dep2tag.trees.grammar import Grammar, parse_grammar
+
+MODEL_VERSION = 1
+GENERATIVE = "generative"
+LEXICAL = "lexical"
+
+_KIND = "model"
+_GRAMMAR = "grammar.tag"
+
+
+@dataclass
+class Model:
+    """`parts` always has the generative one. `about` tells a reader how the model was made."""
+
+    grammar: Grammar
+    parts: dict[str, Part]
+    about: dict[str, Any] = field(default_factory=dict)
+
+    def save(self, path: Path) -> None:
+        archive = Archive(self.about, {_GRAMMAR: self.grammar.to_text()}, self.parts)
+        write_archive(path, _KIND, MODEL_VERSION, archive)
+
+
+def check_model_output(path: Path) -> None:
+    """Before a long run, refuse an output path that `Model.save` would refuse after it."""
+    if path == Path("-"):
+        raise Dep2tagError("a model cannot go to standard output; give -o a file name")
+    check_output_file(path, signature(_KIND))
+    folder = next(parent for parent in path.resolve().parents if parent.exists())
+    if not folder.is_dir() or not os.access(folder, os.W_OK):
+        raise Dep2tagError(f"cannot be written: {folder} is no folder that can be written", str(path))
+
+
+def is_model_file(path: Path) -> bool:
+    """Whether the file starts as a zip does. A cut-off model counts, so that it gets its own message."""
+    if not path.is_file():
+        return False
+    try:
+        with path.open("rb") as stream:
+            start = stream.read(64)
+    except OSError:
+        return False
+    return signature(_KIND) in start or start != b"" and b"PK\x03\x04".startswith(start[:4])
+
+
+def load_model(path: Path, skip: Collection[str] = ()) -> Model:
+    """Read a model that `train` or `induce` wrote, less the parts in `skip`."""
+    archive = read_archive(path, _KIND, MODEL_VERSION, skip)
+    if _GRAMMAR not in archive.texts or GENERATIVE not in {*archive.parts, *skip}:
+        raise Dep2tagError("the model is damaged: its grammar or its generative part is missing", str(path))
+    return Model(parse_grammar(archive.texts[_GRAMMAR], f"{path}/{_GRAMMAR}"), archive.parts, archive.about)
+
+
+def load_model_or_grammar(
+    path: Path, progress: Progress = SILENT, skip: Collection[str] = ()
+) -> Model | Grammar:
+    if is_model_file(path):
+        return load_model(path, skip)
+    from dep2tag.corpora.grammar_files import load_grammar  # XML is slow to import
+
+    try:
+        return load_grammar(path, progress)
+    except Dep2tagError as error:
+        raise _naming_the_content(path, error) from None
+
+
+def _naming_the_content(path: Path, error: Dep2tagError) -> Dep2tagError:
+    """A treebank given in a model's place is not a grammar with a mistake in its first line."""
+    from dep2tag.corpora.formats import DESCRIPTIONS, EMPTY, TEXT, detect_format
+    from dep2tag.corpora.reading.sources import open_sources
+
+    if (
+        not error.line
+        or not path.is_file()
+        or (found := detect_format(open_sources(path)[0])) in (TEXT, EMPTY)
+    ):
+        return error
+    advice = "`train` learns from what `convert` makes of dependencies, and `induce` from trees"
+    return Dep2tagError(f"holds {DESCRIPTIONS[found]}, not a model or a grammar; {advice}", str(path))

@@ -1,0 +1,140 @@
+"""`parse`: from a file of sentences to a folder of derivations."""
+
+import re
+from collections.abc import Iterable, Iterator
+from itertools import chain, zip_longest
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from dep2tag.corpora.folder import Rendered, write_folder
+from dep2tag.corpora.text import read_words
+from dep2tag.errors import Dep2tagError, Skipped
+from dep2tag.parsing.annotation.words import word_tags
+from dep2tag.parsing.glue import GLUE
+from dep2tag.parsing.parser import DEFAULT_OPTIONS, PARSED, Parsed, ParseOptions, Parser
+from dep2tag.progress import SILENT, Progress
+from dep2tag.trees.derivation import Layer
+from dep2tag.trees.sentence import Sentence, Token
+from dep2tag.workers import Workers, batched
+
+if TYPE_CHECKING:
+    from dep2tag.supertagger.supertag_file import Supertagged
+
+_Job = tuple[Sentence, "Supertagged | None"] | Skipped
+
+_BATCH_SENTENCES = 32
+_EARLIER_NOTES = re.compile(r"(?:^|\|)Parsed(?:Tag|Head|Deprel)=[^|]*")
+
+
+def parse_file(
+    model: Path,
+    text: Path,
+    output: Path,
+    options: ParseOptions = DEFAULT_OPTIONS,
+    *,
+    supertags: Path | None = None,
+    format: str | None = None,
+    encoding: str | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    strict: bool = False,
+    progress: Progress = SILENT,
+) -> dict[str, Any]:
+    """Write the folder, or with the output `-` the trees alone, and give the report."""
+    parser = Parser.load(model, options, progress)
+    if parser.grammar.adjunctions and not options.full_tag:
+        progress.note("the grammar has `adjoin` lines, so the full-TAG parser is used")
+    sentences = read_words(text, format, encoding)
+    if options.gold_tags:
+        sentences = _requiring_tags(sentences)
+    if supertags:
+        parser.require_lexical("--supertags")
+    work = batched(_paired(sentences, supertags), _BATCH_SENTENCES, first=2)
+    report: dict[str, Any] = {"command": "parse", "parser": parser.search, "backoff": {PARSED: 0, GLUE: 0}}
+    with progress.task("parsing") as advance:
+
+        def counted() -> Iterator[Rendered]:
+            for batch in Workers(jobs, scheduler).map(_parse_batch, parser, work):
+                advance(len(batch.trees) + len(batch.skipped))
+                yield batch
+
+        return write_folder(output, counted(), report, progress, strict)
+
+
+def _requiring_tags(sentences: Iterator[Sentence | Skipped]) -> Iterator[Sentence | Skipped]:
+    """Refuse plain text once, not sentence by sentence."""
+    for first in sentences:
+        if isinstance(first, Sentence) and all(token.tag == "_" for token in first.tokens):
+            raise Dep2tagError(
+                "has no tags, which --gold-tags needs; give CoNLL-U with XPOS or UPOS", first.file
+            )
+        yield from chain([first], sentences)
+
+
+def _paired(sentences: Iterable[Sentence | Skipped], supertags: Path | None) -> Iterator[_Job]:
+    if supertags is None:
+        yield from (each if isinstance(each, Skipped) else (each, None) for each in sentences)
+        return
+    from dep2tag.supertagger.supertag_file import read_supertags
+
+    for count, (sentence, tagged) in enumerate(zip_longest(sentences, read_supertags(supertags))):
+        if sentence is None or tagged is None:
+            fault = "more sentences than the text's" if sentence is None else "fewer sentences than the text:"
+            raise Dep2tagError(f"has {fault} {count:,}", str(supertags))
+        if isinstance(sentence, Skipped):
+            yield sentence
+        else:
+            yield tagged if isinstance(tagged, Skipped) else (sentence, tagged)
+
+
+def _parse_batch(parser: Parser, batch: list[_Job]) -> Rendered:
+    rendered = Rendered()
+    for job in batch:
+        if isinstance(job, Skipped):
+            rendered.skipped.append(job)
+            continue
+        sentence, supertags = job
+        try:
+            parsed = parser.parse_sentence(sentence, supertags, rendered.tallies)
+        except Dep2tagError as error:
+            if parser.is_own_fault(error):
+                raise
+            place = (error.file, error.line) if error.file else (sentence.file, sentence.line)
+            rendered.skipped.append(Skipped(*place, sentence.id, error.reason))
+            continue
+        rendered.tallies["own_heads_kept"] += _fill_columns(sentence, parsed)
+        rendered.add(sentence, *parsed)
+    return rendered
+
+
+def _fill_columns(sentence: Sentence, parsed: Parsed) -> bool:
+    """Write tags, heads and labels where the input has none, and else in MISC. Say if heads went there."""
+    layer = parsed.derivation.ds
+    words = [token for token in sentence.tokens if not token.empty]
+    for token, tag in zip(words, layer.tags if layer else word_tags(*parsed), strict=True):
+        if "Parsed" in token.misc:
+            token.misc = _EARLIER_NOTES.sub("", token.misc).lstrip("|") or "_"
+        if token.xpos == "_":
+            token.xpos = tag or "_"
+        else:
+            _note(token, f"ParsedTag={tag}")
+    has_heads = any(token.head > 0 for token in sentence.tokens) or sentence.heads == [0]
+    if layer:
+        _fill_links(sentence, words, layer, has_heads)
+    return has_heads and layer is not None
+
+
+def _fill_links(sentence: Sentence, words: list[Token], layer: Layer, has_heads: bool) -> None:
+    rows = [0, *(token.id for token in words)]
+    if not has_heads:
+        for token in sentence.tokens:  # silent rows, which are not parsed, stay under the root
+            token.head = rows[layer.heads.index(0) + 1]
+    for token, head, label in zip(words, layer.heads, layer.labels, strict=True):
+        if has_heads:
+            _note(token, f"ParsedHead={rows[head]}|ParsedDeprel={label}")
+        else:
+            token.head, token.deprel = rows[head], label
+
+
+def _note(token: Token, note: str) -> None:
+    token.misc = note if token.misc == "_" else f"{token.misc}|{note}"

@@ -1,0 +1,1 @@
+"""The default parser: a network scores templates, links and spans, and a chart finds the derivation."""

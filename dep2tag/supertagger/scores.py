@@ -1,0 +1,135 @@
+"""Run the network on one sentence, and choose from its scores what a beam lets into the chart."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from dep2tag.supertagger.automaton import Automaton
+from dep2tag.supertagger.chart import Candidates
+from dep2tag.supertagger.layers import Pass, log_softmax
+from dep2tag.supertagger.network import boundaries, embed, encode, link_scores
+
+# The scorers see the same facts, so each one's log probability counts for less than the whole.
+WEIGHTS = {"template": 0.35, "link": 0.55, "site": 0.15, "filler": 0.15, "span": 0.45, "chain": 0.2}
+
+_LEAST_LABELLED = -8  # the log odds of a bracket below which its chain is not worth scoring
+_MOST_LABELLED = 16  # spans for each word
+_UNLABELLED = -4.0
+
+
+class Beam(NamedTuple):
+    """Each pair is how many are kept at most, and how far below the best in log probability."""
+
+    templates: tuple[int, float]  # for a word
+    heads: tuple[int, float]  # for a word
+    ports: tuple[int, float]  # in a cell
+    crossing: float  # no item crosses a bracket whose log odds are higher
+
+
+BEAMS = (
+    Beam((20, 8), (8, 8), (32, 7), 6),
+    Beam((20, 9), (8, 9), (32, 14), 7),
+    Beam((50, 13), (14, 14), (48, 24), 10),
+    Beam((100, math.inf), (30, math.inf), (24, math.inf), 4),
+)
+_WIDEST = Beam((200, math.inf), (30, math.inf), (96, math.inf), math.inf)
+_LONG = 70  # words; past this, the widest beam's forest would not fit in the chart
+
+
+def last_beam(words: int) -> Beam:
+    """The widest beam that a sentence of this length can have."""
+    return _WIDEST if words <= _LONG else BEAMS[-1]
+
+
+class Scores:
+    """Log probabilities for one sentence, but for a constant for each word. -inf forbids."""
+
+    def __init__(self, run: Pass, features: np.ndarray, sites: int) -> None:
+        """`features` are those of the words and the marks; `sites` is how many classes of site there are."""
+        words = len(features) - 2
+        self.weights = dict(WEIGHTS)
+        states, _ = encode(run, embed(run, features)[0], np.array([len(features)]))
+        between, _ = boundaries(states)
+        self._run, self._states, self._sites = run, states[0], sites
+        self.templates = run.hidden("template", states[0, 1:-1])[0] @ run.weights["templates"]
+        self.heads = link_scores(run, states, np.array([words]))[0][0, 1:-1, :-1]  # (words, 1 + words)
+        self.heads[np.arange(words), np.arange(1, words + 1)] = -np.inf
+        positions = np.arange(words + 1)
+        self._spans = np.where(positions > positions[:, None], run.all_pairs("span", between)[0][0], -np.inf)
+        self._crossed = _most_crossed(self._spans)
+        self._chain_rows, self._chain_scores = self._chains(between[0])
+
+    def _chains(self, between: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        starts, ends, _ = _best(self._spans, _MOST_LABELLED, np.float32(_LEAST_LABELLED))
+        rows = np.zeros(self._spans.shape, np.int32)
+        rows[starts, ends] = np.arange(1, len(starts) + 1)
+        scores = log_softmax(self._run.some_pairs("chain", between, starts, ends)[0])
+        return rows, self.weights["chain"] * np.vstack(
+            [np.full(scores.shape[1], _UNLABELLED, np.float32), scores]
+        )
+
+    def candidates(self, automaton: Automaton, beam: Beam) -> Candidates:
+        words = len(self.heads)
+        anchors, templates, template_scores = _near_best(self.templates, *beam.templates)
+        template_scores *= self.weights["template"]
+        first_template = np.searchsorted(anchors, np.arange(words + 1))
+        takes, gives = (
+            np.maximum.reduceat(
+                np.where(keys[templates], template_scores[:, None], -np.inf), first_template[:-1]
+            )
+            for keys in (automaton.takes, automaton.gives)
+        )
+        return Candidates(
+            first_template,
+            templates.astype(np.int32),
+            automaton.first_states[templates],
+            template_scores,
+            takes,
+            gives,
+            *self._links(beam),
+            self._crossed <= beam.crossing,
+            self.weights["span"] * self._spans,
+            self._chain_rows,
+            self._chain_scores,
+        )
+
+    def _links(self, beam: Beam) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+        words = len(self.heads)
+        dependents, heads, scores = _near_best(self.heads, *beam.heads)
+        scores *= self.weights["link"]
+        rows = np.full((words, words + 1), -1, np.int32)
+        rows[dependents, heads] = np.arange(len(heads))
+        classes, _ = self._run.some_pairs("site", self._states, dependents + 1, heads)
+        classes[:, : self._sites] = self.weights["site"] * log_softmax(classes[:, : self._sites])
+        classes[:, self._sites :] = self.weights["filler"] * log_softmax(classes[:, self._sites :])
+        return rows[:, 1:].copy(), scores, classes, np.where(rows[:, 0] >= 0, scores[rows[:, 0]], -np.inf)
+
+
+def _near_best(scores: np.ndarray, most: int, margin: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Rows, columns, and scores less their row's best."""
+    tops = scores.max(axis=1)
+    rows, columns, kept = _best(scores, most, tops[:, None] - np.float32(margin))
+    return rows, columns, (kept - tops[rows]).astype(np.float64)
+
+
+def _best(scores: np.ndarray, most: int, floor: np.ndarray | np.float32) -> tuple[np.ndarray, ...]:
+    """The rows, columns and scores of each row's `most` best that are above the floor, row by row."""
+    rows, columns = np.divmod(np.flatnonzero(scores > floor), scores.shape[1])
+    kept = scores[rows, columns]
+    order = np.lexsort((-kept, rows))
+    order = order[np.arange(len(rows)) - np.searchsorted(rows, rows) < most]
+    return rows[order], columns[order], kept[order]
+
+
+def _most_crossed(spans: np.ndarray) -> np.ndarray:
+    """For each span, the best score of one that crosses it. `spans` is -inf on and below its diagonal."""
+
+    def from_left(scores: np.ndarray) -> np.ndarray:
+        earlier, crossing = np.full((2, *scores.shape), -np.inf, np.float32)
+        np.maximum.accumulate(scores[:-1], axis=0, out=earlier[1:])
+        earlier[np.isneginf(scores)] = -np.inf
+        np.maximum.accumulate(earlier[:, :-1], axis=1, out=crossing[:, 1:])
+        return crossing
+
+    return np.maximum(from_left(spans), from_left(spans[::-1, ::-1].T)[::-1, ::-1].T, order="C")
