@@ -13,7 +13,7 @@ from dep2tag.convert.suggestion import FILES, write_suggestions
 from dep2tag.corpora.folder import check_folder, complete_all
 from dep2tag.corpora.treebank import Treebank
 from dep2tag.errors import Dep2tagError, Skipped
-from dep2tag.output import check_output_folder
+from dep2tag.output import Output
 from dep2tag.progress import SILENT, Progress
 from dep2tag.workers import Workers
 
@@ -57,7 +57,7 @@ def extract_rules(
     progress: Progress = SILENT,
 ) -> Rules:
     """`dep2tag extract`. `phrases` may also be `nltk.Tree`s or dep2tag's own trees."""
-    treebank = _treebank(deps, phrases, propbank, format, encoding, use_propbank)
+    treebank, _ = _treebank(deps, phrases, propbank, format, encoding, use_propbank)
     return Rules(*Job(treebank, profile_name(profile), bundled, seed, strict, progress).extract())
 
 
@@ -83,11 +83,12 @@ def convert_treebank(
 ) -> dict[str, Any]:
     """`dep2tag convert`: write the folder and give its report. `all_up_to` is `--all` with its cap."""
     _check_amounts(k_best, all_up_to)
-    check_folder(Path(output))
-    treebank = _treebank(deps, phrases, propbank, format, encoding, use_propbank)
+    treebank, inputs = _treebank(deps, phrases, propbank, format, encoding, use_propbank)
+    folder = _output(output, inputs, rules, profile, progress)
+    check_folder(folder)
     job = Job(treebank, profile_name(profile), bundled, seed, strict, progress)
     converter = Converter(job.rules(_rule_set(rules)), k_best, all_up_to)
-    return job.convert(converter, Path(output), Workers(jobs, scheduler))
+    return job.convert(converter, folder, Workers(jobs, scheduler))
 
 
 def convert_sentences(
@@ -133,10 +134,11 @@ def suggest_sentences(
     progress: Progress = SILENT,
 ) -> dict[str, Any]:
     """`dep2tag suggest`: write the folder and give its report."""
-    check_output_folder(Path(output), FILES)
-    treebank = _treebank(deps, phrases, propbank, format, encoding, use_propbank)
+    treebank, inputs = _treebank(deps, phrases, propbank, format, encoding, use_propbank)
+    folder = _output(output, inputs, rules, profile, progress)
+    folder.check_folder(FILES)
     job = Job(treebank, profile_name(profile), bundled, seed, strict, progress)
-    return write_suggestions(job, Converter(job.rules(_rule_set(rules))), count, Path(output), Workers(jobs))
+    return write_suggestions(job, Converter(job.rules(_rule_set(rules))), count, folder, Workers(jobs))
 
 
 def _check_amounts(k_best: int, all_up_to: int) -> None:
@@ -154,6 +156,15 @@ def _rule_set(rules: Rules | File | None) -> RuleSet | None:
 
 def _treebank(
     deps: Any, phrases: Any, propbank: Files, format: str | None, encoding: str | None, use_propbank: bool
-) -> Treebank:
+) -> tuple[Treebank, list[object]]:
+    """With all that it is read from."""
     layers = sentence_inputs(deps), tree_inputs(phrases), paths(propbank)
-    return Treebank(*layers, format=format, encoding=encoding, use_propbank=use_propbank)
+    treebank = Treebank(*layers, format=format, encoding=encoding, use_propbank=use_propbank)
+    return treebank, [given for layer in layers for given in layer]
+
+
+def _output(
+    path: File, inputs: list[object], rules: Rules | File | None, profile: File | None, progress: Progress
+) -> Output:
+    named = [Path(given) for given in (rules, profile) if given and not isinstance(given, Rules)]
+    return Output(Path(path), [*inputs, *named], progress)

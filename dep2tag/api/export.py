@@ -14,7 +14,7 @@ from dep2tag.corpora.folder import DERIVATIONS
 from dep2tag.corpora.grammar_files import load_grammar
 from dep2tag.errors import Dep2tagError
 from dep2tag.ostag.reduction import compact_cfg
-from dep2tag.output import output_file, output_folder
+from dep2tag.output import STANDARD_STREAM, XML_SEAL, FileKind, Output
 from dep2tag.parsing.model_file import is_model_file, load_model
 from dep2tag.progress import SILENT, Progress
 from dep2tag.trees.grammar import Grammar
@@ -35,7 +35,8 @@ def export(
     progress: Progress = SILENT,
 ) -> Exported:
     """`cfg` and `tiger` write one file, the others a folder. `xmg` and `cfg` also take a grammar or model."""
-    _check_paths(source, to, output)
+    target = Output(output, [source], progress)
+    _check_paths(source, to, target)
     for option, given, formats in (
         ("--probabilities", probabilities, ["cfg"]),
         ("--min-count", min_count, _GRAMMAR_FORMATS),
@@ -47,29 +48,29 @@ def export(
     if min_count:
         grammar = _without_rare_trees(grammar, min_count, progress)
     if to == "cfg":
-        with output_file(output, compact_cfg.SIGNATURE) as stream:
+        with target.file(FileKind(compact_cfg.SIGNATURE)) as stream:
             exported = compact_cfg.write_cfg(grammar, stream, probabilities)
     elif to == "tiger":
-        with output_file(output, tiger.SIGNATURE) as stream:
+        with target.file(FileKind(tiger.SIGNATURE, XML_SEAL)) as stream:
             exported = tiger.write_tiger(source, grammar, stream, traces or DISPLACEMENTS)
     else:
-        exported = _write_folder(source, grammar, to, output)
+        exported = _write_folder(source, grammar, to, target)
     for skipped in exported.skipped:
         progress.note(f"skipped {skipped}")
     return exported
 
 
-def _check_paths(source: Path, to: str, output: Path) -> None:
+def _check_paths(source: Path, to: str, output: Output) -> None:
     if to not in FORMATS:
         raise Dep2tagError(f"the format {to!r} is not known; choose one of {', '.join(FORMATS)}")
-    if output == Path("-"):
+    if output.path == STANDARD_STREAM:
         raise Dep2tagError("an export cannot go to standard output; give -o a name")
     if source.exists() and to not in _GRAMMAR_FORMATS and not (source / DERIVATIONS).is_file():
         reason = f"--to {to} needs derivations; give a folder that `convert` or `parse` wrote"
         raise Dep2tagError(reason, str(source))
     # A folder's earlier output gives way to the new one, and a treebank must not give way to an export.
-    if to in _FOLDER_FILES and (output / DERIVATIONS).exists():
-        raise Dep2tagError("holds a treebank; export to a folder of its own", str(output))
+    if to in _FOLDER_FILES and output.holds(DERIVATIONS):
+        raise Dep2tagError("holds a treebank; export to a folder of its own", str(output.path))
 
 
 def _without_rare_trees(grammar: Grammar, min_count: float, progress: Progress) -> Grammar:
@@ -83,9 +84,9 @@ def _without_rare_trees(grammar: Grammar, min_count: float, progress: Progress) 
     return replace(grammar, templates=kept, lexicon=lexicon)
 
 
-def _write_folder(source: Path, grammar: Grammar, to: str, output: Path) -> Exported:
+def _write_folder(source: Path, grammar: Grammar, to: str, output: Output) -> Exported:
     report: dict[str, Any] = {"export": to, "export_version": EXPORT_VERSION}
-    with output_folder(output, list(_FOLDER_FILES[to]), report) as staging:
+    with output.folder(_FOLDER_FILES[to], report) as staging:
         if to == "xmg":
             exported = xmg.write_xmg(grammar, staging)
         else:

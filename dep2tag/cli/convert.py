@@ -35,7 +35,7 @@ def command(
 ) -> None:
     """Turn a dependency treebank into a TAG treebank."""
     from dep2tag.api.conversion import convert_treebank
-    from dep2tag.corpora.folder import STANDARD_OUTPUT
+    from dep2tag.output import STANDARD_STREAM
 
     report = convert_treebank(
         deps, output, rules=rules, phrases=phrases or (), propbank=propbank or (), profile=profile,
@@ -43,7 +43,7 @@ def command(
         format=format, encoding=encoding, jobs=jobs, scheduler=scheduler, seed=seed, strict=strict,
         progress=ConsoleProgress(),
     )  # fmt: skip
-    if output == STANDARD_OUTPUT:
+    if output == STANDARD_STREAM:
         print(summary(report), file=sys.stderr)
     else:
         print(f"{summary(report)}\nWrote {output}")

@@ -24,10 +24,10 @@ def command(
 ) -> None:
     """Learn conversion rules from the sentences that have a tree."""
     from dep2tag.api.conversion import extract_rules
-    from dep2tag.convert.rules_file import SIGNATURE
-    from dep2tag.output import check_output_file
+    from dep2tag.convert.rules_file import RULES_FILE
+    from dep2tag.output import Output
 
-    check_output_file(output, SIGNATURE)
+    Output(output).check_file(RULES_FILE)
     rules = extract_rules(
         deps, phrases, propbank=propbank or (), profile=profile, bundled=bundled,
         use_propbank=not no_propbank, format=format, encoding=encoding, seed=seed, strict=strict,

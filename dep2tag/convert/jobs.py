@@ -16,6 +16,7 @@ from dep2tag.errors import Dep2tagError, Skipped
 from dep2tag.extract.arguments import ArgumentTable
 from dep2tag.extract.frames import LADDER
 from dep2tag.extract.pairs import Pair, Pairs, bundled_pairs, labels_agree, read_pairs
+from dep2tag.output import Output
 from dep2tag.progress import SILENT, Progress
 from dep2tag.rules.profile import Profile, detect_profile, load_profile
 from dep2tag.workers import Workers
@@ -76,7 +77,7 @@ class Job:
             return arguments_only(found.pairs, profile)
         return self._learn(found, profile)
 
-    def convert(self, converter: Converter, output: Path, workers: Workers) -> dict[str, Any]:
+    def convert(self, converter: Converter, output: Output, workers: Workers) -> dict[str, Any]:
         """Write the output folder, and give its report."""
         rules = converter.rules
         report = {"profile": rules.profile.name, "pairs": rules.pairs, "backoff": dict.fromkeys(LADDER, 0)}
@@ -89,7 +90,7 @@ class Job:
             self.name_leftovers()
             report["unmatched"] = msgspec.to_builtins(self.treebank.unmatched)
 
-        return write_folder(output, results(), report, self.progress, self.strict)
+        return write_folder(output, results(), report, self.strict)
 
     def batches(self, k_best: int = 1) -> Iterator[list[Item]]:
         """The first is small, since it runs before the workers start."""

@@ -13,11 +13,11 @@ from dep2tag.convert.rule_set import RuleSet
 from dep2tag.errors import Dep2tagError, require_version
 from dep2tag.extract.arguments import ArgumentTable, Entry
 from dep2tag.extract.frames import Rule, RuleTable
-from dep2tag.output import output_file
+from dep2tag.output import FileKind, Output
 from dep2tag.rules.profile import Profile
 
 RULES_VERSION = 1
-SIGNATURE = b"# dep2tag rules "
+RULES_FILE = FileKind(b"# dep2tag rules ")
 
 _LEGEND = """\
 # One rule a line, with tabs between: count, frame, etree, etree's name, coarse frame, sentence id, sentence.
@@ -26,7 +26,7 @@ _LEGEND = """\
 # This file is for reading. To change it, edit the pairs or the profile and run `extract` again.
 """
 _DATA = b"\n# The profile and the ranking models follow.\n"
-_HEADER = re.compile(re.escape(SIGNATURE) + rb"(\d{1,9})\r?\n")
+_HEADER = re.compile(re.escape(RULES_FILE.signature) + rb"(\d{1,9})\r?\n")
 _CHECKSUM = re.compile(rb"# checksum ([0-9a-f]{8})\s*")
 _BREAKS = re.compile(r"[^\S ]")
 
@@ -43,16 +43,12 @@ class _Settings(msgspec.Struct):
 
 
 def write_rules(rules: RuleSet, path: Path) -> None:
-    checksum = 0
-    with output_file(path, SIGNATURE) as stream:
-        for part in _parts(rules):
-            stream.write(part)
-            checksum = zlib.crc32(part, checksum)
-        stream.write(b"# checksum %08x\n" % checksum)
+    with Output(path).file(RULES_FILE) as stream:
+        stream.writelines(_parts(rules))
 
 
 def _parts(rules: RuleSet) -> Iterator[bytes]:
-    yield SIGNATURE + f"{RULES_VERSION}\n{_LEGEND}".encode()
+    yield RULES_FILE.signature + f"{RULES_VERSION}\n{_LEGEND}".encode()
     for rule in rules.table.rules:
         fields = (
             rule.count,

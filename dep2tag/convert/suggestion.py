@@ -5,7 +5,6 @@ import math
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import msgspec
@@ -17,7 +16,7 @@ from dep2tag.corpora.folder import complete
 from dep2tag.corpora.treebank import Item
 from dep2tag.errors import Dep2tagError, Skipped
 from dep2tag.extract.analysis import Ranked
-from dep2tag.output import output_folder
+from dep2tag.output import Output
 from dep2tag.rules.profile import Profile
 from dep2tag.trees.sentence import dependents_of
 from dep2tag.workers import Workers
@@ -55,11 +54,11 @@ class _Survey:
 
 
 def write_suggestions(
-    job: Job, converter: Converter, count: int, output: Path, workers: Workers
+    job: Job, converter: Converter, count: int, output: Output, workers: Workers
 ) -> dict[str, Any]:
     """Write the picked sentences with their draft trees, the most worthwhile first, and give the report."""
     report: dict[str, Any] = {}
-    with output_folder(output, FILES, report) as staging:
+    with output.folder(FILES, report) as staging:
         survey = _surveyed(job, converter, workers, max(_SHORTLIST, count))
         picked = _picked(survey, count)
         if not picked:

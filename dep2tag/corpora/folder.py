@@ -12,7 +12,7 @@ import msgspec
 
 from dep2tag.corpora.conll.supertags import supertagged
 from dep2tag.errors import Dep2tagError, Skipped, require_version
-from dep2tag.output import check_output_folder, output_folder
+from dep2tag.output import STANDARD_STREAM, Output
 from dep2tag.progress import Progress
 from dep2tag.trees.derivation import DERIVATION_VERSION, Alternative, Derivation
 from dep2tag.trees.grammar import Grammar, parse_grammar
@@ -27,7 +27,6 @@ DERIVATIONS = "derivations.jsonl"
 GRAMMAR = "grammar.tag"
 SUPERTAGS = "supertags.conllu"
 FILES = [TREES, DERIVATIONS, SUPERTAGS, GRAMMAR]
-STANDARD_OUTPUT = Path("-")
 
 _ENCODER = msgspec.json.Encoder()
 _DECODER = msgspec.json.Decoder(Derivation)
@@ -94,14 +93,14 @@ def _one_line(json: bytes) -> bytes:
     return json + b"\n"
 
 
-def check_folder(path: Path) -> None:
+def check_folder(output: Output) -> None:
     """Fail now, not after the work, if the output cannot go here."""
-    if path != STANDARD_OUTPUT:
-        check_output_folder(path, FILES)
+    if output.path != STANDARD_STREAM:
+        output.check_folder(FILES)
 
 
 def write_folder(
-    path: Path, batches: Iterable[Rendered], report: dict[str, Any], progress: Progress, strict: bool = False
+    output: Output, batches: Iterable[Rendered], report: dict[str, Any], strict: bool = False
 ) -> dict[str, Any]:
     """Write the folder, or with the path `-` the trees alone to standard output. Give the report.
 
@@ -109,16 +108,16 @@ def write_folder(
     """
     total = Rendered()
     with ExitStack() as stack:
-        if path == STANDARD_OUTPUT:
-            for batch in _tallied(batches, total, report, progress, strict):
+        if output.path == STANDARD_STREAM:
+            for batch in _tallied(batches, total, report, output.progress, strict):
                 sys.stdout.buffer.writelines(batch.trees)
             sys.stdout.buffer.flush()
             return report
-        staging = stack.enter_context(output_folder(path, FILES, report))
+        staging = stack.enter_context(output.folder(FILES, report))
         trees, derivations, supertags = (
             stack.enter_context((staging / name).open("wb")) for name in (TREES, DERIVATIONS, SUPERTAGS)
         )
-        for batch in _tallied(batches, total, report, progress, strict):
+        for batch in _tallied(batches, total, report, output.progress, strict):
             trees.writelines(batch.trees)
             derivations.writelines(batch.derivations)
             supertags.writelines(batch.supertags)

@@ -3,6 +3,7 @@
 import io
 import lzma
 import math
+import os
 import zipfile
 import zlib
 from collections.abc import Collection, Iterator, Mapping
@@ -16,7 +17,7 @@ import msgspec
 import numpy as np
 
 from dep2tag.errors import Dep2tagError, require_version
-from dep2tag.output import output_file
+from dep2tag.output import FileKind, Output
 
 Settings = TypeVar("Settings")
 
@@ -86,6 +87,10 @@ def signature(kind: str) -> bytes:
     return f"dep2tag-{kind}.json".encode()
 
 
+def file_kind(kind: str) -> FileKind:
+    return FileKind(signature(kind))
+
+
 def has_signature(path: Path, kind: str) -> bool:
     try:
         with path.open("rb") as stream:
@@ -95,24 +100,24 @@ def has_signature(path: Path, kind: str) -> bool:
     return start.startswith(b"PK") and signature(kind) in start
 
 
-def write_archive(path: Path, kind: str, version: int, archive: Archive, compress: bool = True) -> None:
+def write_archive(output: Output, kind: str, version: int, archive: Archive, compress: bool = True) -> None:
     """Equal content gives equal bytes: members are sorted and carry no time."""
     arrays = {name: sorted(part.arrays) for name, part in sorted(archive.parts.items())}
     manifest = _Manifest(f"dep2tag {kind}", version, archive.about, sorted(archive.texts), arrays)
-    with output_file(path, signature(kind)) as stream, zipfile.ZipFile(stream, "w") as zipped:
-
-        def add(name: str, content: bytes) -> None:
-            member = zipfile.ZipInfo(name)
-            member.create_system, member.external_attr = 3, 0o100644 << 16
-            zipped.writestr(member, content, zipfile.ZIP_DEFLATED if compress else zipfile.ZIP_STORED)
-
-        add(signature(kind).decode(), msgspec.json.format(_json(manifest), indent=1))
-        for name in manifest.texts:
-            add(name, archive.texts[name].encode())
-        for name, array_names in arrays.items():
-            add(f"{name}/settings.json", _json(archive.parts[name].settings))
-            for array_name in array_names:
-                add(f"{name}/{array_name}.npy", _npy(archive.parts[name].arrays[array_name]))
+    members = {signature(kind).decode(): msgspec.json.format(_json(manifest), indent=1)}
+    members |= {name: archive.texts[name].encode() for name in manifest.texts}
+    for name, array_names in arrays.items():
+        members[f"{name}/settings.json"] = _json(archive.parts[name].settings)
+        members |= {f"{name}/{array}.npy": _npy(archive.parts[name].arrays[array]) for array in array_names}
+    room = file_kind(kind).seal % 0
+    with output.file(file_kind(kind)) as stream:
+        with zipfile.ZipFile(stream, "w") as zipped:
+            zipped.comment = room  # the seal takes its place
+            for name, content in members.items():
+                member = zipfile.ZipInfo(name)
+                member.create_system, member.external_attr = 3, 0o100644 << 16
+                zipped.writestr(member, content, zipfile.ZIP_DEFLATED if compress else zipfile.ZIP_STORED)
+        stream.truncate(stream.seek(-len(room), os.SEEK_END))
 
 
 def _json(value: object) -> bytes:

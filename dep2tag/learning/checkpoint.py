@@ -2,6 +2,7 @@
 
 import glob
 import hashlib
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -11,7 +12,8 @@ import msgspec
 import numpy as np
 
 from dep2tag.errors import Dep2tagError
-from dep2tag.learning.archive import Archive, Part, has_signature, read_archive, write_archive
+from dep2tag.learning.archive import Archive, Part, file_kind, has_signature, read_archive, write_archive
+from dep2tag.output import Output, is_sealed
 from dep2tag.progress import SILENT, Progress
 
 CHECKPOINT_VERSION = 1
@@ -40,7 +42,9 @@ class Checkpoint:
     def save(self, state: Part) -> None:
         if self.path:
             archive = Archive({"key": self.key}, parts={_STATE: state})
-            write_archive(self.path, _KIND, CHECKPOINT_VERSION, archive, compress=False)
+            write_archive(
+                Output(self.path, progress=self.progress), _KIND, CHECKPOINT_VERSION, archive, compress=False
+            )
 
     def load(self) -> Part | None:
         """The state last saved by a run with the same inputs and options, if there is one."""
@@ -65,8 +69,9 @@ NO_CHECKPOINT = Checkpoint()
 def resumable(output: Path, *inputs: object, progress: Progress = SILENT) -> Iterator[Checkpoint]:
     """A checkpoint keyed by `inputs`. It and its stages are removed when the block ends well."""
     yield Checkpoint(output, digest(*inputs), progress=progress)
+    ours = re.compile(rf"{re.escape(output.name)}\.{_KIND}(-[a-z]+)*")  # a user's copy has another name
     for path in output.parent.glob(f"{glob.escape(output.name)}.{_KIND}*"):
-        if has_signature(path, _KIND):
+        if ours.fullmatch(path.name) and has_signature(path, _KIND) and is_sealed(path, file_kind(_KIND)):
             path.unlink(missing_ok=True)
 
 

@@ -12,13 +12,13 @@ from dep2tag.induction.methods import build_model, sample_derivations
 from dep2tag.induction.options import InduceOptions
 from dep2tag.induction.transform import Sample
 from dep2tag.learning.checkpoint import digest, resumable
-from dep2tag.output import check_output_file, output_file
+from dep2tag.output import FileKind, Output
 from dep2tag.parsing.model_file import GENERATIVE, Model, check_model_output
 from dep2tag.progress import SILENT, Progress
 
 DEFAULT_OPTIONS = InduceOptions()
 
-_SIGNATURE = b"# dep2tag grammar"
+_GRAMMAR_FILE = FileKind(b"# dep2tag grammar")
 
 
 def grammar_files(output: Path, options: InduceOptions) -> list[Path]:
@@ -39,10 +39,10 @@ def induce_model(
     progress: Progress = SILENT,
 ) -> Model:
     """Induce, save and give the model. After a kill, the same call resumes, and gives the same bytes."""
-    check_model_output(output)
-    files = grammar_files(output, options)
+    target, *files = (Output(path, progress=progress) for path in [output, *grammar_files(output, options)])
+    check_model_output(target)
     for file in files:
-        check_output_file(file, _SIGNATURE)
+        file.check_file(_GRAMMAR_FILE)
     corpus = read_corpus(trees, read_head_table(heads or BUNDLED_HEADS), encoding, strict, progress)
     progress.note(f"{len(corpus.trees):,} trees, {corpus.tagged_words.total():,} words")
     # The trees are digested as they were read, since they may have come from a pipe.
@@ -57,7 +57,7 @@ def induce_model(
         model = Model(grammar, {GENERATIVE: weights.to_part()}, about)
         grammars = [model.grammar, *([sampled_tag(corpus, sample)] if options.method == "tag" else [])]
         for file, grammar in zip(files, grammars, strict=True):
-            with output_file(file, _SIGNATURE) as stream:
+            with file.file(_GRAMMAR_FILE) as stream:
                 stream.write(grammar.to_text().encode())
-        model.save(output)
+        model.save(target)
     return model

@@ -1,14 +1,13 @@
 """The model file: a grammar, its generative weights, and whatever else was learnt with them."""
 
-import os
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from dep2tag.errors import Dep2tagError
-from dep2tag.learning.archive import Archive, Part, read_archive, signature, write_archive
-from dep2tag.output import check_output_file
+from dep2tag.learning.archive import Archive, Part, file_kind, read_archive, signature, write_archive
+from dep2tag.output import STANDARD_STREAM, Output
 from dep2tag.progress import SILENT, Progress
 from dep2tag.trees.grammar import Grammar, parse_grammar
 
@@ -28,19 +27,16 @@ class Model:
     parts: dict[str, Part]
     about: dict[str, Any] = field(default_factory=dict)
 
-    def save(self, path: Path) -> None:
+    def save(self, output: Output) -> None:
         archive = Archive(self.about, {_GRAMMAR: self.grammar.to_text()}, self.parts)
-        write_archive(path, _KIND, MODEL_VERSION, archive)
+        write_archive(output, _KIND, MODEL_VERSION, archive)
 
 
-def check_model_output(path: Path) -> None:
+def check_model_output(output: Output) -> None:
     """Before a long run, refuse an output path that `Model.save` would refuse after it."""
-    if path == Path("-"):
+    if output.path == STANDARD_STREAM:
         raise Dep2tagError("a model cannot go to standard output; give -o a file name")
-    check_output_file(path, signature(_KIND))
-    folder = next(parent for parent in path.resolve().parents if parent.exists())
-    if not folder.is_dir() or not os.access(folder, os.W_OK):
-        raise Dep2tagError(f"cannot be written: {folder} is no folder that can be written", str(path))
+    output.check_file(file_kind(_KIND))
 
 
 def is_model_file(path: Path) -> bool:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from dep2tag.corpora.folder import Rendered, write_folder
 from dep2tag.corpora.text import read_words
 from dep2tag.errors import Dep2tagError, Skipped
+from dep2tag.output import Output
 from dep2tag.parsing.annotation.words import word_tags
 from dep2tag.parsing.glue import GLUE
 from dep2tag.parsing.parser import DEFAULT_OPTIONS, PARSED, Parsed, ParseOptions, Parser
@@ -58,7 +59,7 @@ def parse_file(
                 advance(len(batch.trees) + len(batch.skipped))
                 yield batch
 
-        return write_folder(output, counted(), report, progress, strict)
+        return write_folder(Output(output, [model, text, supertags], progress), counted(), report, strict)
 
 
 def _requiring_tags(sentences: Iterator[Sentence | Skipped]) -> Iterator[Sentence | Skipped]:

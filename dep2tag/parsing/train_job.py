@@ -15,6 +15,7 @@ from dep2tag.learning.checkpoint import Checkpoint, digest, resumable
 from dep2tag.ostag.em import Estimation
 from dep2tag.ostag.model import GenerativeModel, Observation
 from dep2tag.ostag.probabilities.settings import Settings
+from dep2tag.output import Output
 from dep2tag.parsing.annotation.annotator import train_annotations
 from dep2tag.parsing.model_file import GENERATIVE, LEXICAL, Model, check_model_output, load_model_or_grammar
 from dep2tag.parsing.observations import Reader, is_folder_of_derivations
@@ -76,7 +77,8 @@ def train_model(
     progress: Progress = SILENT,
 ) -> Model:
     """Train, save and give the model. After a kill, the same call resumes, and gives the same bytes."""
-    check_model_output(output)
+    target = Output(output, [source], progress)
+    check_model_output(target)
     is_folder = is_folder_of_derivations(source)
     start = read_grammar(source) if is_folder else load_model_or_grammar(source, progress)
     grammar = start.grammar if isinstance(start, Model) else start
@@ -97,7 +99,7 @@ def train_model(
         training = _Training(start, grammar, data, options, Workers(jobs, scheduler), progress, checkpoint)
         model = training.run()
         model.about["skipped"] = reader.skipped
-        model.save(output)
+        model.save(target)
     return model
 
 

@@ -17,7 +17,7 @@ from dep2tag.corpora.phrases import located_trees
 from dep2tag.corpora.reading.sources import Source
 from dep2tag.corpora.reading.spelling import match_key
 from dep2tag.errors import Dep2tagError, Skipped
-from dep2tag.output import check_output_file, output_file
+from dep2tag.output import XML_SEAL, FileKind, Output
 from dep2tag.progress import SILENT, Progress
 from dep2tag.trees.derivation import Derivation
 from dep2tag.trees.parseval import differing_nodes, score_sentence
@@ -27,7 +27,7 @@ from dep2tag.view.figures import is_right_to_left, printable, tree_figure
 from dep2tag.view.sheet import TITLES, Sheet, template_box
 from dep2tag.workers import Workers, batched
 
-SIGNATURE = b'<meta name="generator" content="dep2tag page 1">'
+_PAGE_FILE = FileKind(b'<meta name="generator" content="dep2tag page 1">', XML_SEAL)
 FALLBACK = "fallback"
 
 _BLOCK_SIZE = 100
@@ -82,7 +82,8 @@ def write_page(
     jobs: int | None = None,
     progress: Progress = SILENT,
 ) -> PageSummary:
-    check_output_file(output, SIGNATURE)
+    target = Output(output, progress=progress)
+    target.check_file(_PAGE_FILE)
     grammar = read_grammar(folder)
     context = _Context(str(folder / DERIVATIONS), grammar.templates, gold.punctuation_tags if gold else set())
     trees = Aligner(_keyed_trees(gold, progress) if gold else iter(()))
@@ -92,7 +93,7 @@ def write_page(
     )
     opening, closing = _frame(folder.resolve().name)
     rows: list[_Row] = []
-    with output_file(output, SIGNATURE) as page, progress.task("drawing") as advance:
+    with target.file(_PAGE_FILE) as page, progress.task("drawing") as advance:
         page.write(opening)
         for block, block_rows in Workers(jobs).map(_block, context, batched(entries, _BLOCK_SIZE)):
             page.write(block)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from dep2tag.corpora.folder import DERIVATIONS, read_derivations, read_grammar
 from dep2tag.errors import Dep2tagError
-from dep2tag.output import output_file
+from dep2tag.output import TEX_SEAL, XML_SEAL, FileKind, Output
 from dep2tag.progress import SILENT, Progress
 from dep2tag.trees.derivation import Derivation
 from dep2tag.trees.template import Template
@@ -14,9 +14,9 @@ from dep2tag.view.text import derivation_text
 
 Drawer = Callable[[Derivation, Mapping[str, Template], str], str]
 
-_FORMATS: dict[str, tuple[Drawer, str]] = {
-    ".svg": (svg.derivation_svg, svg.SIGNATURE),
-    ".tex": (latex.derivation_forest, latex.SIGNATURE),
+_FORMATS: dict[str, tuple[Drawer, FileKind]] = {
+    ".svg": (svg.derivation_svg, FileKind(svg.SIGNATURE.encode(), XML_SEAL)),
+    ".tex": (latex.derivation_forest, FileKind(latex.SIGNATURE.encode(), TEX_SEAL)),
 }
 
 
@@ -42,10 +42,10 @@ def write_picture(
     """The output's suffix, `.svg` or `.tex`, chooses the format."""
     if output.suffix.lower() not in _FORMATS:
         raise Dep2tagError("one sentence goes to a .svg or .tex file; leave out -o for text", str(output))
-    draw, signature = _FORMATS[output.suffix.lower()]
+    draw, kind = _FORMATS[output.suffix.lower()]
     picture = draw_sentence(folder, sentence, part, draw, progress)
-    with output_file(output, signature.encode()) as stream:
-        stream.write(picture.encode())
+    with Output(output, progress=progress).file(kind) as stream:
+        stream.write(picture.removesuffix("\n").encode() + b"\n")
 
 
 def _find(folder: Path, sentence: str, progress: Progress) -> tuple[int, Derivation]:

@@ -9,6 +9,7 @@ import pytest
 from dep2tag.errors import Dep2tagError
 from dep2tag.learning.archive import Part
 from dep2tag.learning.checkpoint import NO_CHECKPOINT, resumable
+from dep2tag.output import Output
 from dep2tag.parsing.model_file import Model, is_model_file, load_model
 from dep2tag.trees.grammar import parse_grammar
 
@@ -31,7 +32,7 @@ def content(model):
 
 @pytest.fixture
 def saved(tmp_path):
-    small_model().save(tmp_path / "model")
+    small_model().save(Output(tmp_path / "model"))
     return tmp_path / "model"
 
 
@@ -47,12 +48,12 @@ def replace_member(path, name, change):
 def test_a_model_comes_back_and_saves_to_the_same_bytes(saved, tmp_path):
     loaded = load_model(saved)
     assert content(loaded) == content(small_model())
-    loaded.save(tmp_path / "again")
+    loaded.save(Output(tmp_path / "again"))
     assert (tmp_path / "again").read_bytes() == saved.read_bytes()
 
 
 def test_a_file_cut_anywhere_is_refused(saved):
-    whole = saved.read_bytes()
+    whole = saved.read_bytes()[: -len(b"# checksum 01234567\n")]  # the seal is no part of the model
     for length in range(1, len(whole)):
         saved.write_bytes(whole[:length])
         assert is_model_file(saved)
@@ -112,7 +113,7 @@ def test_arrays_are_checked_for_kernels():
 def test_saving_spares_a_foreign_file(tmp_path):
     (tmp_path / "notes").write_text("mine")
     with pytest.raises(Dep2tagError, match="not an earlier output"):
-        small_model().save(tmp_path / "notes")
+        small_model().save(Output(tmp_path / "notes"))
     assert (tmp_path / "notes").read_text() == "mine"
 
 

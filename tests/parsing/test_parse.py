@@ -9,6 +9,7 @@ from dep2tag.convert.verification import verdict_on
 from dep2tag.corpora.export.partage import partage_notation
 from dep2tag.corpora.folder import read_derivations, read_grammar
 from dep2tag.errors import Dep2tagError
+from dep2tag.output import Output
 from dep2tag.parsing.annotation.words import word_tags
 from dep2tag.parsing.model_file import load_model
 from dep2tag.parsing.parse_job import parse_file
@@ -201,7 +202,7 @@ def test_options_that_cannot_be_served_are_refused(grammar, tmp_path, options, m
 def test_a_damaged_part_stops_the_run_and_is_not_blamed_on_a_sentence(model, text, tmp_path):
     damaged = load_model(model)
     del damaged.parts["generative"].arrays["pairs"]
-    damaged.save(tmp_path / "model")
+    damaged.save(Output(tmp_path / "model"))
     with pytest.raises(Dep2tagError) as caught:
         parsed(tmp_path / "model", text, tmp_path / "out", probabilities=True)
     assert caught.value.reason == "the model is damaged: the array pairs is missing"

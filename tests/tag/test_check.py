@@ -6,6 +6,7 @@ from pytest import approx
 
 from dep2tag.ostag.model import GenerativeModel
 from dep2tag.ostag.probabilities.settings import Settings
+from dep2tag.output import Output
 from dep2tag.parsing.check_job import check
 from dep2tag.parsing.model_file import GENERATIVE, Model
 from dep2tag.tag.checks.report import check_grammar, check_model
@@ -150,7 +151,7 @@ def test_the_formalism(text, formalism):
 def test_a_model_is_checked_with_its_own_limits(tmp_path, levels, formalism):
     grammar = parse_grammar("a 5 (S x)\naround (S y (S S*) y)")
     generative = GenerativeModel.from_grammar(grammar, Settings(spine_adjunctions=levels))
-    Model(grammar, {GENERATIVE: generative.to_part()}).save(tmp_path / "model")
+    Model(grammar, {GENERATIVE: generative.to_part()}).save(Output(tmp_path / "model"))
     report = check(tmp_path / "model")
     assert (report.formalism, report.consistent, report.faults) == (formalism, True, [])
 

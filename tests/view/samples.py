@@ -1,7 +1,7 @@
 """Small folders with known derivations."""
 
 from dep2tag.corpora.folder import Rendered, complete, write_folder
-from dep2tag.progress import SILENT
+from dep2tag.output import Output
 from dep2tag.trees.derivation import Alternative, Derivation, Layer, Step
 from dep2tag.trees.grammar import parse_grammar
 from dep2tag.trees.sentence import Change, Predicate, Sentence, Token
@@ -85,7 +85,7 @@ def write(folder, derivations):
     for derivation in derivations:
         tokens = [Token(number, word) for number, word in enumerate(derivation.words, 1)]
         batch.add(Sentence(derivation.id, tokens), derivation, TEMPLATES)
-    write_folder(folder, [batch], {}, SILENT)
+    write_folder(Output(folder), [batch], {})
     return folder
 
 

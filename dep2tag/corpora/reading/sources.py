@@ -21,6 +21,7 @@ from msgspec import Struct
 
 from dep2tag.errors import Dep2tagError
 from dep2tag.limits import MAX_LINE_CHARACTERS, MAX_SENTENCE_CHARACTERS
+from dep2tag.output import KEPT
 
 STANDARD_INPUT = "standard input"
 
@@ -233,9 +234,11 @@ def _file_source(path: Path, encoding: str | None, in_folder: bool) -> Source:
 
 
 def _is_hidden(file: Path, folder: Path) -> bool:
-    """Hidden files, editors' backups, and what an archive made on a Mac leaves behind."""
+    """Hidden files, editors' backups, what a run moved aside, and the litter of a Mac's archives."""
     parts = file.relative_to(folder).parts
-    return file.name.endswith("~") or any(part.startswith(".") or part == "__MACOSX" for part in parts)
+    return file.name.endswith("~") or any(
+        part.startswith((".", KEPT)) or part == "__MACOSX" for part in parts
+    )
 
 
 def _is_text_encoding(name: str) -> bool:

@@ -15,7 +15,7 @@ from dep2tag.corpora.folder import Rendered, read_derivations, write_folder
 from dep2tag.corpora.grammar_files import load_grammar
 from dep2tag.corpora.phrases import read_trees
 from dep2tag.errors import Dep2tagError
-from dep2tag.progress import SILENT
+from dep2tag.output import Output
 from dep2tag.trees.derivation import Alternative, Derivation, Step
 from dep2tag.trees.grammar import parse_grammar
 from dep2tag.trees.sentence import Sentence, Token
@@ -45,7 +45,7 @@ def folder_of(path, *derivations):
     for derivation in derivations:
         tokens = [Token(place, word, lemma=word.upper()) for place, word in enumerate(derivation.words, 1)]
         batch.add(Sentence(derivation.id, tokens), derivation, TEMPLATES)
-    write_folder(path / "treebank", [batch], {}, SILENT)
+    write_folder(Output(path / "treebank"), [batch], {})
     return path / "treebank"
 
 
