@@ -27,7 +27,7 @@ def evaluate(
     strict: bool = False,
     encoding: str | None = None,
 ) -> dict[str, Any]:
-    """The figures of docs/evaluation.md. Either side may be a folder that `convert` or `parse` wrote."""
+    """The figures of docs/reference/evaluation.md. Either side may be an output folder."""
     gold_files, test_files = tree_files(gold, encoding), tree_files(test, encoding)
     name, punctuation, categories = scoring_conventions(gold_files, profile)
     scorer = score_files(gold_files, test_files, punctuation, categories)

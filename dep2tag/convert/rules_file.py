@@ -1,4 +1,4 @@
-"""The RULES file: the rules as text, then the profile and the ranking models. See docs/output-formats.md."""
+"""The RULES file: the rules as text, the profile and the ranker. See docs/reference/output-formats.md."""
 
 import base64
 import binascii

@@ -1,4 +1,4 @@
-"""Reading `rules.txt`. docs/rule-language.md describes the language."""
+"""Reading `rules.txt`. docs/reference/rule-language.md describes the language."""
 
 import re
 from difflib import get_close_matches

@@ -1,4 +1,4 @@
-"""Profiles: one annotation scheme's knowledge, read from a folder. See docs/profiles.md."""
+"""Profiles: one annotation scheme's knowledge, read from a folder. See docs/reference/profiles.md."""
 
 from collections import Counter
 from collections.abc import Iterable

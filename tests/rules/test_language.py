@@ -154,7 +154,7 @@ def test_a_mistake_has_its_file_line_and_cause(rules, line, cause):
 
 
 def test_the_manuals_examples_run():
-    page = (Path(__file__).parents[2] / "docs" / "rule-language.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[2] / "docs/reference/rule-language.md").read_text(encoding="utf-8")
     profile = profile_of("\n".join(re.findall(r"```text\n(.*?)```", page, re.DOTALL)))
     result = make_consistent(
         sentence("ice/N/4/k1 in/P/3/case May/N/4/obl melts/V/0/root", (4, "ARG1", 1)), profile

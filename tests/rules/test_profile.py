@@ -13,8 +13,8 @@ from tests.rules.notation import sentence, shown
 
 @pytest.fixture
 def folder(tmp_path):
-    """The profile that docs/profiles.md builds."""
-    page = (Path(__file__).parents[2] / "docs" / "profiles.md").read_text(encoding="utf-8")
+    """The profile that docs/how-to/new-profile.md builds."""
+    page = (Path(__file__).parents[2] / "docs/how-to/new-profile.md").read_text(encoding="utf-8")
     for name, language in (("profile.toml", "toml"), ("rules.txt", "text")):
         (tmp_path / name).write_text(re.search(rf"```{language}\n(.*?)```", page, re.DOTALL)[1], "utf-8")
     return tmp_path
