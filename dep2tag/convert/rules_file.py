@@ -16,7 +16,7 @@ from dep2tag.extract.frames import Rule, RuleTable
 from dep2tag.output import FileKind, Output
 from dep2tag.rules.profile import Profile
 
-RULES_VERSION = 1
+RULES_VERSION = 2
 RULES_FILE = FileKind(b"# dep2tag rules ")
 
 _LEGEND = """\
@@ -39,7 +39,6 @@ class _Settings(msgspec.Struct):
     indices_on_phrases: bool
     pairs: int
     seen: list[int]
-    ranker: msgspec.Raw
 
 
 def write_rules(rules: RuleSet, path: Path) -> None:
@@ -60,11 +59,6 @@ def _parts(rules: RuleSet) -> Iterator[bytes]:
             rule.example,
         )
         yield ("\t".join(_BREAKS.sub(" ", str(field)) for field in fields) + "\n").encode()
-    description, blobs = b"null", list[bytes]()
-    if rules.ranker:
-        from dep2tag.convert.ranking.storage import packed
-
-        description, blobs = packed(rules.ranker)
     profile, learnt = rules.profile, sorted(rules.arguments.learnt)
     settings = _Settings(
         profile.name,
@@ -74,15 +68,16 @@ def _parts(rules: RuleSet) -> Iterator[bytes]:
         rules.indices_on_phrases,
         rules.pairs,
         sorted(rules.seen),
-        msgspec.Raw(description),
     )
     yield _DATA + msgspec.json.encode(settings) + b"\n"
-    for blob in blobs:
-        yield base64.b64encode(blob) + b"\n"
+    if rules.ranker:
+        from dep2tag.convert.ranking.storage import packed
+
+        yield base64.b64encode(packed(rules.ranker)) + b"\n"
 
 
 def read_rules(path: Path) -> RuleSet:
-    content = _checked_content(path)
+    version, content = _checked_content(path)
     text, _, data = content.partition(_DATA)
     first, *encoded = data.split(b"\n")[:-2]
     try:
@@ -90,9 +85,14 @@ def read_rules(path: Path) -> RuleSet:
         table = RuleTable(_rule(line) for line in text.decode().split("\n") if line and line[0] != "#")
         ranker = None
         if encoded:
-            from dep2tag.convert.ranking.storage import unpacked
+            from dep2tag.convert.ranking import storage
 
-            ranker = unpacked(bytes(settings.ranker), [binascii.a2b_base64(line) for line in encoded])
+            blobs = [binascii.a2b_base64(line) for line in encoded]
+            ranker = (
+                storage.from_version_1(first, blobs, path)
+                if version == 1
+                else storage.unpacked(blobs[0], path)
+            )
     except (ValueError, LookupError, msgspec.DecodeError) as error:
         raise Dep2tagError(f"is damaged ({error}); run `extract` again", str(path)) from None
     arguments = ArgumentTable(
@@ -102,7 +102,7 @@ def read_rules(path: Path) -> RuleSet:
     return RuleSet(arguments, table, ranker, *style, settings.pairs, frozenset(settings.seen))
 
 
-def _checked_content(path: Path) -> bytes:
+def _checked_content(path: Path) -> tuple[int, bytes]:
     try:
         with path.open("rb") as stream:
             header = _HEADER.match(stream.read(64))
@@ -120,7 +120,7 @@ def _checked_content(path: Path) -> bytes:
     if not stated or int(stated[1], 16) != zlib.crc32(memoryview(content)[:end]):
         cause = "has been edited or damaged" if stated else "is cut off"
         raise Dep2tagError(f"{cause}; run `extract` again", str(path))
-    return content
+    return int(header[1]), content
 
 
 def _rule(line: str) -> Rule:

@@ -1,4 +1,4 @@
-"""The container of models and checkpoints: a zip of JSON, text and .npy arrays. Reading runs no code."""
+"""The container of all learnt weights: a zip of JSON, text and .npy arrays. Reading runs no code."""
 
 import io
 import lzma
@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from tokenize import TokenError
-from typing import Any, TypeVar
+from typing import Any, BinaryIO, TypeVar
 
 import msgspec
 import numpy as np
@@ -101,23 +101,33 @@ def has_signature(path: Path, kind: str) -> bool:
 
 
 def write_archive(output: Output, kind: str, version: int, archive: Archive, compress: bool = True) -> None:
+    room = file_kind(kind).seal % 0  # in the zip's comment, where the seal goes
+    with output.file(file_kind(kind)) as stream:
+        pack(stream, kind, version, archive, compress, room)
+        stream.truncate(stream.seek(-len(room), os.SEEK_END))
+
+
+def pack(
+    stream: BinaryIO, kind: str, version: int, archive: Archive, compress: bool, comment: bytes = b""
+) -> None:
     """Equal content gives equal bytes: members are sorted and carry no time."""
     arrays = {name: sorted(part.arrays) for name, part in sorted(archive.parts.items())}
     manifest = _Manifest(f"dep2tag {kind}", version, archive.about, sorted(archive.texts), arrays)
-    members = {signature(kind).decode(): msgspec.json.format(_json(manifest), indent=1)}
-    members |= {name: archive.texts[name].encode() for name in manifest.texts}
-    for name, array_names in arrays.items():
-        members[f"{name}/settings.json"] = _json(archive.parts[name].settings)
-        members |= {f"{name}/{array}.npy": _npy(archive.parts[name].arrays[array]) for array in array_names}
-    room = file_kind(kind).seal % 0
-    with output.file(file_kind(kind)) as stream:
-        with zipfile.ZipFile(stream, "w") as zipped:
-            zipped.comment = room  # the seal takes its place
-            for name, content in members.items():
-                member = zipfile.ZipInfo(name)
-                member.create_system, member.external_attr = 3, 0o100644 << 16
-                zipped.writestr(member, content, zipfile.ZIP_DEFLATED if compress else zipfile.ZIP_STORED)
-        stream.truncate(stream.seek(-len(room), os.SEEK_END))
+    with zipfile.ZipFile(stream, "w") as zipped:
+
+        def add(name: str, content: bytes) -> None:
+            member = zipfile.ZipInfo(name)
+            member.create_system, member.external_attr = 3, 0o100644 << 16
+            zipped.writestr(member, content, zipfile.ZIP_DEFLATED if compress else zipfile.ZIP_STORED)
+
+        zipped.comment = comment
+        add(signature(kind).decode(), msgspec.json.format(_json(manifest), indent=1))
+        for name in manifest.texts:
+            add(name, archive.texts[name].encode())
+        for name, array_names in arrays.items():
+            add(f"{name}/settings.json", _json(archive.parts[name].settings))
+            for array_name in array_names:
+                add(f"{name}/{array_name}.npy", _npy(archive.parts[name].arrays[array_name]))
 
 
 def _json(value: object) -> bytes:
@@ -144,7 +154,12 @@ def read_archive(path: Path, kind: str, newest: int, skip: Collection[str] = ())
         stream = path.open("rb")
     except OSError as error:
         raise Dep2tagError(f"cannot be read: {error.strerror}", str(path)) from None
-    with stream, _reporting_damage(path, kind), zipfile.ZipFile(stream) as zipped:
+    with stream:
+        return unpack(stream, path, kind, newest, skip)
+
+
+def unpack(stream: BinaryIO, path: Path, kind: str, newest: int, skip: Collection[str] = ()) -> Archive:
+    with _reporting_damage(path, kind), zipfile.ZipFile(stream) as zipped:
         manifest_name = signature(kind).decode()
         unpacked = sum(member.file_size for member in zipped.infolist())
         if unpacked > MAX_UNPACKED_BYTES or zipped.getinfo(manifest_name).file_size > _MAX_MANIFEST_BYTES:

@@ -5,22 +5,25 @@ from dataclasses import dataclass
 
 import numpy as np
 from msgspec import Struct
+from msgspec.structs import asdict
 
 from dep2tag.learning.archive import Part
 from dep2tag.learning.checkpoint import Checkpoint
+from dep2tag.learning.optimiser import Optimiser, Rates, Rows
 from dep2tag.progress import Progress
 from dep2tag.supertagger.inventory import Example
 from dep2tag.supertagger.layers import Pass
 from dep2tag.supertagger.loss import Batch, Objective
-from dep2tag.supertagger.optimiser import Optimiser
 
 BATCH_WORDS = 500
 
 _FEWEST_BATCHES = 16  # in an epoch: a small treebank takes smaller batches
 _WORDS_TO_SEE = 2_000_000
 _FEWEST_EPOCHS, _MOST_EPOCHS = 4, 30
-_WARM_UP = 0.03  # of the whole run
-_COOL_DOWN = 0.8
+_RATES = Rates(
+    {"features": 0.06, "parts": 0.02}, 0.004, decay=0.05, row_memory=0.99, warm_up=0.03, cool_down=0.8
+)
+_TABLE_SCALES = {"features": 0.1, "parts": 0.01}  # of the first weights
 
 
 class _Saved(Struct):
@@ -59,6 +62,7 @@ class Fitting:
         best = {name: array.copy() for name, array in weights.items()}
         arrays = self.optimiser.state() | {f"best_{name}": array for name, array in best.items()}
         saved = _resumed(checkpoint, arrays)
+        self.optimiser.steps = saved.steps
         dev = batches_of(self.dev, np.random.default_rng(0)) if self.dev else []
         with progress.task("training the supertagger", self.epochs) as advance:
             advance(saved.epoch)
@@ -70,9 +74,7 @@ class Fitting:
                     saved.best_epoch, saved.best_accuracy = saved.epoch, sum(accuracy)
                     for name, array in best.items():
                         array[:] = weights[name]
-                checkpoint.save(
-                    Part({name: getattr(saved, name) for name in saved.__struct_fields__}, arrays)
-                )
+                checkpoint.save(Part(asdict(saved), arrays))
                 progress.note(
                     note + f"; dev templates {accuracy[0]:.1%}, heads {accuracy[1]:.1%}" * bool(dev)
                 )
@@ -84,16 +86,17 @@ class Fitting:
         noise = np.random.default_rng([self.seed, saved.epoch + 1])
         run = Pass(self.optimiser.weights, self.optimiser.slopes, noise)
         batches = batches_of(self.examples, noise)
-        total = 0.0
-        for number, batch in enumerate(batches):
+        losses = []
+
+        def gradient(batch: Batch) -> dict[str, Rows]:
             loss, tables = self.objective.loss(run, batch)
-            done = (saved.epoch + (number + 0.5) / len(batches)) / self.epochs
-            saved.steps += 1
-            self.optimiser.step(saved.steps, min(done / _WARM_UP, 1, (1 - done) / _COOL_DOWN), tables)
-            total += loss
+            losses.append(loss)
             advance(1 / len(batches))
-        saved.epoch += 1
-        return total / sum(len(example.labels) for example in self.examples)
+            return tables
+
+        self.optimiser.run_epoch(saved.epoch, self.epochs, batches, gradient)
+        saved.epoch, saved.steps = saved.epoch + 1, self.optimiser.steps
+        return sum(losses) / sum(len(example.labels) for example in self.examples)
 
 
 def _resumed(checkpoint: Checkpoint, arrays: dict[str, np.ndarray]) -> _Saved:
@@ -103,3 +106,14 @@ def _resumed(checkpoint: Checkpoint, arrays: dict[str, np.ndarray]) -> _Saved:
     for name, array in arrays.items():
         array[:] = state.array(name, np.float32, *array.shape)
     return state.typed(_Saved)
+
+
+def new_optimiser(shapes: dict[str, tuple[int, ...]], noise: np.random.Generator) -> Optimiser:
+    optimiser = Optimiser(shapes, _RATES)
+    for name, weights in optimiser.weights.items():
+        if not name.endswith("_bias"):
+            scale = (
+                _TABLE_SCALES.get(name) or (0.1 if name.endswith("_query") else 1) / weights.shape[-2] ** 0.5
+            )
+            weights[:] = scale * noise.standard_normal(weights.shape, np.float32)
+    return optimiser

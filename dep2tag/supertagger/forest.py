@@ -1,23 +1,39 @@
 """Read a forest: its best derivations, each as a list of edges, and the share of each edge."""
 
-import heapq
-from collections.abc import Iterator, Sequence
-
 import numpy as np
 
 from dep2tag.kernels import kernel
+from dep2tag.learning.k_best import KBest, Way
 from dep2tag.supertagger.chart import DEPENDENT, HOST, TARGET, Forest
-
-# Minus the score, the last edge, and the ranks of the derivations of its host and its dependent.
-_Ranked = tuple[float, int, int, int]
 
 
 def best_derivations(forest: Forest, count: int) -> list[tuple[float, list[int]]]:
     """Up to `count`, best first. Edges are in the forest's order, so bottom up."""
     scores, choices = _viterbi(forest.edges, forest.weights, len(forest.nodes))
-    if count > 1:
-        return list(_Ranking(forest, scores).best(count))
-    return [(float(scores[-1]), np.sort(_backtrace(forest.edges, choices)).tolist())]
+    if count == 1:
+        return [(float(scores[-1]), np.sort(_backtrace(forest.edges, choices)).tolist())]
+    by_target = np.argsort(forest.edges[:, TARGET], kind="stable")
+    first_edge = np.searchsorted(forest.edges[by_target, TARGET], np.arange(len(scores) + 1))
+
+    def way(edge: int) -> Way:
+        tails = forest.edges[edge, HOST : DEPENDENT + 1].tolist()
+        return Way(
+            -float(forest.weights[edge] + sum(scores[tail] for tail in tails if tail >= 0)), edge, *tails
+        )
+
+    ranking = KBest(
+        lambda node: way(int(choices[node])),
+        lambda node: map(way, by_target[first_edge[node] : first_edge[node + 1]].tolist()),
+        nothing=-1,
+    )
+    return [(-way.cost, _edges(ranking, way)) for way in ranking.ways(len(scores) - 1, count)]
+
+
+def _edges(ranking: KBest, top: Way) -> list[int]:
+    ways = [top]
+    for way in ways:
+        ways += filter(None, [ranking.way(way.left, way.left_rank), ranking.way(way.right, way.right_rank)])
+    return sorted(way.edge for way in ways)
 
 
 @kernel
@@ -69,67 +85,3 @@ def inside_outside(edges: np.ndarray, weights: np.ndarray, nodes: int) -> tuple[
             if edges[edge, column] >= 0:
                 node_shares[edges[edge, column]] += shares[edge]
     return inside[-1], shares
-
-
-class _Ranking:
-    """Lazy k best: Huang and Chiang (2005), algorithm 3."""
-
-    def __init__(self, forest: Forest, scores: np.ndarray) -> None:
-        self.forest = forest
-        self.scores = scores
-        targets = forest.edges[:, TARGET]
-        self.by_target = np.argsort(targets, kind="stable")
-        self.first_edge = np.searchsorted(targets[self.by_target], np.arange(len(scores) + 1))
-        self.ranked: dict[int, list[_Ranked]] = {}
-        self.waiting: dict[int, list[_Ranked]] = {}
-        self.followed: dict[int, int] = {}  # how many of a node's ranked have had their successors queued
-
-    def best(self, count: int) -> Iterator[tuple[float, list[int]]]:
-        goal = len(self.scores) - 1
-        for rank in range(count):
-            if not self._reach(goal, rank):
-                return
-            yield -self.ranked[goal][rank][0], self._edges(goal, rank)
-
-    def _below(self, edge: int) -> Sequence[int]:
-        return self.forest.edges[edge, HOST : DEPENDENT + 1].tolist()
-
-    def _entry(self, edge: int, *ranks: int) -> _Ranked:
-        score = self.forest.weights[edge]
-        for node, rank in zip(self._below(edge), ranks, strict=True):
-            if node >= 0:
-                score += -self.ranked[node][rank][0] if rank else self.scores[node]
-        return -float(score), edge, ranks[0], ranks[1]
-
-    def _reach(self, node: int, rank: int) -> bool:
-        """Rank the node's derivations so far; False if it has fewer."""
-        if node not in self.ranked:
-            edges = self.by_target[self.first_edge[node] : self.first_edge[node + 1]].tolist()
-            self.waiting[node] = sorted(self._entry(edge, 0, 0) for edge in edges)
-            self.ranked[node], self.followed[node] = [], 0
-        ranked, waiting = self.ranked[node], self.waiting[node]
-        while len(ranked) <= rank:
-            if self.followed[node] < len(ranked):
-                self.followed[node] += 1
-                _, edge, host_rank, dependent_rank = ranked[-1]
-                host, dependent = self._below(edge)
-                # Each pair of ranks has one predecessor, so none is queued twice.
-                if host >= 0 and not dependent_rank and self._reach(host, host_rank + 1):
-                    heapq.heappush(waiting, self._entry(edge, host_rank + 1, 0))
-                if dependent >= 0 and self._reach(dependent, dependent_rank + 1):
-                    heapq.heappush(waiting, self._entry(edge, host_rank, dependent_rank + 1))
-            if not waiting:
-                return False
-            ranked.append(heapq.heappop(waiting))
-        return True
-
-    def _edges(self, goal: int, goal_rank: int) -> list[int]:
-        edges, stack = [], [(goal, goal_rank)]
-        while stack:
-            node, rank = stack.pop()
-            if node >= 0:
-                self._reach(node, rank)
-                _, edge, *ranks = self.ranked[node][rank]
-                edges.append(edge)
-                stack += zip(self._below(edge), ranks, strict=True)
-        return sorted(edges)

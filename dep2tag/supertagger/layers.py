@@ -1,52 +1,20 @@
-"""The network's small layers. Each gives its result and the function that takes a gradient back."""
+"""The supertagger's own layers."""
 
-from collections.abc import Callable
 from functools import lru_cache
-from typing import NamedTuple
 
 import numpy as np
 
 from dep2tag.kernels import dense_kernel
-
-Back = Callable[[np.ndarray], np.ndarray]
+from dep2tag.learning import layers
+from dep2tag.learning.layers import Back
 
 _DISTANCE_STEPS = np.array([1, 2, 3, 4, 5, 7, 10, 15, 25])
 DISTANCES = 2 * len(_DISTANCE_STEPS) + 1
 MASKED = np.float32(-1e4)
 
 
-class Pass(NamedTuple):
-    """One run through the network. In training, `noise` draws the dropout and `slopes` take gradients."""
-
-    weights: dict[str, np.ndarray]
-    slopes: dict[str, np.ndarray] = {}
-    noise: np.random.Generator | None = None
-
-    def linear(self, name: str, inputs: np.ndarray) -> tuple[np.ndarray, Back]:
-        matrix = self.weights[name]
-        outputs = inputs @ matrix
-        outputs += self.weights[f"{name}_bias"]
-
-        def back(gradient: np.ndarray) -> np.ndarray:
-            np.matmul(inputs.T, gradient, out=self.slopes[name])
-            np.sum(gradient, axis=0, out=self.slopes[f"{name}_bias"])
-            return gradient @ matrix.T
-
-        return outputs, back
-
-    def dropout(self, inputs: np.ndarray, rate: float) -> tuple[np.ndarray, Back]:
-        if self.noise is None or not rate:
-            return inputs, lambda gradient: gradient
-        draws = self.noise.bit_generator.random_raw(inputs.size // 8 + 1).view(np.uint8)[: inputs.size]
-        dropped = round(256 * rate)
-        mask = (draws >= dropped).reshape(inputs.shape) * np.float32(256 / (256 - dropped))
-        return inputs * mask, lambda gradient: gradient * mask
-
-    def hidden(self, name: str, inputs: np.ndarray) -> tuple[np.ndarray, Back]:
-        """A linear layer and a rectifier."""
-        outputs, back = self.linear(name, inputs)
-        np.maximum(outputs, 0, out=outputs)
-        return outputs, lambda gradient: back(gradient * (outputs > 0))
+class Pass(layers.Pass):
+    """With the layers that score pairs of words."""
 
     def all_pairs(self, name: str, inputs: np.ndarray) -> tuple[np.ndarray, Back]:
         """Biaffine scores (Dozat and Manning 2017), with a term for the distance.
@@ -104,19 +72,3 @@ def add_rows(target: np.ndarray, target_rows: np.ndarray, source: np.ndarray, ro
         added, total = source[rows[pair]], target[target_rows[pair]]
         for column in range(len(total)):
             total[column] += added[column]
-
-
-def log_softmax(scores: np.ndarray) -> np.ndarray:
-    shifted = scores - scores.max(axis=-1, keepdims=True)
-    return shifted - np.log(np.exp(shifted).sum(axis=-1, keepdims=True))
-
-
-def cross_entropy(scores: np.ndarray, labels: np.ndarray) -> tuple[float, np.ndarray]:
-    """The summed loss of (rows, classes) and its gradient. Rows with a negative label count for nothing."""
-    known = np.flatnonzero(labels >= 0)
-    shifted = scores - scores.max(axis=1, keepdims=True)
-    gradient = np.exp(np.maximum(shifted, -30))  # the floor keeps slow denormal numbers out
-    totals = gradient.sum(axis=1)
-    gradient *= ((labels >= 0) / totals)[:, None]
-    gradient[known, labels[known]] -= 1
-    return float((np.log(totals[known]) - shifted[known, labels[known]]).sum(dtype=np.float64)), gradient

@@ -5,15 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dep2tag.learning.optimiser import Rows
+from dep2tag.learning.softmax import cross_entropy
 from dep2tag.supertagger.inventory import OTHER, UNLABELLED, Example
-from dep2tag.supertagger.layers import Pass, add_rows, cross_entropy
+from dep2tag.supertagger.layers import Pass, add_rows
 from dep2tag.supertagger.network import Composition, boundaries, embed, encode, link_scores
 from dep2tag.supertagger.spelling import FEATURES_PER_WORD
 
 _ALWAYS_RIVALS = 192  # the commonest templates; of the others, each step samples some
 _SAMPLED_RIVALS = 192
-
-Rows = tuple[np.ndarray, np.ndarray]  # the rows of a table that have a gradient, and that gradient
 
 
 class Batch(NamedTuple):
@@ -134,4 +134,4 @@ def _gathered(table_rows: np.ndarray, gradient: np.ndarray, gradient_rows: np.nd
     rows, places = np.unique(table_rows, return_inverse=True)
     summed = np.zeros((len(rows), gradient.shape[1]), np.float32)
     add_rows(summed, places, gradient, gradient_rows)
-    return rows, summed
+    return Rows(rows.astype(np.uint32)[:, None] + 1, summed)

@@ -6,15 +6,13 @@ from typing import Annotated, NamedTuple
 import numpy as np
 from msgspec import Meta, Struct
 
+from dep2tag.learning.layers import Back
 from dep2tag.supertagger.inventory import OTHER, Inventory
-from dep2tag.supertagger.layers import DISTANCES, MASKED, Back, Pass, add_rows
+from dep2tag.supertagger.layers import DISTANCES, MASKED, Pass, add_rows
 from dep2tag.supertagger.lstm import lstm, mirror_of
 from dep2tag.supertagger.shapes import Shape
 
 Size = Annotated[int, Meta(ge=1, le=4096)]
-
-# Tables of which a step changes few rows.
-SPARSE = ("features", "parts")
 
 
 class Sizes(Struct, frozen=True):

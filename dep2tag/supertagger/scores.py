@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dep2tag.learning.softmax import log_softmax
 from dep2tag.supertagger.automaton import Automaton
 from dep2tag.supertagger.chart import Candidates
-from dep2tag.supertagger.layers import Pass, log_softmax
+from dep2tag.supertagger.layers import Pass
 from dep2tag.supertagger.network import boundaries, embed, encode, link_scores
 
 # The scorers see the same facts, so each one's log probability counts for less than the whole.

@@ -8,7 +8,7 @@ from dep2tag.errors import Dep2tagError
 from dep2tag.learning.blas import one_thread
 from dep2tag.learning.checkpoint import NO_CHECKPOINT, Checkpoint
 from dep2tag.progress import SILENT, Progress
-from dep2tag.supertagger.fitting import Fitting, default_epochs
+from dep2tag.supertagger.fitting import Fitting, default_epochs, new_optimiser
 from dep2tag.supertagger.inventory import (
     Annotation,
     Inventory,
@@ -21,7 +21,6 @@ from dep2tag.supertagger.inventory import (
 from dep2tag.supertagger.loss import Objective
 from dep2tag.supertagger.model import LexicalModel
 from dep2tag.supertagger.network import Composition, Sizes, training_shapes, weight_shapes
-from dep2tag.supertagger.optimiser import Optimiser
 from dep2tag.supertagger.shapes import unsuitable
 from dep2tag.trees.derivation import Derivation
 from dep2tag.trees.grammar import Grammar
@@ -66,7 +65,7 @@ def train_lexical(
     dropout = float(np.interp(epochs, *_DROPOUT_BY_EPOCHS))
     fitting = Fitting(
         Objective(composition, len(inventory.sites), _feature_dropout(annotations, inventory), dropout),
-        Optimiser(
+        new_optimiser(
             training_shapes(sizes, inventory, composition.rows.max() + 1), np.random.default_rng([seed, 0])
         ),
         [numbering.example(each) for each in annotations],

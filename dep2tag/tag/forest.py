@@ -1,12 +1,12 @@
 """A parse forest with its inside sums and k best derivations. It may have cycles."""
 
-import heapq
 from array import array
-from typing import NamedTuple
+from collections.abc import Iterator
 
 import numpy as np
 
 from dep2tag.errors import Dep2tagError
+from dep2tag.learning.k_best import KBest, Way
 
 UNIT = 0  # the item that stands for a missing tail; its weight is one
 _MAX_ROUNDS = 100_000
@@ -27,15 +27,6 @@ class Edges:
         self.weights.append(weight)
 
 
-class _Ranked(NamedTuple):
-    """One derivation of an item: its edge, and which derivation of each tail it takes."""
-
-    cost: float
-    edge: int
-    left_rank: int = 0
-    right_rank: int = 0
-
-
 class Forest:
     """Cycles come from unary chains and from trees without words, so values are iterated to a fixed point."""
 
@@ -53,9 +44,7 @@ class Forest:
         self.best = np.full(items, -np.inf)
         self.best_edge = np.zeros(items, np.int64)
         self._find_best()
-        self._ranked: dict[int, list[_Ranked]] = {}
-        self._candidates: dict[int, list[_Ranked]] = {}
-        self._exhausted = {UNIT}
+        self.k_best = KBest(lambda item: self._way(int(self.best_edge[item])), self._all_ways, UNIT)
 
     def _edge_scores(self) -> np.ndarray:
         return self.weights + self.best[self.lefts] + self.best[self.rights]
@@ -84,43 +73,15 @@ class Forest:
                 return float(self.best[self.goal] + np.log(sums[self.goal]))
         raise Dep2tagError("the sum over derivations does not settle; run `check` on the grammar")
 
-    def score(self, item: int, rank: int) -> float | None:
-        """The log weight of an item's derivation of this rank, from 0 (Huang and Chiang 2005, lazily)."""
-        if not rank:
-            return float(self.best[item])
-        ranked = self._derivations(item)
-        while len(ranked) <= rank and item not in self._exhausted:
-            self._find_next(item)
-        return -ranked[rank].cost if rank < len(ranked) else None
-
     def tails(self, item: int, rank: int) -> tuple[tuple[int, int], tuple[int, int]]:
-        """The two items, with their ranks, of a derivation whose score has been asked for."""
-        _, edge, left_rank, right_rank = self._derivations(item)[rank]
-        return (int(self.lefts[edge]), left_rank), (int(self.rights[edge]), right_rank)
+        """The two items, with their ranks, of a derivation that is known to exist."""
+        way = self.k_best.way(item, rank)
+        assert way is not None
+        return (way.left, way.left_rank), (way.right, way.right_rank)
 
-    def _derivations(self, item: int) -> list[_Ranked]:
-        if item not in self._ranked:
-            self._ranked[item] = [_Ranked(-float(self.best[item]), int(self.best_edge[item]))]
-        return self._ranked[item]
+    def _all_ways(self, item: int) -> Iterator[Way]:
+        return map(self._way, range(*np.searchsorted(self.heads, [item, item + 1])))
 
-    def _find_next(self, item: int) -> None:
-        _, edge, left_rank, right_rank = self._ranked[item][-1]
-        if item not in self._candidates:
-            self._candidates[item] = []
-            for other in range(*np.searchsorted(self.heads, [item, item + 1])):
-                if other != edge:
-                    self._propose(item, other, 0, 0)
-        self._propose(item, edge, left_rank, right_rank + 1)
-        if not right_rank:  # so each pair of ranks is reached in one way
-            self._propose(item, edge, left_rank + 1, 0)
-        if self._candidates[item]:
-            self._ranked[item].append(heapq.heappop(self._candidates[item]))
-        else:
-            self._exhausted.add(item)
-
-    def _propose(self, item: int, edge: int, left_rank: int, right_rank: int) -> None:
-        left = self.score(int(self.lefts[edge]), left_rank)
-        right = self.score(int(self.rights[edge]), right_rank)
-        if left is not None and right is not None:
-            cost = -(float(self.weights[edge]) + left + right)
-            heapq.heappush(self._candidates[item], _Ranked(cost, edge, left_rank, right_rank))
+    def _way(self, edge: int) -> Way:
+        left, right = int(self.lefts[edge]), int(self.rights[edge])
+        return Way(-float(self.weights[edge] + self.best[left] + self.best[right]), edge, left, right)

@@ -32,9 +32,8 @@ def parse_full_tag(
         spots, narrowed = select(weights, words, beam)
         if spots and (chart := Chart(weights, spots, len(words))).goal:
             forest = Forest(chart.edges, len(chart.items), chart.goal)
-            best: list[tuple[float, list[Step]]] = []
-            while len(best) < k and (score := forest.score(chart.goal, len(best))) is not None:
-                best.append((score, _Reader(chart, forest, len(best)).steps))
+            ways = enumerate(forest.k_best.ways(chart.goal, k))
+            best = [(-way.cost, _Reader(chart, forest, rank).steps) for rank, way in ways]
             return best, forest.inside()
         if not narrowed:
             break

@@ -41,7 +41,7 @@ def test_the_same_pairs_give_the_same_rules_in_another_process(run, invented, tm
     [
         (lambda content: content[: len(content) // 2], "is cut off"),
         (lambda content: content.replace(b"(NP", b"(XP", 1), "edited or damaged"),
-        (lambda content: content.replace(b"rules 1", b"rules 2", 1), "newer release"),
+        (lambda content: content.replace(b"rules 2", b"rules 3", 1), "newer release"),
         (lambda content: b"", "not a rules file"),
     ],
 )

@@ -30,7 +30,7 @@ def loss_and_slopes(objective, weights, examples, seed=None):
     noise = None if seed is None else np.random.default_rng(seed)
     value, tables = objective.loss(Pass(weights, slopes, noise), Batch.of(examples))
     for name, (rows, gradient) in tables.items():
-        slopes[name][rows] = gradient
+        slopes[name][rows[:, 0] - 1] = gradient
     return value, slopes
 
 

@@ -10,9 +10,10 @@ from dep2tag.convert.ranking.empty_categories import LEARNT_EC, from_tree_alone
 from dep2tag.convert.ranking.encoding import Forest
 from dep2tag.convert.ranking.features import Templates
 from dep2tag.convert.ranking.network import Network
-from dep2tag.convert.ranking.training import Choices, Size, Trainer
+from dep2tag.convert.ranking.training import Size, Trainer
 from dep2tag.extract.analysis import Analysis
 from dep2tag.extract.indices import antecedents_of
+from dep2tag.learning.softmax import Choices
 from dep2tag.trees.sentence import Change, Sentence
 
 _TEMPLATES = """

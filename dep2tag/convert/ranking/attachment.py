@@ -9,8 +9,9 @@ from dep2tag.convert.ranking.attachment_kernel import COLUMNS, MOST_CANDIDATES, 
 from dep2tag.convert.ranking.encoding import Forest
 from dep2tag.convert.ranking.features import Templates
 from dep2tag.convert.ranking.network import Network
-from dep2tag.convert.ranking.training import Choices, Classes, Size, Trainer, log_softmax_in_groups
+from dep2tag.convert.ranking.training import Size, Trainer
 from dep2tag.extract.analysis import Analysis, head_ids, revised
+from dep2tag.learning.softmax import Choices, Classes, log_softmax_in_groups
 from dep2tag.trees.sentence import Sentence
 
 LEARNT_ATTACHMENT = "learnt-attachment"

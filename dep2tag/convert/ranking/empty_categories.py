@@ -10,9 +10,10 @@ from msgspec.structs import replace
 
 from dep2tag.convert.ranking.encoding import Attribute, Forest, Relative
 from dep2tag.convert.ranking.features import Templates
-from dep2tag.convert.ranking.network import Network, best_classes
-from dep2tag.convert.ranking.training import Classes, Size, Trainer
+from dep2tag.convert.ranking.network import Network
+from dep2tag.convert.ranking.training import Size, Trainer
 from dep2tag.extract.analysis import GIVEN_TREE, Analysis, revised, unused_id
+from dep2tag.learning.softmax import Classes, best_classes
 from dep2tag.trees.phrase import EMPTY_TAG
 from dep2tag.trees.sentence import Sentence, Token, dependents_of
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from dep2tag.corpora.conll.supertags import without_own_notes
 from dep2tag.kernels import flat_inner_kernel, flat_kernel, kernel
+from dep2tag.learning.hashing import ABSENT, NOBODY
 from dep2tag.rules.profile import Profile
 from dep2tag.trees.sentence import Sentence, Token
 
@@ -29,8 +30,6 @@ Relative = IntEnum(  # type: ignore[misc]
     "far0 far1 far2 leftmost rightmost",
     start=0,
 )
-ABSENT = 0  # a feature that has this value is left out
-NOBODY = 1  # every attribute of a relative that does not exist
 
 _FEATS = 6
 _CACHE_LIMIT = 200_000

@@ -1,16 +1,14 @@
-"""Feature templates, and the kernel that hashes them."""
+"""Feature templates: the notation in which the ranking models name their evidence."""
 
 import re
 from collections.abc import Iterator
 
 import numpy as np
 
-from dep2tag.convert.ranking.encoding import ABSENT, NOBODY, Attribute, Forest, Relative, code
-from dep2tag.kernels import flat_kernel
+from dep2tag.convert.ranking.encoding import Attribute, Forest, Relative, code
+from dep2tag.learning.hashing import END, OWN_VALUE, Conjunctions
 
 _MOST_ATOMS = 4
-_VALUE = -1  # in place of a relative: the example's column is itself the value
-_END = -2
 
 # Kinds of evidence that the input may lack, although the pairs had them. Training hides them at times.
 _GROUPS = {
@@ -39,20 +37,17 @@ class Templates:
         self.text = text
         specs = [spec for line in re.split(r"[,\n]", text) if line.strip() for spec in _alternatives(line)]
         rows = [(spec, member) for spec in specs for member in _members(spec)]
-        self.salts = np.array([code(spec) for spec, _ in rows], np.uint32)
-        self.optional = np.array(["*." in spec for spec, _ in rows])
-        self.groups = np.array([_groups(spec) for spec, _ in rows], np.int64)
-        self.atoms = np.full((len(rows), _MOST_ATOMS, 3), _END, np.int32)
+        atoms = np.full((len(rows), _MOST_ATOMS, 3), END, np.int32)
         for number, (_, member) in enumerate(rows):
             for place, atom in enumerate(member.split()):
-                self.atoms[number, place] = _atom(atom)
+                atoms[number, place] = _atom(atom)
+        salts = np.array([code(spec) for spec, _ in rows], np.uint32)
+        self._conjunctions = Conjunctions(atoms, salts, np.array(["*." in spec for spec, _ in rows]))
+        self.groups = np.array([_groups(spec) for spec, _ in rows], np.int64)
 
     def features(self, forest: Forest, examples: np.ndarray) -> np.ndarray:
         """[examples, templates] hashes, 0 where a feature is left out."""
-        hashes = np.zeros((len(examples), len(self.salts)), np.uint32)
-        rows = np.ascontiguousarray(examples, np.int64)
-        _hash(forest.attributes, forest.relatives, rows, self.atoms, self.salts, self.optional, hashes)
-        return hashes
+        return self._conjunctions.hashes(examples, forest.attributes, forest.relatives)
 
 
 def _alternatives(spec: str) -> Iterator[str]:
@@ -76,35 +71,7 @@ def _groups(spec: str) -> int:
 
 def _atom(atom: str) -> tuple[int, int, int]:
     if atom.startswith("#"):
-        return int(atom[1:]), _VALUE, 0
+        return int(atom[1:]), OWN_VALUE, 0
     column, _, rest = atom.rpartition("/")
     relative, _, attribute = rest.rpartition(".")
     return int(column or 0), Relative[relative or "self"], Attribute[attribute]
-
-
-@flat_kernel
-def _hash(
-    attributes: np.ndarray,
-    relatives: np.ndarray,
-    examples: np.ndarray,
-    atoms: np.ndarray,
-    salts: np.ndarray,
-    optional: np.ndarray,
-    hashes: np.ndarray,
-) -> None:
-    for example in range(len(examples)):
-        for template in range(len(salts)):
-            state = np.uint64(salts[template])
-            for place in range(_MOST_ATOMS):
-                relative = atoms[template, place, 1]
-                if relative == _END:
-                    break
-                value = examples[example, atoms[template, place, 0]]
-                if relative != _VALUE:
-                    value = attributes[relatives[value, relative], atoms[template, place, 2]]
-                    if value == ABSENT or (value == NOBODY and place == 0 and optional[template]):
-                        state = np.uint64(0)
-                        break
-                state = (state + np.uint64(value) + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
-                state ^= state >> np.uint64(29)
-            hashes[example, template] = state >> np.uint64(32)

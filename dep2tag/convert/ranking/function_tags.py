@@ -9,9 +9,10 @@ from msgspec import Struct
 
 from dep2tag.convert.ranking.encoding import Forest, code
 from dep2tag.convert.ranking.features import Templates
-from dep2tag.convert.ranking.network import Network, best_classes
-from dep2tag.convert.ranking.training import Classes, Size, Trainer
+from dep2tag.convert.ranking.network import Network
+from dep2tag.convert.ranking.training import Size, Trainer
 from dep2tag.extract.analysis import TAG_SEPARATOR, Analysis, category_of
+from dep2tag.learning.softmax import Classes, best_classes
 
 # Columns: the head word, the node's category, its parent's, and whether it is the word's top node.
 _TEMPLATES = """

@@ -7,9 +7,13 @@ import numpy as np
 
 from dep2tag.convert.ranking.encoding import Forest
 from dep2tag.convert.ranking.features import Templates
-from dep2tag.kernels import flat_dense_kernel, flat_kernel
+from dep2tag.kernels import flat_dense_kernel
+from dep2tag.learning.archive import Part
+from dep2tag.learning.hashing import hash_table, look_up
+from dep2tag.learning.layers import Back, Pass
 
 _BLOCK = 512  # examples at a time, so that the layers stay in the cache
+_UNIT_DROPOUT = 0.2
 
 
 @dataclass
@@ -18,7 +22,7 @@ class Network:
     keys: np.ndarray  # [rows] feature hashes
     embeddings: np.ndarray  # [rows, width], int8
     scales: np.ndarray  # [rows]
-    layers: list[np.ndarray]  # bias, hidden weights, hidden bias, output weights, output bias
+    dense: dict[str, np.ndarray]
 
     @cached_property
     def table(self) -> np.ndarray:
@@ -26,49 +30,59 @@ class Network:
 
     def scores(self, forest: Forest, examples: np.ndarray) -> np.ndarray:
         """[examples, outputs] logits."""
-        bias, hidden, hidden_bias, output, output_bias = self.layers
-        logits = np.empty((len(examples), len(output_bias)), np.float32)
+        logits = np.empty((len(examples), len(self.dense["output_bias"])), np.float32)
         for start in range(0, len(examples), _BLOCK):
             rows = self.templates.features(forest, examples[start : start + _BLOCK])
             look_up(self.table, rows)
-            first = np.empty((len(rows), len(bias)), np.float32)
-            _embed(rows, self.embeddings, self.scales, bias, first)
-            block = logits[start : start + _BLOCK]
-            np.matmul(first + np.maximum(first @ hidden + hidden_bias, 0), output, out=block)
-            block += output_bias
+            logits[start : start + _BLOCK], _ = forward(Pass(self.dense), rows, self.embeddings, self.scales)
         return logits
 
+    def to_part(self, classes: object = None) -> Part:
+        """The feature templates travel with their weights, and so do the `classes` that the outputs mean."""
+        arrays = {"keys": self.keys, "embeddings": self.embeddings, "scales": self.scales, **self.dense}
+        return Part({"templates": self.templates.text, "classes": classes}, arrays)
 
-def hash_table(keys: np.ndarray) -> np.ndarray:
-    """[slots, 2] of key and row number plus one, with linear probing; at most a third full."""
-    table = np.zeros((1 << (3 * len(keys) + 1).bit_length(), 2), np.uint32)
-    _fill(table, keys)
-    return table
+    @classmethod
+    def from_part(cls, part: Part) -> "Network":
+        embeddings = part.array("embeddings", np.int8, None, None)
+        rows, width = embeddings.shape
+        shapes = dense_shapes(width, len(part.array("output_bias", np.float32, None)))
+        return cls(
+            Templates(part.settings["templates"]),
+            part.array("keys", np.uint32, rows),
+            embeddings,
+            part.array("scales", np.float32, rows),
+            {name: part.array(name, np.float32, *shape) for name, shape in shapes.items()},
+        )
 
 
-@flat_kernel
-def _fill(table: np.ndarray, keys: np.ndarray) -> None:
-    mask = len(table) - 1
-    for row in range(len(keys)):
-        slot = np.int64(keys[row]) & mask
-        while table[slot, 0]:
-            slot = (slot + 1) & mask
-        table[slot, 0] = keys[row]
-        table[slot, 1] = row + 1
+def dense_shapes(width: int, outputs: int) -> dict[str, tuple[int, ...]]:
+    return {
+        "bias": (width,),
+        "hidden": (width, width),
+        "hidden_bias": (width,),
+        "output": (width, outputs),
+        "output_bias": (outputs,),
+    }
 
 
-@flat_kernel
-def look_up(table: np.ndarray, features: np.ndarray) -> None:
-    """Replace each hash by its row number plus one, or by 0 if it is unknown."""
-    mask = len(table) - 1
-    for example in range(features.shape[0]):
-        for column in range(features.shape[1]):
-            key = features[example, column]
-            if key:
-                slot = np.int64(key) & mask
-                while table[slot, 0] != key and table[slot, 0]:
-                    slot = (slot + 1) & mask
-                features[example, column] = table[slot, 1]
+def forward(
+    run: Pass, rows: np.ndarray, embeddings: np.ndarray, scales: np.ndarray
+) -> tuple[np.ndarray, Back]:
+    """The logits, and the way back to the gradient of each example's summed embeddings."""
+    summed = np.empty((len(rows), embeddings.shape[1]), np.float32)
+    _embed(rows, embeddings, scales, run.weights["bias"], summed)
+    first, back_dropout = run.dropout(summed, _UNIT_DROPOUT)
+    second, back_hidden = run.hidden("hidden", first)
+    logits, back_output = run.linear("output", first + second)
+
+    def back(gradient: np.ndarray) -> np.ndarray:
+        at_top = back_output(gradient)
+        at_sum = back_dropout(at_top + back_hidden(at_top)) * (summed > 0)
+        at_sum.sum(axis=0, out=run.slopes["bias"])
+        return at_sum
+
+    return logits, back
 
 
 @flat_dense_kernel
@@ -86,9 +100,3 @@ def _embed(
                     total[unit] += scale * np.float32(embedding[unit])
         for unit in range(len(bias)):
             total[unit] = max(total[unit], np.float32(0))
-
-
-def best_classes(logits: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Each row's best class and its log probability."""
-    shifted = logits - logits.max(axis=1, keepdims=True)
-    return logits.argmax(axis=1), -np.log(np.exp(shifted).sum(axis=1))

@@ -4,11 +4,9 @@ import heapq
 import random
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cache
 from itertools import islice
 
 import numpy as np
-from threadpoolctl import ThreadpoolController
 
 from dep2tag.convert.ranking.antecedents import AntecedentModel, learn_antecedents
 from dep2tag.convert.ranking.attachment import AttachmentModel, learn_attachment
@@ -20,11 +18,10 @@ from dep2tag.convert.ranking.spines import OWN_TAG, Built, SpineModel, learn_spi
 from dep2tag.convert.ranking.training import Trainer
 from dep2tag.extract.analysis import Analysis, Ranked
 from dep2tag.extract.pairs import Pair
+from dep2tag.learning.blas import one_thread
 from dep2tag.rules.profile import Profile
 from dep2tag.trees.phrase import EMPTY_TAG
 from dep2tag.trees.sentence import Sentence
-
-_blas = cache(ThreadpoolController)
 
 
 @dataclass
@@ -39,8 +36,7 @@ class Ranker:
         self, encoder: Encoder, sources: list[Sentence], sentences: list[Sentence], most: int
     ) -> list[list[Ranked]]:
         """For each sentence its `most` best analyses. They share one DS_const."""
-        # One thread: the matrices are small, and the sums must not depend on the number of cores.
-        with _blas().limit(limits=1):
+        with one_thread():
             forest = encoder.encode(sources, sentences)
             link_scores, ec_scores = np.zeros(len(forest.heads)), [0.0] * len(sentences)
             if self.attachment:
@@ -122,7 +118,7 @@ def learn_ranker(pairs: list[Pair], profile: Profile, trainer: Trainer) -> Ranke
         pairs = pairs + [pair for pair in pairs if not pair.is_bundled]  # the user's own count twice
     sources = [pair.source for pair in pairs]
     analyses = [pair.unwrapped for pair in pairs]
-    with _blas().limit(limits=1):
+    with one_thread():
         taught = list(zip(sources, analyses, strict=True))
         if profile.any_order and all(pair.is_bundled for pair in pairs):
             chance = random.Random(trainer.seed)

@@ -13,8 +13,9 @@ from dep2tag.convert.ranking.features import Templates
 from dep2tag.convert.ranking.licences import Licence, Penalties, learn_licence
 from dep2tag.convert.ranking.network import Network
 from dep2tag.convert.ranking.spine_kernel import Inventory, across_class, choose, edge_class
-from dep2tag.convert.ranking.training import Classes, Size, Trainer
+from dep2tag.convert.ranking.training import Size, Trainer
 from dep2tag.extract.analysis import Analysis, Spine, category_of
+from dep2tag.learning.softmax import Classes
 from dep2tag.rules.profile import Profile
 from dep2tag.trees.phrase import EMPTY_TAG
 from dep2tag.trees.sentence import dependents_of

@@ -1,4 +1,8 @@
-"""A ranker as JSON and raw little-endian arrays. The feature templates travel with their weights."""
+"""A ranker as an archive, with a part for each network."""
+
+import io
+from pathlib import Path
+from typing import Any
 
 import msgspec
 import numpy as np
@@ -6,79 +10,69 @@ import numpy as np
 from dep2tag.convert.ranking.antecedents import AntecedentModel
 from dep2tag.convert.ranking.attachment import AttachmentModel
 from dep2tag.convert.ranking.empty_categories import EmptyClasses, EmptyModel
-from dep2tag.convert.ranking.features import Templates
 from dep2tag.convert.ranking.function_tags import FunctionTagModel, TagClasses
 from dep2tag.convert.ranking.network import Network
 from dep2tag.convert.ranking.ranker import Ranker
 from dep2tag.convert.ranking.spines import SpineClasses, SpineModel
+from dep2tag.learning.archive import Archive, Part, pack, unpack
 
-_TYPES = ("<u4", "i1", "<f4", "<f4", "<f4", "<f4", "<f4", "<f4")
-
-
-class _Shape(msgspec.Struct):
-    templates: str
-    width: int
+_KIND, _VERSION = "ranker", 1
 
 
-class _Description(msgspec.Struct):
-    networks: dict[str, _Shape]
-    spines: SpineClasses
-    empty_categories: EmptyClasses | None
-    function_tags: TagClasses | None
-
-
-def packed(ranker: Ranker) -> tuple[bytes, list[bytes]]:
-    networks = {"spines": ranker.spines.network}
-    if ranker.attachment:
-        networks.update(moves=ranker.attachment.moves, targets=ranker.attachment.targets)
-    for name in ("empty_categories", "antecedents", "function_tags"):
+def packed(ranker: Ranker) -> bytes:
+    parts = {}
+    for name in ("spines", "empty_categories", "antecedents", "function_tags"):
         if model := getattr(ranker, name):
-            networks[name] = model.network
-    description = _Description(
-        {name: _Shape(network.templates.text, len(network.layers[0])) for name, network in networks.items()},
-        ranker.spines.classes,
-        ranker.empty_categories.classes if ranker.empty_categories else None,
-        ranker.function_tags.classes if ranker.function_tags else None,
-    )
-    blobs = [
-        array.astype(kind).tobytes()
-        for _, network in sorted(networks.items())
-        for array, kind in zip(
-            [network.keys, network.embeddings, network.scales, *network.layers], _TYPES, strict=True
+            parts[name] = model.network.to_part(getattr(model, "classes", None))
+    if ranker.attachment:
+        parts.update(moves=ranker.attachment.moves.to_part(), targets=ranker.attachment.targets.to_part())
+    stream = io.BytesIO()
+    pack(stream, _KIND, _VERSION, Archive(parts=parts), compress=False)
+    return stream.getvalue()
+
+
+def unpacked(content: bytes, path: Path) -> Ranker:
+    return _ranker(unpack(io.BytesIO(content), path, _KIND, _VERSION).parts)
+
+
+def from_version_1(settings: bytes, blobs: list[bytes], path: Path) -> Ranker:
+    """RULES of version 1 describe the networks in their settings, and hold each array as raw bytes."""
+    description, unread, parts = msgspec.json.decode(settings)["ranker"], blobs[::-1], {}
+    for name, network in sorted(description["networks"].items()):
+        arrays = {}
+        for array in (
+            "keys",
+            "embeddings",
+            "scales",
+            "bias",
+            "hidden",
+            "hidden_bias",
+            "output",
+            "output_bias",
+        ):
+            shape = {"embeddings": (-1, network["width"]), "hidden": (network["width"], -1)}
+            shape["output"] = shape["hidden"]
+            values = np.frombuffer(unread.pop(), {"keys": "<u4", "embeddings": "i1"}.get(array, "<f4"))
+            arrays[array] = values.reshape(shape.get(array, -1)).copy()
+        parts[name] = Part(
+            {"templates": network["templates"], "classes": description.get(name)}, arrays, str(path)
         )
-    ]
-    return msgspec.json.encode(description, order="deterministic"), blobs
+    return _ranker(parts)
 
 
-def unpacked(text: bytes, blobs: list[bytes]) -> Ranker:
-    description = msgspec.json.decode(text, type=_Description)
-    networks = {
-        name: _network(shape, blobs[number * len(_TYPES) : (number + 1) * len(_TYPES)])
-        for number, (name, shape) in enumerate(sorted(description.networks.items()))
-    }
-    ranker = Ranker(SpineModel(description.spines, networks["spines"]))
-    if "moves" in networks:
+def _ranker(parts: dict[str, Part]) -> Ranker:
+    networks = {name: Network.from_part(part) for name, part in parts.items()}
+
+    def with_classes(name: str, kind: type) -> tuple[Any, Network]:
+        return msgspec.convert(parts[name].settings["classes"], kind), networks[name]
+
+    ranker = Ranker(SpineModel(*with_classes("spines", SpineClasses)))
+    if "moves" in parts:
         ranker.attachment = AttachmentModel(networks["moves"], networks["targets"])
-    if description.empty_categories:
-        ranker.empty_categories = EmptyModel(description.empty_categories, networks["empty_categories"])
-    if "antecedents" in networks:
+    if "empty_categories" in parts:
+        ranker.empty_categories = EmptyModel(*with_classes("empty_categories", EmptyClasses))
+    if "antecedents" in parts:
         ranker.antecedents = AntecedentModel(networks["antecedents"])
-    if description.function_tags:
-        ranker.function_tags = FunctionTagModel(description.function_tags, networks["function_tags"])
+    if "function_tags" in parts:
+        ranker.function_tags = FunctionTagModel(*with_classes("function_tags", TagClasses))
     return ranker
-
-
-def _network(shape: _Shape, blobs: list[bytes]) -> Network:
-    keys, embeddings, scales, bias, hidden, hidden_bias, output, output_bias = (
-        np.frombuffer(blob, kind).copy() for blob, kind in zip(blobs, _TYPES, strict=True)
-    )
-    width = shape.width
-    layers = [
-        bias.reshape(width),
-        hidden.reshape(width, width),
-        hidden_bias.reshape(width),
-        output.reshape(width, len(output_bias)),
-        output_bias,
-    ]
-    embeddings = embeddings.reshape(len(keys), width)
-    return Network(Templates(shape.templates), keys, embeddings, scales.reshape(len(keys)), layers)

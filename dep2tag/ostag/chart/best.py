@@ -1,6 +1,5 @@
-"""The k best derivations of a filled chart (Huang and Chiang 2005, algorithm 3), read back as steps."""
+"""The k best derivations of a filled chart, read back as steps."""
 
-import heapq
 from bisect import bisect_right
 from collections.abc import Iterator
 from math import isqrt
@@ -8,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dep2tag.learning.k_best import KBest, Way
 from dep2tag.ostag.chart.passes import find_edges
 from dep2tag.ostag.chart.weighted import Filled, WeightedRules
 from dep2tag.ostag.probabilities.layout import Layout
@@ -15,17 +15,6 @@ from dep2tag.ostag.reduction.rules import Action
 from dep2tag.trees.derivation import ADJOIN, ROOT, SUBSTITUTE, Step
 from dep2tag.trees.shapes import anchor_address
 from dep2tag.trees.template import ROOT_ADDRESS, Kind, Template
-
-
-class _Way(NamedTuple):
-    """One derivation of an item: an edge, and the ranks of the derivations of its children."""
-
-    cost: float
-    rule: int
-    left: int
-    right: int
-    left_rank: int = 0
-    right_rank: int = 0
 
 
 class _Etree(NamedTuple):
@@ -44,10 +33,7 @@ def best_derivations(
     ranking = _Ranking(filled, weighted)
     names = list(layout.templates)
     found = []
-    for rank in range(count if filled.goal >= 0 else 0):
-        way = ranking.way(filled.goal, rank)
-        if way is None:
-            break
+    for rank, way in enumerate(ranking.k_best.ways(filled.goal, count if filled.goal >= 0 else 0)):
         (filler,), _ = ranking.read(filled.goal, rank)
         assert isinstance(filler, list)
         steps: list[Step] = []
@@ -61,33 +47,17 @@ class _Ranking:
         self.filled, self.weighted = filled, weighted
         self.items = filled.chart.items
         self.firsts = filled.chart.firsts.tolist()
-        self.ways: dict[int, list[_Way]] = {}
-        self.queues: dict[int, list[_Way]] = {}
-        self.exhausted = {0}
+        self.k_best = KBest(self._best_way, self._all_ways, nothing=0)
 
-    def way(self, item: int, rank: int) -> _Way | None:
-        ways = self.ways.get(item)
-        if ways is None:
-            _, _, best, _, _, _, rule, left, right, _ = self.items[item].item()
-            ways = self.ways[item] = [_Way(-best, rule, left, right)]
-        while len(ways) <= rank and item not in self.exhausted:
-            if item not in self.queues:
-                self.queues[item] = self._first_ways(item, ways[0])
-            queue = self.queues[item]
-            for way in self._next_to(ways[-1]):
-                heapq.heappush(queue, way)
-            if queue:
-                ways.append(heapq.heappop(queue))
-            else:
-                self.exhausted.add(item)
-        return ways[rank] if rank < len(ways) else None
+    def _best_way(self, item: int) -> Way:
+        _, _, best, _, _, _, rule, left, right, _ = self.items[item].item()
+        return Way(-best, rule, left, right)
 
-    def _first_ways(self, item: int, best: _Way) -> list[_Way]:
+    def _all_ways(self, item: int) -> Iterator[Way]:
         edges = self._cell_edges(item)
         edges = edges[edges["parent"] == item]
         costs = -(edges["score"] + self.items["best"][edges["left"]] + self.items["best"][edges["right"]])
-        ways = map(_Way, costs.tolist(), *(edges[name].tolist() for name in ("rule", "left", "right")))
-        return sorted(way for way in ways if way[1:] != best[1:])
+        return map(Way, costs.tolist(), *(edges[name].tolist() for name in ("rule", "left", "right")))
 
     def _cell_edges(self, item: int) -> np.ndarray:
         if item < self.firsts[0]:
@@ -101,28 +71,17 @@ class _Ranking:
         end = (isqrt(8 * cell + 1) + 1) // 2
         return end * (end + 1) // 2 - 1 - cell, end
 
-    def _next_to(self, way: _Way) -> Iterator[_Way]:
-        """The left rank grows only while the right is 0, so that no pair of ranks is reached twice."""
-        if way.right_rank == 0 and (loss := self._loss(way.left, way.left_rank)) is not None:
-            yield way._replace(cost=way.cost + loss, left_rank=way.left_rank + 1)
-        if (loss := self._loss(way.right, way.right_rank)) is not None:
-            yield way._replace(cost=way.cost + loss, right_rank=way.right_rank + 1)
-
-    def _loss(self, item: int, rank: int) -> float | None:
-        following = self.way(item, rank + 1)
-        return None if following is None else max(following.cost - self.ways[item][rank].cost, 0)
-
     def read(self, item: int, rank: int) -> tuple[_Places, list[_Places]]:
         """What a derivation puts at the places that its item covers, and at those of the sites it stores."""
-        way = self.way(item, rank) if item else None
+        way = self.k_best.way(item, rank)
         if way is None:
             return [], []
-        if way.rule < 0:
+        if way.edge < 0:
             return [self._span(item)[1]], []
         left, stored = self.read(way.left, way.left_rank)
         right, also_stored = self.read(way.right, way.right_rank)
         stored += also_stored
-        *_, action, detail = self.weighted.rules[way.rule].item()
+        *_, action, detail = self.weighted.rules[way.edge].item()
         if action == Action.JOIN:
             return left + right, stored
         if action == Action.CLOSE:

@@ -12,7 +12,8 @@ import numpy as np
 from msgspec.structs import replace
 
 from dep2tag.learning.archive import Part
-from dep2tag.parsing.annotation.chooser import Chooser, Questions, atom, feature_table
+from dep2tag.learning.softmax import Choices
+from dep2tag.parsing.annotation.chooser import Chooser, atom, feature_table
 from dep2tag.trees.derivation import Alternative, Derivation, Step
 from dep2tag.trees.phrase import Tree, reference_in
 from dep2tag.trees.replay import derive
@@ -111,18 +112,20 @@ def train_antecedents(
         )
     ]
     habits = _habits_of((gap, antecedent) for _, gap, antecedent in examples if antecedent is not None)
-    atoms, answers = [], []
+    atoms: list[np.ndarray] = []
+    correct: list[bool] = []
     for derivation, gap, antecedent in examples:
         if gap.kind in habits:
             candidates, rows = _candidates(gap, habits[gap.kind], derivation.etrees, derivation.words)
-            for answer, candidate in enumerate(candidates):
-                if candidate is antecedent:
-                    atoms.append(np.array(rows, np.int32))
-                    answers.append(answer)
-    if not answers:
+            if any(right := [candidate is antecedent for candidate in candidates]):
+                atoms.append(np.array(rows, np.int32))
+                correct += right
+    if not atoms:
         return None
-    questions = Questions(np.concatenate(atoms), np.array([len(rows) for rows in atoms]), np.array(answers))
-    return AntecedentModel(habits, Chooser.train(questions, feature_table(_COLUMNS, _FEATURES), 1, seed))
+    task = Choices(np.cumsum([0, *map(len, atoms)]), np.array(correct))
+    return AntecedentModel(
+        habits, Chooser.train(np.concatenate(atoms), task, feature_table(_COLUMNS, _FEATURES), seed)
+    )
 
 
 def antecedents_in(tree: Tree) -> Iterator[tuple[_Gap, Tree | None]]:

@@ -13,8 +13,9 @@ import msgspec
 import numpy as np
 
 from dep2tag.learning.archive import Part
+from dep2tag.learning.softmax import Choices, Classes
 from dep2tag.parsing.annotation.arcs import HEAD, SHAPE, SHAPES, WORD, candidate_arcs, greedy_tree, log_shares
-from dep2tag.parsing.annotation.chooser import Chooser, Questions, feature_table
+from dep2tag.parsing.annotation.chooser import Chooser, feature_table
 from dep2tag.parsing.annotation.features import (
     HEAD_COLUMNS,
     HEAD_FEATURES,
@@ -108,14 +109,15 @@ def train_dependencies(
     names = _names_in(examples)
     paths = _common_paths(examples, names.preterminals)
     head_features = feature_table(HEAD_COLUMNS, HEAD_FEATURES)
-    heads = Chooser.train(_head_questions(examples, names.preterminals, paths), head_features, 1, seed)
+    heads = Chooser.train(*_head_questions(examples, names.preterminals, paths), head_features, seed)
     atoms = np.concatenate([label_atoms(example.reading, example.heads) for example in examples])
 
     def classifier(features: str, classes: list[str], given: Iterable[list[str]]) -> Chooser:
         numbers = {name: number for number, name in enumerate(classes)}
         answers = np.array([numbers[name] for sentence in given for name in sentence])
-        questions = Questions(atoms, np.ones(len(answers), np.int64), answers)
-        return Chooser.train(questions, feature_table(LABEL_COLUMNS, features), len(classes), seed)
+        return Chooser.train(
+            atoms, Classes([len(classes)], answers), feature_table(LABEL_COLUMNS, features), seed
+        )
 
     labels = classifier(LABEL_FEATURES, names.labels, (example.labels for example in examples))
     tags = (
@@ -158,8 +160,10 @@ def _common_paths(examples: list[_Example], tag_rows: dict[str, int]) -> np.ndar
     return counts > _RARE_PATH * counts.sum(axis=1, keepdims=True)
 
 
-def _head_questions(examples: list[_Example], tag_rows: dict[str, int], paths: np.ndarray) -> Questions:
-    atoms, sizes, answers = [], [], []
+def _head_questions(
+    examples: list[_Example], tag_rows: dict[str, int], paths: np.ndarray
+) -> tuple[np.ndarray, Choices]:
+    atoms, sizes, correct = [], [], []
     for reading, heads, _, _ in examples:
         arcs = _arcs(reading, tag_rows, paths)
         counts = np.bincount(arcs[:, WORD], minlength=len(heads))
@@ -167,10 +171,11 @@ def _head_questions(examples: list[_Example], tag_rows: dict[str, int], paths: n
         right = right[counts[arcs[right, WORD]] > 1]
         asked = np.zeros(len(heads), np.bool_)
         asked[arcs[right, WORD]] = True
-        atoms.append(head_atoms(reading, arcs[asked[arcs[:, WORD]]]))
+        arcs = arcs[asked[arcs[:, WORD]]]
+        atoms.append(head_atoms(reading, arcs))
         sizes.append(counts[asked])
-        answers.append(right - (counts.cumsum() - counts)[asked])
-    return Questions(np.concatenate(atoms), np.concatenate(sizes), np.concatenate(answers))
+        correct.append(arcs[:, HEAD] == heads[arcs[:, WORD]])
+    return np.concatenate(atoms), Choices(np.concatenate([[0], *sizes]).cumsum(), np.concatenate(correct))
 
 
 def _arcs(reading: Reading, tag_rows: dict[str, int], paths: np.ndarray) -> np.ndarray:
