@@ -5,6 +5,7 @@ import os
 from contextlib import suppress
 from pathlib import Path
 
+from dep2tag.caches import code_digest, user_cache
 from dep2tag.convert.rule_set import RuleSet, learn_rule_set
 from dep2tag.convert.rules_file import read_rules, write_rules
 from dep2tag.errors import Dep2tagError
@@ -12,34 +13,42 @@ from dep2tag.extract.pairs import bundled_pairs
 from dep2tag.progress import Progress
 from dep2tag.rules.profile import Profile
 
-_PACKAGE = Path(__file__).parent.parent
-_CODE = ("trees", "corpora", "rules", "extract", "convert")
 _FILES_KEPT = 8
 
 
 def bundled_rules(profile: Profile, seed: int, progress: Progress) -> RuleSet:
     """A cache that cannot be read or written only costs time."""
-    root = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    file = Path(root, "dep2tag", f"{_digest(profile, seed)}.rules")
-    with suppress(Dep2tagError):
-        return read_rules(file)
+    file = _cache_file(profile, seed)
+    if file and os.path.isfile(file):
+        with suppress(Dep2tagError):
+            return read_rules(file)
     rules = learn_rule_set(bundled_pairs(profile), profile, seed, progress)
-    if rules.pairs and file.is_absolute():
+    if file and rules.pairs:
         with suppress(Dep2tagError, OSError):
-            file.unlink(missing_ok=True)
+            _remove(file)
             write_rules(rules, file)
             for old in sorted(file.parent.glob("*.rules"), key=os.path.getmtime)[:-_FILES_KEPT]:
-                old.unlink()
+                _remove(old)
     return rules
 
 
-def _digest(profile: Profile, seed: int) -> str:
-    """Of all that the rules depend on, this package's code included."""
+def _remove(entry: Path) -> None:
+    with suppress(OSError):
+        entry.rmdir() if entry.is_dir() else entry.unlink()
+
+
+def _cache_file(profile: Profile, seed: int) -> Path | None:
+    """It is named for all that the rules depend on, the code included."""
+    folder, code = user_cache(), code_digest(__name__)
+    if not folder or not code:
+        return None
     digest = hashlib.blake2b(
-        repr((profile.name, sorted(profile.texts.items()), seed)).encode(), digest_size=16
+        ascii((code, profile.name, sorted(profile.texts.items()), seed)).encode(), digest_size=16
     )
-    code = [file for folder in _CODE for file in sorted((_PACKAGE / folder).rglob("*.py"))]
     dependencies, trees = profile.pair_files
-    for file in [*code, *dependencies, *trees]:
-        digest.update(hashlib.blake2b(file.read_bytes()).digest())
-    return digest.hexdigest()
+    try:
+        for file in [*dependencies, *trees]:
+            digest.update(hashlib.blake2b(file.read_bytes()).digest())
+    except OSError:  # the reader of the pairs names the fault
+        return None
+    return folder / f"{digest.hexdigest()}.rules"
