@@ -77,7 +77,8 @@ def _empty_children(node: Node) -> Iterator[Node]:
 
 
 def _is_silent(node: Node) -> bool:
-    return node.kind == Kind.EMPTY or node.kind == Kind.INNER and all(map(_is_silent, node.children))
+    below = [_is_silent(child) for child in node.children]  # through `map`, recursion would take C stack
+    return node.kind == Kind.EMPTY or node.kind == Kind.INNER and all(below)
 
 
 def shape_of(template: Template) -> Shape | None:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from msgspec import Struct
+from msgspec.structs import astuple
 
 EMPTY_TAG = "-NONE-"
 WRAPPERS = frozenset({"", "TOP", "ROOT"})
@@ -76,6 +77,18 @@ class Tree(Struct):
         children = [child if isinstance(child, str) else child.to_nltk() for child in self.children]
         return nltk.Tree("@" * self.added + self.label, children)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Flat, since `pickle` recurses on the C stack. A row has None for each child that is a tree."""
+        rows = [
+            (
+                node.category,
+                [child if isinstance(child, str) else None for child in node.children],
+                *astuple(node)[2:],
+            )
+            for node in self.subtrees()
+        ]
+        return _from_preorder, (rows,)
+
     def __str__(self) -> str:
         parts: list[str] = []
         _write(parts, self)
@@ -94,6 +107,13 @@ def bracket_safe(text: str) -> str:
     text = _SPACE.sub("_", text).replace("(", "-LRB-").replace(")", "-RRB-")
     # Some readers take a backslash before the closing bracket for an escape.
     return text + " " if text.endswith("\\") else text or "_"
+
+
+def _from_preorder(rows: list[tuple[Any, ...]]) -> Tree:
+    built: list[Tree] = []
+    for category, children, *marks in reversed(rows):
+        built.append(Tree(category, [built.pop() if child is None else child for child in children], *marks))
+    return built[0]
 
 
 def _flatten_into(flat: "list[Tree | str]", node: Tree) -> None:

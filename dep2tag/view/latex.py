@@ -89,10 +89,10 @@ class _Writer:
         if on_baseline or links:
             lines.append("where n children=0{tier=leaves}{},")
         if len(figure.roots) == 1:
-            lines += self._node(figure.roots[0], 0)
+            lines += self._lines(figure.roots[0], 0)
         else:
             lines.append("[, phantom, s sep=3em")
-            lines += [*(line for root in figure.roots for line in self._node(root, 1)), "]"]
+            lines += [*(line for root in figure.roots for line in self._lines(root, 1)), "]"]
         return "\n".join([*lines, *links, r"\end{forest}"])
 
     def _links(self, figure: Figure, mirrored: bool) -> Iterator[str]:
@@ -116,19 +116,22 @@ class _Writer:
     def _name(self, box: Box) -> str:
         return self._names.setdefault(id(box), f"n{len(self._names) + 1}")
 
-    def _node(self, box: Box, depth: int) -> Iterator[str]:
+    def _lines(self, root: Box, depth: int) -> Iterator[str]:
+        stack: list[tuple[Box | None, int]] = [(root, depth)]  # None closes a bracket
+        while stack:
+            box, depth = stack.pop()
+            yield " " * min(depth, 40) + (self._node(box) if box else "]")
+            if box and box.children:
+                stack += [(None, depth), *((child, depth + 1) for child in reversed(box.children))]
+
+    def _node(self, box: Box) -> str:
         content, options = self._text(box.label), _OPTIONS.get(box.style, "")
         if box.note:
             content = rf"{{\scriptsize\upshape {self._text(box.note)}}}\\{{{content}}}"
             options += ", align=center"
         if id(box) in self._names:
             options += f", name={self._names[id(box)]}"
-        indent = " " * min(depth, 40)
-        yield f"{indent}[{{{content}}}{options}" + "]" * (not box.children)
-        for child in box.children:
-            yield from self._node(child, depth + 1)
-        if box.children:
-            yield f"{indent}]"
+        return f"[{{{content}}}{options}" + "]" * (not box.children)
 
     def _text(self, text: str) -> str:
         spelt = re.sub(r"(?<=[-,])(?=[-,])", "{}", printable(text).translate(_ESCAPES))  # no ligatures

@@ -23,7 +23,7 @@ from dep2tag.trees.derivation import Derivation
 from dep2tag.trees.parseval import differing_nodes, score_sentence
 from dep2tag.trees.phrase import Tree
 from dep2tag.trees.template import Template
-from dep2tag.view.figures import is_right_to_left, printable, tree_figure
+from dep2tag.view.figures import Box, Figure, is_right_to_left, printable, tree_figure
 from dep2tag.view.sheet import TITLES, Sheet, template_box
 from dep2tag.workers import Workers, batched
 
@@ -32,6 +32,7 @@ FALLBACK = "fallback"
 
 _BLOCK_SIZE = 100
 _ALTERNATIVES_SHOWN = 50
+_LEVELS_AT_ONCE = 50
 
 _Entry = tuple[int, Derivation, Tree | None]  # the line of derivations.jsonl, its content, the gold tree
 
@@ -103,7 +104,13 @@ def write_page(
         if unmatched := sum(1 for _ in trees.left_over()):
             progress.note(f"gold trees that have the words of no sentence, and are not shown: {unmatched:,}")
         templates = [
-            (name, grammar.counts[name], template.text, bool(template.foot), template_box(template))
+            (
+                name,
+                grammar.counts[name],
+                template.text,
+                bool(template.foot),
+                _encodable(template_box(template)),
+            )
             for name, template in grammar.templates.items()
         ]
         index = {"rows": rows, "templates": templates, "blockSize": _BLOCK_SIZE, "titles": TITLES}
@@ -146,6 +153,19 @@ def _packed(kind: str, content: object) -> bytes:
     return b'<script type="text/plain" class="%b">%b</script>\n' % (kind.encode(), packed)
 
 
+def _encodable(root: Box) -> Box:
+    """The encoder recurses on the C stack, so a deep tree is encoded beforehand, in layers from below."""
+    cuts: list[Any] = []
+    level, depth = [root], 0
+    while level := [child for box in level for child in box.children]:
+        depth += 1
+        if depth % _LEVELS_AT_ONCE == 0:
+            cuts += level
+    for box in reversed(cuts):
+        box.children = box.children and msgspec.Raw(msgspec.json.encode(box.children))
+    return root
+
+
 def _block(context: _Context, entries: list[_Entry]) -> tuple[bytes, list[_Row]]:
     described = []
     for line, derivation, gold in entries:
@@ -181,6 +201,9 @@ def _describe(context: _Context, derivation: Derivation, gold: Tree | None) -> t
         ],
         "alternativeCount": len(derivation.alternatives),
     }
+    for figure in details.values():
+        if isinstance(figure, Figure):
+            figure.roots = [*map(_encodable, figure.roots)]
     agreement = None
     if gold:
         agreement = score_sentence(gold, sheet.flat, context.punctuation_tags).f1 if missed or extra else 100

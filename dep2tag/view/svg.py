@@ -15,9 +15,9 @@ SIGNATURE = 'class="dep2tag-picture"'
 
 _GREY, _BLUE, _RUST, _TEAL, _VIOLET = "#6f7885", "#0b5394", "#b4451f", "#0f766e", "#7c3aed"
 _COLOURS = {figures.ADDED: _GREY, figures.WORD: _BLUE, figures.EMPTY: _RUST}
-_DASHED = ' stroke-dasharray="4 3"'
-_DOTTED = ' stroke-dasharray="1 3"'
-_LINKED = ' stroke-dasharray="1 4" stroke-width="2.2" stroke-linecap="round"'
+_DASHED = {"stroke_dasharray": "4 3"}
+_DOTTED = {"stroke_dasharray": "1 3"}
+_LINKED = {"stroke_dasharray": "1 4", "stroke_width": "2.2", "stroke_linecap": "round"}
 _WIDE = 500
 _GAP, _ROW, _NOTED_ROW, _ARC_STEP, _LANE, _SET_GAP, _LEAST_WIDTH = 12, 36, 56, 19, 10, 36, 720
 
@@ -36,7 +36,7 @@ def derivation_svg(derivation: Derivation, templates: Mapping[str, Template], pa
     for name, canvases in pieces.items():
         if part == "all":
             side = "end" if mirrored else "start"
-            sheet.text(0, sheet.height + SIZE, TITLES[name], more=f' font-weight="bold" text-anchor="{side}"')
+            sheet.text(0, sheet.height + SIZE, TITLES[name], font_weight="bold", text_anchor=side)
             sheet.height += 28
         _flow(sheet, canvases)
     sheet.height -= 2 * _GAP
@@ -117,13 +117,13 @@ def _tree_canvas(figure: Figure, mirrored: bool, on_baseline: bool) -> Canvas:
 def _draw_edge(canvas: Canvas, parent: _Placed, child: _Placed, final_y: float) -> None:
     """A leaf that drops to the baseline hangs from a dotted line."""
     steps = [(parent.x, parent.y + 5), (child.x, child.y - SIZE - 14 * bool(child.box.note))]
-    colour, more = INK, _DASHED if child.box.style == figures.SUBSTITUTED else ""
+    colour, more = INK, _DASHED if child.box.style == figures.SUBSTITUTED else {}
     if final_y > child.y:
         steps.append((child.x, final_y - SIZE))
         colour, more = _GREY, _DOTTED
     if child.box.on_link:
         colour, more = _VIOLET, _LINKED
-    canvas.path("M", *steps, colour=colour, more=more)
+    canvas.path("M", *steps, colour=colour, **more)
     child.y = final_y
 
 
@@ -137,7 +137,7 @@ def _draw_links(canvas: Canvas, figure: Figure, keyed: dict[str, _Placed]) -> No
         if link.kind == figures.TRACE:
             left, right = target.left + 4, target.left + target.width - 4
             canvas.path("M", (left, floor), (right, floor), colour=_RUST)
-            canvas.path(*_bracket(source.x, (left + right) / 2, floor, low), colour=_RUST, more=_DASHED)
+            canvas.path(*_bracket(source.x, (left + right) / 2, floor, low), colour=_RUST, **_DASHED)
             canvas.arrowhead((left + right) / 2, floor + 1, _RUST, downwards=False)
             continue
         while target.children:
@@ -146,7 +146,7 @@ def _draw_links(canvas: Canvas, figure: Figure, keyed: dict[str, _Placed]) -> No
         beside = source.left + source.width / 2 + side * (source.width / 2 + _LANE)
         start, corner = (source.x + side * source.own_width / 2, source.y - 5), (beside, source.y - 5)
         steps = "M", start, corner, (beside, low), (target.x, low), (target.x, target.y + 13)
-        canvas.path(*steps, colour=_VIOLET, more=_LINKED)
+        canvas.path(*steps, colour=_VIOLET, **_LINKED)
         canvas.arrowhead(target.x, target.y + 6, _VIOLET, downwards=False)
 
 

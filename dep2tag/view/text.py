@@ -2,26 +2,23 @@
 
 from collections.abc import Iterator, Mapping
 
-from dep2tag.trees.derivation import Derivation, Layer
+from dep2tag.trees.derivation import Derivation
 from dep2tag.trees.phrase import Tree
-from dep2tag.trees.sentence import Predicate, dependents_of, top_down
+from dep2tag.trees.sentence import dependents_of, top_down
 from dep2tag.trees.template import Template
 from dep2tag.view import figures
 from dep2tag.view.figures import Box, Figure, Graph, printable, tree_figure
-from dep2tag.view.sheet import TITLES, Sheet, layer_graph, place_key
+from dep2tag.view.sheet import TITLES, Sheet, place_key
 
 _UP, _DOWN, _LEFT, _RIGHT = 1, 2, 4, 8
 _STROKES = " ╵╷│╴┘┐┤╶└┌├─┴┬┼"  # by the sum of their directions
 _OPERATIONS = {figures.SUBSTITUTED: "substituted", figures.ADJOINED: "adjoined"}
+# Past this margin, numbers take the place of strokes, or the text would grow as the square of the depth.
+_WIDEST = 200
 
 
 def tree_text(tree: Tree) -> str:
     return "\n".join(_outline(tree_figure(tree).roots[0]))
-
-
-def layer_text(layer: Layer, predicates: list[Predicate] | None = None) -> str:
-    """A dependency tree with a line for each word, in word order."""
-    return "\n".join(_graph_lines(layer_graph(layer, predicates or [])))
 
 
 def derivation_text(derivation: Derivation, templates: Mapping[str, Template], part: str = "all") -> str:
@@ -41,19 +38,23 @@ def derivation_text(derivation: Derivation, templates: Mapping[str, Template], p
     return "\n\n".join(sections)
 
 
-def _outline(box: Box, first: str = "", rest: str = "") -> Iterator[str]:
+def _outline(root: Box) -> Iterator[str]:
     """A phrase with one child shares its line; an etree in a derivation never does."""
-    chain = [box]
-    while len(chain[-1].children) == 1 and box.style not in _OPERATIONS:
-        chain.append(chain[-1].children[0])
-    operation = f"{_OPERATIONS[box.style]} at {box.note}: " if box.note and box.style in _OPERATIONS else ""
-    yield printable(first + operation + " ─ ".join(link.label for link in chain))
-    rest += " " * sum(len(link.label) + 3 for link in chain[:-1])
-    children = chain[-1].children
-    for child in children[:-1]:
-        yield from _outline(child, rest + "├─ ", rest + "│  ")
-    if children:
-        yield from _outline(children[-1], rest + "└─ ", rest + "   ")
+    stack = [(root, "", "", 0)]
+    while stack:
+        box, first, rest, level = stack.pop()
+        chain = [box]
+        while len(chain[-1].children) == 1 and box.style not in _OPERATIONS:
+            chain.append(chain[-1].children[0])
+        operation = (
+            f"{_OPERATIONS[box.style]} at {box.note}: " if box.note and box.style in _OPERATIONS else ""
+        )
+        margin = first if len(first) <= _WIDEST else f"[level {level}] "
+        yield printable(margin + operation + " ─ ".join(link.label for link in chain))
+        rest = (rest + " " * sum(len(link.label) + 3 for link in chain[:-1]))[:_WIDEST]
+        for place, child in enumerate(reversed(chain[-1].children)):
+            branch, below = ("├─ ", "│  ") if place else ("└─ ", "   ")
+            stack.append((child, rest + branch, rest + below, level + 1))
 
 
 def _change_lines(sheet: Sheet) -> Iterator[str]:
@@ -66,11 +67,13 @@ def _etree_lines(sheet: Sheet, figure: Figure) -> Iterator[str]:
     for root in figure.roots:
         backoff = sheet.steps[-1 - root.owner].backoff
         yield printable(f"{root.note:<4}{f'[{backoff}] ' if backoff else ''}{_bracketed(root)}")
+    if not figure.links:
+        return
     labels = {box.key: f"{box.label} of {root.note}" for root in figure.roots for box in root.boxes()}
     members = ", ".join(root.note for root in figure.roots)
     for found in sheet.derivation.tree_sets:
-        antecedent, trace = (labels.get(place_key(place)) for place in (found.antecedent, found.trace))
-        if antecedent:
+        if antecedent := labels.get(place_key(found.antecedent)):
+            trace = labels[place_key(found.trace)]
             yield printable(f"tree set {{{members}}}: the node above {antecedent} dominates {trace}")
 
 
@@ -96,12 +99,17 @@ def _graph_lines(graph: Graph) -> list[str]:
         printable(f"{branch} {label:<{label_width}}  {tag:<{tag_width}}  {column.form}")
         + (printable(f"  [{', '.join(notes)}]") if notes else "")
         for branch, label, tag, column, notes in zip(
-            _branches(heads), labels, tags, graph.columns, roles, strict=True
+            _branches(heads) or _numbered(heads), labels, tags, graph.columns, roles, strict=True
         )
     ]
 
 
-def _branches(heads: list[int]) -> list[str]:
+def _numbered(heads: list[int]) -> list[str]:
+    width = len(str(len(heads)))
+    return [f"{row:>{width}} under {head:<{width}}" for row, head in enumerate(heads, 1)]
+
+
+def _branches(heads: list[int]) -> list[str] | None:
     """Each head gets a vertical trunk, to the right of its own head's and clear of the other trunks."""
     dependents = dependents_of(heads)
     trunks = {0: -1}
@@ -111,6 +119,8 @@ def _branches(heads: list[int]) -> list[str]:
         trunk = trunks[heads[head - 1]] + 1
         while any(trunk in cells[row] for row in rows):
             trunk += 1
+        if 2 * trunk > _WIDEST:
+            return None
         trunks[head] = trunk
         for row in rows if dependents[head] else ():
             cells[row][trunk] = _UP * (row > rows[0]) + _DOWN * (row < rows[-1])

@@ -11,7 +11,7 @@ from dep2tag.view.figures import printable
 from dep2tag.view.latex import derivation_forest, tree_forest
 from dep2tag.view.sheet import Sheet
 from dep2tag.view.svg import derivation_svg, tree_svg
-from dep2tag.view.text import derivation_text, layer_text, tree_text
+from dep2tag.view.text import derivation_text, tree_text
 from tests.view.samples import ODD_WORDS, TEMPLATES, chain, completed, moved, parsed, unlexicalised, write
 
 PASSIVE = parse_tree("( (S (NP-SBJ-1 (DT the) (NN dog)) (VP (VBN seen) (NP (-NONE- *-1)))))")
@@ -39,7 +39,9 @@ def test_crossing_links_as_text_keep_the_word_order():
     layer = Layer(
         ["books", "I", "buy", "want"], ["N", "P", "V", "V"], [3, 4, 4, 0], ["k2", "k1", "k2", "main"]
     )
-    assert layer_text(layer).split("\n") == [
+    derivation = chain("crossing", layer.forms)
+    derivation.ds = layer
+    assert derivation_text(derivation, TEMPLATES, "ds").split("\n  ")[1:] == [
         "  ┌── k2    N  books",
         "┌─┼── k1    P  I",
         "├─┴── k2    V  buy",
@@ -99,8 +101,17 @@ def test_forest_output_compiles(tmp_path):
 
 
 @pytest.mark.parametrize("draw", [derivation_svg, derivation_forest, derivation_text])
-def test_a_chain_of_a_thousand_words(draw):
-    assert "w999" in draw(chain("long", [f"w{number}" for number in range(1000)]), TEMPLATES, "derived")
+def test_a_picture_grows_with_the_words_and_not_with_their_square(draw):
+    short, long = (draw(chain("long", [f"w{n}" for n in range(size)]), TEMPLATES) for size in (250, 1000))
+    assert "w999" in long
+    assert len(long) < 6 * len(short)
+
+
+def test_text_gives_numbers_where_strokes_would_run_too_wide():
+    lines = derivation_text(chain("long", [f"w{n}" for n in range(1, 301)]), TEMPLATES).split("\n")
+    assert "  300 under 299 w300  N  w300" in lines
+    assert "  [level 299] substituted at 2: α300 w300" in lines
+    assert lines[-2:] == ["  [level 299] N ─ w299", "  [level 299] NP ─ N ─ w300"]
 
 
 def test_damaged_records_are_named():

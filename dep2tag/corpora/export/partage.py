@@ -50,7 +50,7 @@ def _is_sister(template: Template) -> bool:
 
 def _bracket(node: Node, sister: bool = False) -> str:
     children = [child for child in node.children if not (sister and child.kind == Kind.FOOT)]
-    return f"({_label(node.symbol)}{'*' * sister} {' '.join(map(_child, children))})"
+    return f"({_label(node.symbol)}{'*' * sister} {' '.join([_child(child) for child in children])})"
 
 
 def _child(node: Node) -> str:

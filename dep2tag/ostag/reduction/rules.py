@@ -335,12 +335,13 @@ _PARTS = {
 
 
 def _has_word(node: Node) -> bool:
-    return node.kind in (Kind.ANCHOR, Kind.WORD) or any(_has_word(child) for child in node.children)
+    """Lists, here and below: recursion through a generator would take C stack."""
+    return node.kind in (Kind.ANCHOR, Kind.WORD) or True in [_has_word(child) for child in node.children]
 
 
 def _can_be_empty(node: Node, nullable_slots: set[str]) -> bool:
     if node.kind == Kind.INNER:
-        return all(_can_be_empty(child, nullable_slots) for child in node.children)
+        return False not in [_can_be_empty(child, nullable_slots) for child in node.children]
     return node.symbol in nullable_slots if node.kind == Kind.SLOT else node.kind in (Kind.FOOT, Kind.EMPTY)
 
 
