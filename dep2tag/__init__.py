@@ -31,6 +31,8 @@ if TYPE_CHECKING:
     from dep2tag.api.parsing import Parser, induce_model, load_parser, parse_text, train_model
     from dep2tag.api.results import Result, Tree
 
+__version__ = "0.1.0"
+
 __all__ = [
     "Dep2tagError",
     "Parser",

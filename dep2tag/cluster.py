@@ -9,9 +9,9 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError, Future
 from contextlib import ExitStack, contextmanager, suppress
-from importlib import metadata
 from typing import Any, TypeVar
 
+from dep2tag import __version__
 from dep2tag.errors import Dep2tagError
 
 try:
@@ -51,12 +51,12 @@ class _Shared(distributed.WorkerPlugin):
 
     def __init__(self, pickled: bytes) -> None:
         self.pickled = pickled
-        self.version = metadata.version("dep2tag")
+        self.version = __version__
         self.loaded: Any = None
 
     def call(self, batch: bytes) -> Any:
-        if self.version != (installed := metadata.version("dep2tag")):
-            raise Dep2tagError(f"a worker has dep2tag {installed}; install {self.version} on each")
+        if self.version != __version__:
+            raise Dep2tagError(f"a worker has dep2tag {__version__}; install {self.version} on each")
         # Loading here, not in `setup`, leaves the worker free to answer the scheduler meanwhile.
         with _UNPICKLING:
             if self.loaded is None:

@@ -20,6 +20,9 @@ Batch = TypeVar("Batch")
 Result = TypeVar("Result")
 
 _BATCHES_AHEAD = 3  # for each worker; it bounds memory
+_MOST_ON_WINDOWS = 61  # it waits on no more processes at once
+# A fork shares the loaded model and kernels; it is only safe on Linux.
+START_METHOD = "fork" if sys.platform == "linux" else "spawn"
 _worker_state: Any = None
 
 
@@ -43,6 +46,8 @@ class Workers:
             yield from map_on_cluster(self.scheduler, function, state, batches)
             return
         jobs = self.jobs or _cores()
+        if sys.platform == "win32":
+            jobs = min(jobs, _MOST_ON_WINDOWS)
         rest = iter(batches)
         for batch in rest if jobs == 1 else islice(rest, 1):
             yield function(state, batch)
@@ -66,9 +71,7 @@ def _cores() -> int:
 def _map_in_pool(
     jobs: int, function: Callable[[State, Batch], Result], state: State, batches: Iterable[Batch]
 ) -> Iterator[Result]:
-    # A fork shares the loaded model and kernels; it is only safe on Linux.
-    context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
-    pool = ProcessPoolExecutor(jobs, context, _start_worker, (state,))
+    pool = ProcessPoolExecutor(jobs, multiprocessing.get_context(START_METHOD), _start_worker, (state,))
     pending: deque[Future[Result]] = deque()
     try:
         for batch in batches:

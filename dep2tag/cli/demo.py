@@ -8,12 +8,15 @@ from dep2tag.cli.convert import summary
 
 def command(output: options.OutputFolder = Path("dep2tag-demo")) -> None:
     """Convert a few Hindi sentences, and show one from its dependencies to its tree."""
+    from importlib.resources import as_file
+
     from dep2tag.api.conversion import convert_treebank
     from dep2tag.corpora.folder import read_derivations, read_grammar
     from dep2tag.rules.profile import BUNDLED
     from dep2tag.view.text import derivation_text
 
-    report = convert_treebank(BUNDLED / "hindi" / "demo.ssf", output, jobs=1, progress=ConsoleProgress())
+    with as_file(BUNDLED / "hindi" / "demo.ssf") as sentences:
+        report = convert_treebank(sentences, output, jobs=1, progress=ConsoleProgress())
     print(derivation_text(next(read_derivations(output)), read_grammar(output).templates))
     folder = shlex.quote(str(output))
     print(

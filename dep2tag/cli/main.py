@@ -2,15 +2,16 @@
 
 import gc
 import importlib
-import importlib.util
 import os
 import signal
 import sys
 import threading
 from types import FrameType
+from typing import Annotated
 
 import typer
 
+from dep2tag import __version__
 from dep2tag.errors import Dep2tagError
 
 COMMANDS = (
@@ -27,12 +28,22 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for name in COMMANDS:
-    if importlib.util.find_spec(f"dep2tag.cli.{name}"):
-        app.command(name)(importlib.import_module(f"dep2tag.cli.{name}").command)
+    app.command(name)(importlib.import_module(f"dep2tag.cli.{name}").command)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"dep2tag {__version__}")
+        raise typer.Exit
 
 
 @app.callback()
-def _group() -> None:
+def _group(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version and exit."),
+    ] = False,
+) -> None:
     pass
 
 

@@ -3,12 +3,13 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
+from importlib.resources import files
+from importlib.resources.abc import Traversable
 
 from dep2tag.errors import Dep2tagError, require_version
 
 HEAD_TABLE_VERSION = 1
-BUNDLED_HEADS = Path(__file__).with_name("heads.txt")
+BUNDLED_HEADS = files("dep2tag.induction") / "heads.txt"
 
 _ANY_PARENT = "*"
 _HEADER = re.compile(r"#\s*dep2tag head table (\d{1,9})")
@@ -54,7 +55,7 @@ def parse_head_table(text: str, file: str = "") -> HeadTable:
     return table
 
 
-def read_head_table(path: Path = BUNDLED_HEADS) -> HeadTable:
+def read_head_table(path: Traversable = BUNDLED_HEADS) -> HeadTable:
     try:
         return parse_head_table(path.read_text(encoding="utf-8-sig"), str(path))
     except OSError as error:

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict
-from importlib import metadata
 from pathlib import Path
 
+from dep2tag import __version__
 from dep2tag.induction.corpus import read_corpus
 from dep2tag.induction.grammars import sampled_tag
 from dep2tag.induction.heads import BUNDLED_HEADS, read_head_table
@@ -46,7 +46,7 @@ def induce_model(
     corpus = read_corpus(trees, read_head_table(heads or BUNDLED_HEADS), encoding, strict, progress)
     progress.note(f"{len(corpus.trees):,} trees, {corpus.tagged_words.total():,} words")
     # The trees are digested as they were read, since they may have come from a pipe.
-    key = digest(metadata.version("dep2tag"), corpus.trees, asdict(options))
+    key = digest(__version__, corpus.trees, asdict(options))
     with resumable(output, key, progress=progress) as checkpoint:
         sample, log_likelihoods = Sample(), []
         if options.method != "pcfg":

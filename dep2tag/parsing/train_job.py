@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field, replace
-from importlib import metadata
 from pathlib import Path
 from typing import Any
 
 import msgspec
 
+from dep2tag import __version__
 from dep2tag.corpora.folder import DERIVATIONS, GRAMMAR, read_grammar
 from dep2tag.errors import Dep2tagError
 from dep2tag.learning.archive import Part
@@ -113,7 +113,7 @@ def _key(source: Path, grammar: Grammar, dev: Path | None, data: _Data, options:
         [(each.words, each.brackets, each.tree) for each in observations]
         for observations in (data.observations[len(data.derivations) :], data.dev_observations)
     ]
-    return digest(metadata.version("dep2tag"), files, grammar.to_text(), sentences, asdict(options))
+    return digest(__version__, files, grammar.to_text(), sentences, asdict(options))
 
 
 @dataclass

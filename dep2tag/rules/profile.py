@@ -1,8 +1,11 @@
 """Profiles: one annotation scheme's knowledge, read from a folder. See docs/reference/profiles.md."""
 
+import os
 from collections import Counter
 from collections.abc import Iterable
 from functools import cache
+from importlib.resources import files
+from importlib.resources.abc import Traversable
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +16,7 @@ from dep2tag.rules.settings import read_settings
 from dep2tag.rules.values import Memo
 from dep2tag.trees.sentence import Sentence, Token
 
-BUNDLED = Path(__file__).parent / "profiles"
+BUNDLED = files("dep2tag.rules") / "profiles"
 SETTINGS_FILE = "profile.toml"
 RULES_FILE = "rules.txt"
 
@@ -24,7 +27,7 @@ _LEAST_KNOWN = 0.93
 class Profile(Scheme):
     """`texts` has the profile's files by name, less the pairs. `folder` is None for an embedded one."""
 
-    def __init__(self, name: str, texts: dict[str, str], folder: Path | None = None) -> None:
+    def __init__(self, name: str, texts: dict[str, str], folder: Traversable | None = None) -> None:
         self.name = name
         self.texts = texts
         self.folder = folder
@@ -40,15 +43,16 @@ class Profile(Scheme):
         return cls(name, dict(texts))
 
     @property
-    def pair_files(self) -> tuple[list[Path], list[Path]]:
+    def pair_files(self) -> tuple[list[Traversable], list[Traversable]]:
         """The example pairs' dependency files and tree files (`.mrg`)."""
-        files = sorted((self.folder / "pairs").glob("[!.]*")) if self.folder else []
-        files = [file for file in files if file.is_file() and file.suffix != ".md"]
-        trees = [file for file in files if ".mrg" in file.suffixes]
-        return [file for file in files if file not in trees], trees
+        found = _files_in(self.folder / "pairs") if self.folder else {}
+        trees = [name for name in found if ".mrg" in Path(name).suffixes]
+        others = [name for name in found if name not in trees and not name.endswith(".md")]
+        return [found[name] for name in others], [found[name] for name in trees]
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Profile, (self.name, self.texts, self.folder)
+        """A folder inside a zip file cannot be pickled, and no worker reads the pairs."""
+        return Profile, (self.name, self.texts, self.folder if isinstance(self.folder, Path) else None)
 
     def _index_entry(self, key: tuple[str, str, str, bool]) -> tuple[str, tuple[int, ...]]:
         """For a label, UPOS, XPOS and emptiness: the folded label, and the rules that can start there."""
@@ -61,7 +65,7 @@ class Profile(Scheme):
 
 
 def bundled_names() -> list[str]:
-    return sorted(file.parent.name for file in BUNDLED.glob(f"*/{SETTINGS_FILE}"))
+    return sorted(folder.name for folder in BUNDLED.iterdir() if (folder / SETTINGS_FILE).is_file())
 
 
 def load_profile(name_or_folder: str | Path) -> Profile:
@@ -70,7 +74,7 @@ def load_profile(name_or_folder: str | Path) -> Profile:
         return _bundled(name_or_folder)
     folder = Path(name_or_folder)
     if folder.is_dir():
-        return _read_folder(folder)
+        return _read_folder(folder.resolve().name, folder)
     if str(folder) in bundled_names():
         return _bundled(str(folder))
     raise Dep2tagError(f"no profile {folder}: give a folder, or one of {', '.join(bundled_names())}")
@@ -97,15 +101,27 @@ def _known(profile: Profile, labels: Counter[str]) -> int:
 
 @cache
 def _bundled(name: str) -> Profile:
-    return _read_folder(BUNDLED / name)
+    return _read_folder(name, BUNDLED / name)
 
 
-def _read_folder(folder: Path) -> Profile:
-    files = sorted([*folder.glob(SETTINGS_FILE), *folder.glob("[!.]*.txt")])
-    return Profile(folder.resolve().name, {file.name: _read_text(file) for file in files}, folder)
+def _read_folder(name: str, folder: Traversable) -> Profile:
+    found = _files_in(folder).items()
+    texts = {key: _read_text(file) for key, file in found if key == SETTINGS_FILE or key.endswith(".txt")}
+    return Profile(name, texts, folder)
 
 
-def _read_text(file: Path) -> str:
+def _files_in(folder: Traversable) -> dict[str, Traversable]:
+    """By name and in order, less the hidden ones. A broken link stays, so that reading it names the fault."""
+    if not folder.is_dir() and not os.path.islink(str(folder)):
+        return {}
+    try:
+        entries = sorted(folder.iterdir(), key=lambda entry: entry.name)
+    except OSError as error:
+        raise Dep2tagError(f"cannot be read: {error.strerror}", str(folder)) from None
+    return {entry.name: entry for entry in entries if entry.name[0] != "." and not entry.is_dir()}
+
+
+def _read_text(file: Traversable) -> str:
     try:
         return file.read_text(encoding="utf-8-sig")
     except UnicodeDecodeError as error:

@@ -14,6 +14,7 @@ import zlib
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import cache, cached_property
+from importlib.resources.abc import Traversable
 from pathlib import Path
 from typing import IO, Any
 
@@ -188,7 +189,7 @@ class Source:
         return Dep2tagError(reason, self.name, line)
 
 
-Input = Source | Path | str
+Input = Source | Path | str | Traversable
 Inputs = Input | Iterable[Input] | None
 
 
@@ -198,7 +199,10 @@ def open_sources(inputs: Inputs, encoding: str | None = None) -> list[Source]:
         raise Dep2tagError(f"the encoding {encoding!r} is not known; try utf-8, utf-16, latin-1 or cp1252")
     sources = []
     for given in [inputs] if isinstance(inputs, Input) else inputs or ():
-        sources += [given] if isinstance(given, Source) else _sources_at(Path(given), encoding)
+        if isinstance(given, str | os.PathLike):
+            sources += _sources_at(Path(given), encoding)
+        else:  # a Traversable that is no path is a bundled file inside a zip
+            sources.append(given if isinstance(given, Source) else _file_source(given, encoding, False))
     return sources
 
 
@@ -229,8 +233,10 @@ def _sources_at(path: Path, encoding: str | None) -> list[Source]:
         raise Dep2tagError(f"cannot be read: {error.strerror}", name) from None
 
 
-def _file_source(path: Path, encoding: str | None, in_folder: bool) -> Source:
-    return Source(os.fsencode(path).decode(errors="replace"), lambda: path.open("rb"), encoding, in_folder)
+def _file_source(path: Traversable, encoding: str | None, in_folder: bool) -> Source:
+    return Source(
+        os.fsencode(str(path)).decode(errors="replace"), lambda: path.open("rb"), encoding, in_folder
+    )
 
 
 def _is_hidden(file: Path, folder: Path) -> bool:
