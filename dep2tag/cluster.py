@@ -13,6 +13,7 @@ from typing import Any, TypeVar
 
 from dep2tag import __version__
 from dep2tag.errors import Dep2tagError
+from dep2tag.recursion import deep
 
 try:
     import distributed
@@ -65,6 +66,7 @@ class _Shared(distributed.WorkerPlugin):
         return function(state, pickle.loads(batch))
 
 
+@deep()
 def _run(name: str, batch: bytes) -> bytes:
     return pickle.dumps(distributed.get_worker().plugins[name].call(batch))
 

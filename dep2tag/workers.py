@@ -14,6 +14,7 @@ from itertools import chain, islice
 from typing import Any, TypeVar
 
 from dep2tag.errors import Dep2tagError
+from dep2tag.recursion import deep
 
 State = TypeVar("State")
 Batch = TypeVar("Batch")
@@ -100,5 +101,6 @@ def _end_with_parent() -> None:
         os._exit(1)
 
 
+@deep()
 def _run(function: Callable[[Any, Batch], Result], batch: Batch) -> Result:
     return function(_worker_state, batch)

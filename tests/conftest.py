@@ -6,6 +6,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from dep2tag.recursion import deep
+
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -23,6 +25,13 @@ def _own_cache(tmp_path_factory):
     base = tmp_path_factory.getbasetemp()
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("XDG_CACHE_HOME", str(base.parent if "PYTEST_XDIST_WORKER" in os.environ else base))
+        yield
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _room_to_recurse():
+    """Tests call inner functions, which count on the room that commands and the API take for them."""
+    with deep():
         yield
 
 

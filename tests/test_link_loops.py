@@ -8,6 +8,7 @@ import dep2tag
 from dep2tag import Dep2tagError
 from dep2tag.rules.profile import BUNDLED
 from tests.corpora.samples import CONLLU, TREES
+from tests.formats.test_released_formats import OLD
 from tests.parsing.samples import AMBIGUOUS, ATTACHMENT
 from tests.view.samples import parsed, write
 
@@ -34,7 +35,7 @@ CALLS = {
     "heads": lambda loop: dep2tag.induce_model("trees", "out", heads=loop),
     "model": lambda loop: dep2tag.parse_text(loop, "text", "out"),
     "text": lambda loop: dep2tag.parse_text("tag", loop, "out"),
-    "supertags": lambda loop: dep2tag.parse_text("tag", "text", "out", supertags=loop),
+    "supertags": lambda loop: dep2tag.parse_text(OLD / "trained.model", "text", "out", supertags=loop),
 }
 
 

@@ -15,6 +15,7 @@ from dep2tag.corpora.treebank import Treebank
 from dep2tag.errors import Dep2tagError, Skipped
 from dep2tag.output import Output
 from dep2tag.progress import SILENT, Progress
+from dep2tag.recursion import deep
 from dep2tag.workers import Workers
 
 if TYPE_CHECKING:
@@ -34,14 +35,17 @@ class Rules:
     def profile(self) -> str:
         return self._rule_set.profile.name
 
+    @deep()
     def save(self, path: File) -> None:
         write_rules(self._rule_set, Path(path))
 
 
+@deep()
 def load_rules(path: File) -> Rules:
     return Rules(read_rules(Path(path)))
 
 
+@deep()
 def extract_rules(
     deps: "Files | Iterable[TokenList]",
     phrases: Trees,
@@ -61,6 +65,7 @@ def extract_rules(
     return Rules(*Job(treebank, profile_name(profile), bundled, seed, strict, progress).extract())
 
 
+@deep()
 def convert_treebank(
     deps: "Files | Iterable[TokenList]",
     output: File,
@@ -91,6 +96,7 @@ def convert_treebank(
     return job.convert(converter, folder, Workers(jobs, scheduler))
 
 
+@deep()
 def convert_sentences(
     deps: "Files | TokenList | Iterable[TokenList]",
     rules: Rules | File | None = None,
@@ -115,6 +121,7 @@ def convert_sentences(
     return results
 
 
+@deep()
 def suggest_sentences(
     deps: "Files | Iterable[TokenList]",
     count: int,

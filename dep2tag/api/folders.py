@@ -8,6 +8,7 @@ import msgspec
 
 from dep2tag.api.inputs import File, Trees, profile_name, tree_inputs
 from dep2tag.progress import SILENT, Progress
+from dep2tag.recursion import deep, deeply
 
 if TYPE_CHECKING:
     from dep2tag.api.results import Result
@@ -16,14 +17,16 @@ if TYPE_CHECKING:
     from dep2tag.view.page import PageSummary
 
 
+@deep()
 def read_folder(folder: File) -> "Iterator[Result]":
     from dep2tag.api.results import Result
     from dep2tag.corpora.folder import read_derivations, read_grammar
 
     templates = read_grammar(Path(folder)).templates
-    return (Result(derivation, templates) for derivation in read_derivations(Path(folder)))
+    return deeply(Result(derivation, templates) for derivation in read_derivations(Path(folder)))
 
 
+@deep()
 def verify_folder(folder: File) -> list[str]:
     """`dep2tag verify`: the faults, each with its file and line. A sound folder has none."""
     from dep2tag.convert.verification import verdict_on
@@ -31,6 +34,7 @@ def verify_folder(folder: File) -> list[str]:
     return [str(fault) for fault in verdict_on(Path(folder)).faults]
 
 
+@deep()
 def evaluate_trees(
     gold: Trees,
     test: Trees,
@@ -47,6 +51,7 @@ def evaluate_trees(
     return evaluate(*both, profile=profile_name(profile), errors=errors, strict=strict, encoding=encoding)
 
 
+@deep()
 def load_grammar(path: File, progress: Progress = SILENT) -> "Grammar":
     """From `grammar.tag`, XMG XML, or a folder with either. The result's `to_text()` is a `grammar.tag`."""
     from dep2tag.corpora import grammar_files
@@ -54,6 +59,7 @@ def load_grammar(path: File, progress: Progress = SILENT) -> "Grammar":
     return grammar_files.load_grammar(Path(path), progress)
 
 
+@deep()
 def check_grammar(path: File) -> dict[str, Any]:
     """`dep2tag check`, on a grammar, a folder or a model."""
     from dep2tag.parsing.check_job import check
@@ -61,6 +67,7 @@ def check_grammar(path: File) -> dict[str, Any]:
     return _plain(check(Path(path)))
 
 
+@deep()
 def export_folder(
     folder: File,
     to: str,
@@ -78,6 +85,7 @@ def export_folder(
     return _plain(export(Path(folder), to, Path(output), progress=progress, **options))
 
 
+@deep()
 def show_folder(
     folder: File,
     output: File,

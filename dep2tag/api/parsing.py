@@ -9,6 +9,7 @@ from dep2tag.api.results import Result
 from dep2tag.corpora.folder import complete_all
 from dep2tag.parsing import parse_job, parser
 from dep2tag.progress import SILENT, Progress
+from dep2tag.recursion import deep
 
 if TYPE_CHECKING:
     from conllu import TokenList
@@ -20,6 +21,7 @@ class Parser:
     def __init__(self, loaded: parser.Parser) -> None:
         self._parser = loaded
 
+    @deep()
     def parse(self, sentence: "str | Sequence[str] | TokenList") -> Result:
         """A line of tokenised text, a list of words, or a `conllu.TokenList`."""
         parsed = self._parser.parse(sentence)
@@ -27,6 +29,7 @@ class Parser:
         return Result(parsed.derivation, parsed.templates)
 
 
+@deep()
 def train_model(
     source: File,
     output: File,
@@ -63,6 +66,7 @@ def train_model(
     )  # fmt: skip
 
 
+@deep()
 def induce_model(
     trees: Files,
     output: File,
@@ -92,6 +96,7 @@ def induce_model(
     )  # fmt: skip
 
 
+@deep()
 def load_parser(
     model: File,
     *,
@@ -111,6 +116,7 @@ def load_parser(
     return Parser(parser.Parser.load(Path(model), options))
 
 
+@deep()
 def parse_text(
     model: File,
     text: File,

@@ -5,6 +5,7 @@ from typing import Any
 
 import msgspec
 
+from dep2tag.recursion import deep
 from dep2tag.trees import phrase
 from dep2tag.trees.derivation import Derivation
 from dep2tag.trees.replay import derive
@@ -30,21 +31,26 @@ class Tree:
     def words(self) -> list[str]:
         return self._node.words()
 
+    @deep()
     def to_nltk(self) -> Any:
         """An `nltk.Tree`, with the words unchanged. It needs the `nltk` package."""
         return self._node.to_nltk()
 
+    @deep()
     def to_svg(self) -> str:
         return svg.tree_svg(self._node)
 
+    @deep()
     def to_latex(self) -> str:
         return latex.tree_forest(self._node)
 
+    @deep()
     def to_text(self) -> str:
         return text.tree_text(self._node)
 
     _repr_svg_ = to_svg
 
+    @deep()
     def __str__(self) -> str:
         return str(self._node)
 
@@ -64,11 +70,13 @@ class Result:
         return list(self._derivation.words)
 
     @property
+    @deep()
     def tree(self) -> Tree:
         """The flattened tree, as in `trees.mrg`."""
         return Tree(self._derived().flattened())
 
     @property
+    @deep()
     def derived_tree(self) -> Tree:
         return Tree(self._derived())
 
@@ -86,12 +94,15 @@ class Result:
     def confidence(self) -> float | None:
         return self._derivation.confidence
 
+    @deep()
     def to_svg(self) -> str:
         return svg.derivation_svg(self._derivation, self._templates)
 
+    @deep()
     def to_latex(self) -> str:
         return latex.derivation_forest(self._derivation, self._templates)
 
+    @deep()
     def to_text(self) -> str:
         return text.derivation_text(self._derivation, self._templates)
 

@@ -13,6 +13,7 @@ import typer
 
 from dep2tag import __version__
 from dep2tag.errors import Dep2tagError
+from dep2tag.recursion import deep
 
 COMMANDS = (
     "demo", "extract", "convert", "verify", "eval", "suggest",
@@ -68,7 +69,8 @@ def main() -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(encoding="utf-8", errors="replace")
     try:
-        app(prog_name="dep2tag")
+        with deep():
+            app(prog_name="dep2tag")
     except Dep2tagError as error:
         print(f"dep2tag: {error}", file=sys.stderr)
         sys.exit(2)

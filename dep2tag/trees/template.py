@@ -11,6 +11,7 @@ from msgspec import Struct
 
 from dep2tag.errors import Dep2tagError
 from dep2tag.limits import MAX_NESTING
+from dep2tag.recursion import deep
 from dep2tag.trees.phrase import EMPTY_TAG
 
 ROOT_ADDRESS = "0"
@@ -159,6 +160,7 @@ def _spelt(name: str) -> str:
     return name if _BARE_NAME.fullmatch(name) and name != EMPTY_TAG else quoted(name)
 
 
+@deep()  # unpickling calls it, outside any call of ours
 def parse_template(text: str, name: str = "") -> Template:
     tokens = TOKEN.findall(text)[::-1]
     if tokens and tokens[0].startswith('"') and not re.match(_QUOTED, tokens[0]):
