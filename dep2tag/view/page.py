@@ -161,7 +161,8 @@ def _encodable(root: Box) -> Box:
         depth += 1
         if depth % _LEVELS_AT_ONCE == 0:
             cuts += level
-    for box in reversed(cuts):
+    while cuts:
+        box = cuts.pop()  # and let go of, since the layer above holds a copy of its text
         box.children = box.children and msgspec.Raw(msgspec.json.encode(box.children))
     return root
 

@@ -1,5 +1,6 @@
 import shutil
 import subprocess
+import tracemalloc
 
 import pytest
 from lxml import etree
@@ -9,6 +10,7 @@ from dep2tag.errors import Dep2tagError
 from dep2tag.trees.derivation import Layer, Place, TreeSet
 from dep2tag.view.figures import printable
 from dep2tag.view.latex import derivation_forest, tree_forest
+from dep2tag.view.page import write_page
 from dep2tag.view.sheet import Sheet
 from dep2tag.view.svg import derivation_svg, tree_svg
 from dep2tag.view.text import derivation_text, tree_text
@@ -163,3 +165,15 @@ def test_show_replaces_only_its_own_pictures(run, folder, tmp_path, name, conten
 def test_show_says_what_is_wrong(run, folder, tmp_path, options, cause):
     assert cause in run("show", folder, *options, code=2, cwd=tmp_path).stderr
     assert not list(tmp_path.iterdir())
+
+
+def test_a_page_with_a_deep_template_takes_little_memory(tmp_path):
+    folder = write(tmp_path / "out", [parsed()])
+    (folder / "grammar.tag").write_text(
+        (folder / "grammar.tag").read_text() + f"deep {'(S ' * 2000}a{')' * 2000}\n"
+    )
+    tracemalloc.start()
+    write_page(folder, tmp_path / "page.html", jobs=1)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 50_000_000
