@@ -42,7 +42,7 @@ def sampled(corpus: Corpus, options: InduceOptions, state: Path, start: Path | N
             sampler = sample_derivations(corpus, shared, Checkpoint(start)).sampler
         checkpoint.save(Chain(sampler).state())
     chain = sample_derivations(corpus, options, checkpoint)
-    sample = chain.pooled(1)
+    sample = chain.sampler.sample()
     return {
         "seconds": time.process_time() - began,
         "log_likelihood": chain.sampler.log_likelihoods[-1],
@@ -59,7 +59,8 @@ def sampled(corpus: Corpus, options: InduceOptions, state: Path, start: Path | N
 def evaluated(corpus: Corpus, options: InduceOptions, state: Path, dev: list[Tree]) -> dict:
     sample, start = Sample(), time.process_time()
     if options.method != "pcfg":
-        sample = sample_derivations(corpus, options, Checkpoint(state)).pooled(len(options.sampled_sweeps))
+        chain = sample_derivations(corpus, options, Checkpoint(state))
+        sample = Chain(chain.sampler, chain.kept[-len(options.sampled_sweeps) :]).pooled()
     grammar, weights, about = build_model(corpus, sample, options)
     model = Model(grammar, {GENERATIVE: weights.to_part()}, about)
     return {

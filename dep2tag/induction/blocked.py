@@ -26,11 +26,11 @@ from dep2tag.induction.fragments import (
     bucket_of,
     parent_bit,
     read_etrees,
-    record,
     tally,
     unsigned,
 )
 from dep2tag.kernels import flat_kernel, plain
+from dep2tag.ostag.arrays import record
 
 # `mark` is what the kept edge does at `node`: NONE, _CUT, or an adjunction with that foot.
 ITEM = record("fragment one other node mark", "weight")

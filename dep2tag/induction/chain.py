@@ -24,10 +24,10 @@ class Chain:
     sampler: Sampler
     kept: list[np.ndarray] = field(default_factory=list)
 
-    def pooled(self, samples: int) -> Sample:
-        """The sum of the last samples' counts. The sampler ends where it was, as its last sweep is one."""
+    def pooled(self) -> Sample:
+        """The sum of the samples' counts. The sampler ends where it was, as its last sweep is one."""
         total = Sample(sweeps=0)
-        for marks in self.kept[-samples:]:
+        for marks in self.kept:
             self.sampler.set_marks(marks)
             total += self.sampler.sample()
         return total

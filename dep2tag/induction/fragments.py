@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dep2tag.kernels import flat_kernel, kernel, plain
+from dep2tag.ostag.arrays import record
 
 NONE = -1
 EVERY_CUT = -2
@@ -24,11 +25,6 @@ ABSENT, SLOT, FOOT, FIRST_FRAGMENT = range(4)
 INITIAL, AUXILIARY = range(2)
 # What a tree node is in its etree. Trees may adjoin at the first two.
 INITIAL_ROOT, SITE, AUXILIARY_ROOT, CLOSED = range(4)
-
-
-def record(integers: str, floats: str = "") -> np.dtype:
-    fields = [(name, "f8") for name in floats.split()] + [(name, "i4") for name in integers.split()]
-    return np.dtype(fields, align=True)
 
 
 # Nodes are in postorder, so a subtree runs from `first` to its root. `alone` marks a word that is always

@@ -1,5 +1,6 @@
 """Expectation maximisation: the loop, its workers, early stopping and resuming."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -62,13 +63,14 @@ class Estimation:
         history = History()
         if saved := checkpoint.load():
             history = msgspec.convert(saved.settings["history"], History)
-            model = GenerativeModel.from_arrays(model.grammar, saved.settings["model"], saved.arrays)
+            model = GenerativeModel.from_part(Part(saved.settings["model"], saved.arrays), model.grammar)
         elif self.dev and iterations:
             history.dev.append(self._first_dev_fit(model))
         while history.kept < iterations and not history.stopped:
             model = self._iterate(model, history)
-            settings, arrays = model.to_arrays()
-            checkpoint.save(Part({"history": msgspec.to_builtins(history), "model": settings}, arrays))
+            part = model.to_part()
+            settings = {"history": msgspec.to_builtins(history), "model": part.settings}
+            checkpoint.save(Part(settings, part.arrays))
         if history.stopped:
             self.progress.note(f"EM stops, as {history.stopped}; it keeps iteration {history.kept}")
         return model, history
@@ -95,10 +97,8 @@ class Estimation:
         if self.dev and not history.dev[-1].beats(history.dev[-2]):
             history.stopped = "dev is no longer improving"
             return model
-        if (
-            history.kept
-            and abs(fit.log_likelihood - history.train[-2].log_likelihood) < _CONVERGED * fit.words
-        ):
+        gain = fit.log_likelihood - history.train[-2].log_likelihood if history.kept else math.inf
+        if abs(gain) < _CONVERGED * fit.words:
             history.stopped = "it has converged"
         history.kept += 1
         return following

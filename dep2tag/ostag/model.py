@@ -1,18 +1,19 @@
 """A probabilistic OSTAG: how it is estimated, what it says of each event, and what it does with sentences."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from dep2tag.errors import Dep2tagError
 from dep2tag.learning.archive import Part
+from dep2tag.ostag.arrays import totals
 from dep2tag.ostag.chart.observation import Observation
 from dep2tag.ostag.probabilities import events
-from dep2tag.ostag.probabilities.counts import Counts, Smoothing, estimate, totals
+from dep2tag.ostag.probabilities.counts import Counts, Smoothing, estimate
 from dep2tag.ostag.probabilities.layout import NO_MANNER, Choice
 from dep2tag.ostag.probabilities.lexicon import Lexicon, pair_arrays
 from dep2tag.ostag.probabilities.settings import Settings
@@ -37,32 +38,23 @@ class GenerativeModel:
     """Logarithms are natural. Trees are named as in the grammar, and nodes by their Gorn addresses."""
 
     def __init__(self, structure: Structure, vocabulary: Vocabulary, counts: Counts, smoothing: Smoothing):
-        self.structure, self.vocabulary, self.counts, self._smoothing = (
-            structure,
-            vocabulary,
-            counts,
-            smoothing,
-        )
-        self.grammar, self.settings, self.smoothing = structure.grammar, structure.settings, smoothing.words
+        self.structure, self.vocabulary = structure, vocabulary
+        self.counts, self.smoothing = counts, smoothing
+        self.grammar, self.settings = structure.grammar, structure.settings
         self._layout = structure.layout
         self.probabilities = estimate(self._layout.groups, counts.parameters, smoothing)
         self._lexicon = Lexicon(structure.emitters, vocabulary, counts, smoothing.words)
 
     def __reduce__(self) -> tuple[object, ...]:
-        return GenerativeModel, (self.structure, self.vocabulary, self.counts, self._smoothing)
+        return type(self), (self.structure, self.vocabulary, self.counts, self.smoothing)
 
     @classmethod
     def from_grammar(
-        cls,
-        grammar: Grammar,
-        settings: Settings = PLAIN,
-        *,
-        smoothing: float = 1.0,
-        tagged_words: Mapping[tuple[str, str], float] | None = None,
+        cls, grammar: Grammar, settings: Settings = PLAIN, *, smoothing: float = 1.0
     ) -> "GenerativeModel":
         """Choose trees in proportion to the grammar's counts. Only the words are smoothed."""
         structure = Structure(grammar, settings)
-        pairs = events.stated_words(grammar, structure.emitters, tagged_words or {})
+        pairs = events.stated_words(grammar, structure.emitters)
         parameters = events.stated_counts(grammar, structure.layout)
         return cls._first(structure, parameters, pairs, Smoothing(Smoothing.of(smoothing).words, 0.0, 0.0))
 
@@ -92,43 +84,23 @@ class GenerativeModel:
         counts = Counts(parameters, *pair_arrays(pairs, structure.emitters, vocabulary))
         return cls(structure, vocabulary, counts, smoothing)
 
-    def counts_of(self, derivations: Iterable[events.Derived]) -> Counts:
-        seen = events.count_derivations(derivations, self._layout, self.structure.emitters)
-        pairs = pair_arrays(seen.pairs, self.structure.emitters, self.vocabulary)
-        return Counts(seen.parameters, *pairs, seen.sentences, 0, seen.words)
+    def reestimated(self, counts: Counts, smoothing: float = 1.0) -> "GenerativeModel":
+        """EM's maximisation."""
+        return GenerativeModel(self.structure, self.vocabulary, counts, Smoothing.of(smoothing))
 
-    def reestimated(
-        self, counts: Counts, smoothing: float = 1.0, prior: float | None = None
-    ) -> "GenerativeModel":
-        """EM's maximisation. `prior` is added to each tree's count; by default it follows `smoothing`."""
-        return GenerativeModel(self.structure, self.vocabulary, counts, Smoothing.of(smoothing, prior))
+    def tree_counts(self) -> dict[str, float]:
+        return dict(zip(self._layout.templates, self._tree_counts().tolist(), strict=True))
 
-    def tree_counts(self, counts: Counts | None = None) -> dict[str, float]:
-        return dict(
-            zip(self._layout.templates, self._tree_counts(counts or self.counts).tolist(), strict=True)
-        )
-
-    def _tree_counts(self, counts: Counts) -> np.ndarray:
-        return totals(self._layout.groups.template + 1, counts.parameters, len(self._layout.templates) + 1)[
-            1:
-        ]
+    def _tree_counts(self) -> np.ndarray:
+        trees = self._layout.groups.template  # -1 for a parameter that chooses no tree
+        return totals(trees + 1, self.counts.parameters, len(self._layout.templates) + 1)[1:]
 
     def to_part(self) -> Part:
-        return store(self.structure, self.vocabulary, self.counts, self._smoothing)
+        return store(self.structure, self.vocabulary, self.counts, self.smoothing)
 
     @classmethod
     def from_part(cls, part: Part, grammar: Grammar) -> "GenerativeModel":
         return cls(*restore(part, grammar))
-
-    def to_arrays(self) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
-        part = self.to_part()
-        return part.settings, part.arrays
-
-    @classmethod
-    def from_arrays(
-        cls, grammar: Grammar, meta: dict[str, Any], arrays: dict[str, np.ndarray]
-    ) -> "GenerativeModel":
-        return cls.from_part(Part(meta, arrays), grammar)
 
     def start(self, initial: str) -> float:
         """The probability that a derivation starts with this tree."""
@@ -185,7 +157,7 @@ class GenerativeModel:
     def _parser(self) -> "Parser":
         from dep2tag.ostag.chart.filling import Parser
 
-        return Parser(self.structure, self.probabilities, self._lexicon, self._tree_counts(self.counts))
+        return Parser(self.structure, self.probabilities, self._lexicon, self._tree_counts())
 
     @cached_property
     def _prefix_parser(self) -> "PrefixParser":
@@ -205,9 +177,8 @@ class GenerativeModel:
         filled = parser.fill_sentence(parser.words(words, tags), Reading.TEXT, prune)
         if filled is None:
             return [], -math.inf
-        return best_derivations(
-            filled, parser.weighted(Reading.TEXT), self._layout, k
-        ), filled.log_probability
+        best = best_derivations(filled, parser.weighted(Reading.TEXT), self._layout, k)
+        return best, filled.log_probability
 
     def best_tags(self, words: Sequence[str]) -> list[str]:
         """The likeliest preterminal of each word by itself; empty if no leaf takes the word."""

@@ -51,7 +51,7 @@ def induce_model(
         sample, log_likelihoods = Sample(), []
         if options.method != "pcfg":
             chain = sample_derivations(corpus, options, checkpoint.stage("sampler"), progress)
-            sample, log_likelihoods = chain.pooled(len(chain.kept)), chain.sampler.log_likelihoods
+            sample, log_likelihoods = chain.pooled(), chain.sampler.log_likelihoods
         grammar, weights, about = build_model(corpus, sample, options, checkpoint.stage("em"), progress, jobs)
         about |= {"skipped": corpus.skipped, "log_likelihoods": log_likelihoods}
         model = Model(grammar, {GENERATIVE: weights.to_part()}, about)

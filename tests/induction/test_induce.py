@@ -133,9 +133,9 @@ def test_samples_come_from_the_last_quarter(options, sweeps):
 def test_an_averaged_grammar_has_the_mean_of_its_sweeps_counts(treebank):
     corpus = read_corpus([treebank], read_head_table())
     chain = sample_derivations(corpus, InduceOptions("tsg", 8, samples=2))
-    seventh, eighth = (sample_derivations(corpus, InduceOptions("tsg", n)).pooled(1).initial for n in (7, 8))
+    seventh, eighth = (sample_derivations(corpus, InduceOptions("tsg", n)).pooled().initial for n in (7, 8))
     assert seventh != eighth
-    assert to_tsg(chain.pooled(2)) == {etree: count / 2 for etree, count in (seventh + eighth).items()}
+    assert to_tsg(chain.pooled()) == {etree: count / 2 for etree, count in (seventh + eighth).items()}
 
 
 class Killed(Exception):

@@ -9,7 +9,9 @@ from operator import add
 import numpy as np
 import pytest
 
-from dep2tag.ostag.model import GenerativeModel, Observation, Settings
+from dep2tag.ostag.model import Counts, GenerativeModel, Observation, Settings
+from dep2tag.ostag.probabilities.events import count_derivations
+from dep2tag.ostag.probabilities.lexicon import pair_arrays
 from dep2tag.trees.grammar import parse_grammar
 from dep2tag.trees.replay import derive
 from tests.ostag.enumeration import derivations, random_model, shape
@@ -37,10 +39,16 @@ def total(listed):
     return math.fsum(derivation.probability for derivation in listed)
 
 
+def counts_of(model, derivation):
+    layout, emitters = model.structure.layout, model.structure.emitters
+    seen = count_derivations([derivation], layout, emitters)
+    return Counts(seen.parameters, *pair_arrays(seen.pairs, emitters, model.vocabulary))
+
+
 def assert_counts(model, observation, listed, tolerance=1e-9):
     counts, log_likelihood = model.expected_counts([observation])
     assert math.exp(log_likelihood) == pytest.approx(total(listed), rel=tolerance)
-    expected = reduce(add, (model.counts_of([one]) * (one.probability / total(listed)) for one in listed))
+    expected = reduce(add, (counts_of(model, one) * (one.probability / total(listed)) for one in listed))
     np.testing.assert_allclose(counts.parameters, expected.parameters, atol=tolerance)
     np.testing.assert_allclose((counts + expected * -1).pair_counts, 0, atol=tolerance)
 

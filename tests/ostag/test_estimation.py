@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from dep2tag.errors import Dep2tagError
+from dep2tag.learning.archive import Part
 from dep2tag.ostag.model import GenerativeModel, Observation, Settings
 from dep2tag.ostag.probabilities.settings import ADJUNCTION_MODELS
 from dep2tag.trees.derivation import ADJOIN, ROOT, Step
@@ -113,10 +114,10 @@ def test_a_tree_that_spells_refinements_is_matched_by_symbol():
     grammar = parse_grammar("i (S X^U#1!)\nj (S X!)\nk (X^U#1 x)\nl (X x)")
     model = GenerativeModel.from_grammar(grammar)
     tree = derive([Step("t", 0, ROOT)], ["x"], parse_grammar("t (S (X x))").templates)
-    uses = model.tree_counts(model.expected_counts([Observation(tree=tree, derived=True)])[0])
+    uses = model.reestimated(model.expected_counts([Observation(tree=tree, derived=True)])[0]).tree_counts()
     assert uses == pytest.approx(dict.fromkeys("ijkl", 0.5))
     tree.children[0].category = "X^U"
-    uses = model.tree_counts(model.expected_counts([Observation(tree=tree, derived=True)])[0])
+    uses = model.reestimated(model.expected_counts([Observation(tree=tree, derived=True)])[0]).tree_counts()
     assert uses == pytest.approx({"i": 1, "j": 0, "k": 1, "l": 0})
 
 
@@ -132,25 +133,25 @@ def test_adjunction_on_a_spine_needs_the_setting():
 def test_a_stored_or_pickled_model_parses_the_same():
     model = trained()
     edited = parse_grammar(reversed(GRAMMAR.replace("200", "1").split("\n")))
-    for copy in (GenerativeModel.from_arrays(edited, *model.to_arrays()), pickle.loads(pickle.dumps(model))):
+    for copy in (GenerativeModel.from_part(model.to_part(), edited), pickle.loads(pickle.dumps(model))):
         assert copy.parse(SENTENCE, k=3) == model.parse(SENTENCE, k=3)
 
 
 @pytest.mark.parametrize("name", ["parameters", "pairs", "pair_counts", "wider", "word_classes"])
 def test_a_damaged_array_is_refused(name):
     model = trained()
-    meta, arrays = model.to_arrays()
-    for damaged in (arrays[name][1:], np.full_like(arrays[name], -1)):
+    part = model.to_part()
+    for damaged in (part.arrays[name][1:], np.full_like(part.arrays[name], -1)):
         with pytest.raises(Dep2tagError, match="damaged"):
-            GenerativeModel.from_arrays(model.grammar, meta, arrays | {name: damaged})
+            GenerativeModel.from_part(Part(part.settings, part.arrays | {name: damaged}), model.grammar)
 
 
 def test_other_templates_a_later_version_and_bad_settings_are_refused():
-    meta, arrays = trained().to_arrays()
+    part = trained().to_part()
     with pytest.raises(Dep2tagError, match="other templates"):
-        GenerativeModel.from_arrays(parse_grammar(GRAMMAR.replace("(D <>)", "(E <>)")), meta, arrays)
+        GenerativeModel.from_part(part, parse_grammar(GRAMMAR.replace("(D <>)", "(E <>)")))
     with pytest.raises(Dep2tagError, match="upgrade"):
-        GenerativeModel.from_arrays(parse_grammar(GRAMMAR), meta | {"version": 2}, arrays)
+        GenerativeModel.from_part(Part(part.settings | {"version": 2}, part.arrays), parse_grammar(GRAMMAR))
     with pytest.raises(Dep2tagError, match="symbol, child, node"):
         Settings("parent")
     with pytest.raises(Dep2tagError, match="from 0 up"):

@@ -78,7 +78,7 @@ def test_a_long_unlikely_sentence_does_not_underflow(prune, always_prune):
     ((score, _),), log_probability = model.parse(words, prune=prune)
     assert (score, log_probability) == pytest.approx((expected, expected))
     counts, log_likelihood = model.expected_counts([Observation(words)], prune)
-    assert (model.tree_counts(counts)["rare"], log_likelihood) == pytest.approx((125, expected))
+    assert (model.reestimated(counts).tree_counts()["rare"], log_likelihood) == pytest.approx((125, expected))
 
 
 def test_surprisal_is_in_bits_and_ends_at_an_impossible_word():

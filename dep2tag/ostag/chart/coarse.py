@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dep2tag.kernels import dense_kernel, kernel
-from dep2tag.ostag.probabilities.counts import totals
+from dep2tag.ostag.arrays import Grouped, grouped, record, totals
 from dep2tag.ostag.probabilities.layout import Layout
 from dep2tag.ostag.reduction.labels import Extent, Labels
 from dep2tag.ostag.reduction.masses import masses
@@ -19,23 +19,18 @@ from dep2tag.ostag.reduction.rules import NONE
 from dep2tag.trees.shapes import plain_symbol
 from dep2tag.trees.template import Kind
 
-PRODUCTION = np.dtype([("weight", "f8"), ("parent", "i4"), ("left", "i4"), ("right", "i4")], align=True)
+PRODUCTION = record("parent left right", "weight")
 NEGLIGIBLE = 0.02  # of the threshold: a node with less is not followed down
 _NODE, _LEFT_PART, _RIGHT_PART, _LEFT_TREE, _RIGHT_TREE = map(int, list(Extent)[1:])
-
-
-class Indexed(NamedTuple):
-    productions: np.ndarray
-    starts: np.ndarray
 
 
 class Pcfg(NamedTuple):
     """The chains are the sums over all unary paths from `parent` down to `left`, the empty path included."""
 
-    by_left: Indexed
-    by_parent: Indexed
-    chains_up: Indexed
-    chains_down: Indexed
+    by_left: Grouped
+    by_parent: Grouped
+    chains_up: Grouped
+    chains_down: Grouped
     goals: np.ndarray
     nullable: np.ndarray
 
@@ -50,11 +45,12 @@ class CoarseParser:
         goals = totals(
             np.array([labels.of_symbol[symbol] for symbol in layout.start_symbols], int), starts, size
         )
+        by_right = np.sort(binary, order=["right", "parent"])
         self.pcfg = Pcfg(
-            _indexed(np.sort(binary, order=["right", "parent"]), "left", size),
-            _indexed(binary, "parent", size),
-            _indexed(chains, "left", size),
-            _indexed(chains, "parent", size),
+            grouped(by_right, by_right["left"], size),
+            grouped(binary, binary["parent"], size),
+            grouped(chains, chains["left"], size),
+            grouped(chains, chains["parent"], size),
             goals,
             empty[:-1] > 0,
         )
@@ -117,11 +113,6 @@ def _chains(rules: np.ndarray, empty: np.ndarray) -> np.ndarray:
     chains = np.zeros(len(parents), PRODUCTION)
     chains["weight"], chains["parent"], chains["left"] = closure[parents, children], parents, children
     return chains
-
-
-def _indexed(productions: np.ndarray, field: str, size: int) -> Indexed:
-    ordered = productions.take(np.argsort(productions[field], kind="stable"))
-    return Indexed(ordered, np.searchsorted(ordered[field], np.arange(size + 1)))
 
 
 @dense_kernel

@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dep2tag.ostag.arrays import summed, totals
 from dep2tag.ostag.chart.coarse import CoarseParser
 from dep2tag.ostag.chart.observation import Observation
 from dep2tag.ostag.chart.records import SEED, Lattice
 from dep2tag.ostag.chart.weighted import Filled, NoRoom, Tally, WeightedRules
 from dep2tag.ostag.probabilities.clues import ALL_CLUES
-from dep2tag.ostag.probabilities.counts import Counts, summed, totals
+from dep2tag.ostag.probabilities.counts import Counts
 from dep2tag.ostag.probabilities.lexicon import Lexicon
 from dep2tag.ostag.probabilities.settings import MAX_PARSE_WORDS
 from dep2tag.ostag.reduction.labels import Extent

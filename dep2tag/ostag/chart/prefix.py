@@ -15,19 +15,13 @@ from scipy.sparse.linalg import splu
 
 from dep2tag.errors import Dep2tagError
 from dep2tag.kernels import flat_kernel
+from dep2tag.ostag.arrays import Grouped, grouped, record
 from dep2tag.ostag.chart.filling import Parser, Word
 from dep2tag.ostag.chart.prefix_rules import PrefixRules
 from dep2tag.ostag.reduction.rules import NONE, Reading
 
 MAX_CHART_BYTES = 1_500_000_000
-_TERM = np.dtype([("weight", "f8"), ("target", "i4"), ("second", "i4")], align=True)
-
-
-class Products(NamedTuple):
-    """Terms of the form target += weight * first * second, grouped by their first factor."""
-
-    terms: np.ndarray
-    starts: np.ndarray
+_TERM = record("target second", "weight")
 
 
 class _Tables(NamedTuple):
@@ -35,8 +29,8 @@ class _Tables(NamedTuple):
 
     width: int
     places: np.ndarray
-    complete: Products
-    predict: Products
+    complete: Grouped
+    predict: Grouped
     closure: Any
 
 
@@ -118,15 +112,15 @@ def _solver(steps: Any) -> Any:
 
 def _products(
     firsts: np.ndarray, seconds: np.ndarray, targets: np.ndarray, weights: np.ndarray, size: int
-) -> Products:
-    order = np.argsort(firsts, kind="stable")
-    terms = np.empty(len(order), _TERM)
-    terms["weight"], terms["target"], terms["second"] = weights[order], targets[order], seconds[order]
-    return Products(terms, np.searchsorted(firsts[order], np.arange(size + 1)))
+) -> Grouped:
+    """Terms of the form target += weight * first * second, grouped by their first factor."""
+    terms = np.empty(len(firsts), _TERM)
+    terms["weight"], terms["target"], terms["second"] = weights, targets, seconds
+    return grouped(terms, firsts, size)
 
 
 @flat_kernel
-def _add_products(products: Products, firsts: np.ndarray, seconds: np.ndarray, sums: np.ndarray) -> None:
+def _add_products(products: Grouped, firsts: np.ndarray, seconds: np.ndarray, sums: np.ndarray) -> None:
     terms, starts = products
     for symbol in range(len(firsts)):
         if firsts[symbol] > 0:

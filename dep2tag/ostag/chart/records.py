@@ -4,22 +4,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dep2tag.ostag.arrays import record
+
 PLAIN, PUSH, POP = range(3)  # what a unary rule does to the stack of stored symbols
-
-
-def _record(floats: str, integers: str) -> np.dtype:
-    fields = [(name, "f8") for name in floats.split()] + [(name, "i4") for name in integers.split()]
-    return np.dtype(fields, align=True)
 
 
 # `score` and `best` are logarithms. `same` chains a cell's items of one symbol, and stacks of one top.
 # A `muted` item is pruned before it feeds its own cell. An edge from the seed number s has the rule -1 - s.
-ITEM = _record("inside outside best", "symbol stack same rule left right muted")
-EDGE = _record("weight score", "parent left right rule")
-LIVE = _record("", "symbol stack same item")
-STACK = _record("", "top below same")
-BINARY = _record("weight score", "other parent role rule")
-UNARY = _record("weight score", "parent role rule left right move stored symbol_mark category_mark")
+ITEM = record("symbol stack same rule left right muted", "inside outside best")
+EDGE = record("parent left right rule", "weight score")
+LIVE = record("symbol stack same item")
+STACK = record("top below same")
+BINARY = record("other parent role rule", "weight score")
+UNARY = record("parent role rule left right move stored symbol_mark category_mark", "weight score")
 SEED = np.dtype([("weight", "f8"), ("needs", "i8"), ("symbol", "i4"), ("role", "i4")], align=True)
 
 

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from dep2tag.errors import Dep2tagError
+from dep2tag.ostag.arrays import grouped, totals
 from dep2tag.ostag.chart import passes, records
 from dep2tag.ostag.chart.records import BINARY, EDGE, ITEM, LIVE, STACK, UNARY, Chart, Lattice, Tables
-from dep2tag.ostag.probabilities.counts import totals
 from dep2tag.ostag.reduction.masses import masses, outside_sums
 from dep2tag.ostag.reduction.rules import NONE, Action, Rules
 
@@ -146,9 +146,8 @@ class WeightedRules:
         return self._indexed(entries, 2 * children + shows)
 
     def _indexed(self, entries: np.ndarray, keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        starts = np.zeros(2 * len(self.compiled.roles) + 1, np.int32)
-        starts[1:] = np.cumsum(np.bincount(keys, minlength=len(starts) - 1))
-        return entries.take(np.argsort(keys, kind="stable")), starts
+        entries, starts = grouped(entries, keys, 2 * len(self.compiled.roles))
+        return entries, starts.astype(np.int32)
 
     def fill(self, lattice: Lattice) -> Filled:
         cells = len(lattice.rows)

@@ -7,6 +7,7 @@ import numpy as np
 from msgspec import Struct
 
 from dep2tag.errors import Dep2tagError
+from dep2tag.ostag.arrays import summed, totals
 from dep2tag.ostag.probabilities.layout import Groups
 
 BACKOFF_WEIGHT = 3.0  # of Witten and Bell's count of distinct outcomes
@@ -21,11 +22,10 @@ class Smoothing(Struct, frozen=True):
     prior: float
 
     @classmethod
-    def of(cls, strength: float, prior: float | None = None) -> "Smoothing":
-        prior = strength * PRIOR if prior is None else prior
-        if not (0 <= strength < math.inf and 0 <= prior < math.inf):
+    def of(cls, strength: float) -> "Smoothing":
+        if not 0 <= strength < math.inf:
             raise Dep2tagError("smoothing must be a number from 0 up")
-        return cls(float(strength), float(strength), float(prior))
+        return cls(float(strength), float(strength), strength * PRIOR)
 
 
 @dataclass
@@ -51,18 +51,6 @@ class Counts:
     def __mul__(self, weight: float) -> "Counts":
         parameters, pair_counts = self.parameters * weight, self.pair_counts * weight
         return Counts(parameters, self.pairs, pair_counts, self.sentences, self.failed, self.words)
-
-    __rmul__ = __mul__
-
-
-def summed(codes: list[np.ndarray], counts: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
-    """The distinct codes in order, each with the sum of its counts."""
-    distinct, places = np.unique(np.concatenate([np.zeros(0, np.int64), *codes]), return_inverse=True)
-    return distinct, totals(places, np.concatenate([np.zeros(0), *counts]), len(distinct))
-
-
-def totals(places: np.ndarray, amounts: np.ndarray, size: int) -> np.ndarray:
-    return np.bincount(places, amounts, size).astype(np.float64, copy=False)
 
 
 def estimate(groups: Groups, counts: np.ndarray, smoothing: Smoothing) -> np.ndarray:

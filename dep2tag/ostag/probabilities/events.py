@@ -1,7 +1,7 @@
 """The model's events, as they occur in a derivation, or as a grammar's counts imply them."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -167,9 +167,7 @@ def _most_general(parameter: int, layout: Layout) -> int:
     return parameter
 
 
-def stated_words(
-    grammar: Grammar, emitters: Emitters, tagged_words: Mapping[tuple[str, str], float]
-) -> WordCounts:
+def stated_words(grammar: Grammar, emitters: Emitters) -> WordCounts:
     """The lexicon's counts. A template with several `<>` leaves gives its words to each of them."""
     anchors = defaultdict(list)
     for (name, _), emitter in emitters.at.items():
@@ -179,8 +177,4 @@ def stated_words(
     for (name, word), count in sorted(grammar.lexicon.items()):
         for emitter in anchors[name]:
             pairs[emitter, word] += count
-    tags = {tag: number for number, tag in enumerate(emitters.tags)}
-    for (tag, word), count in sorted(tagged_words.items()):
-        if tag in tags:
-            pairs[tags[tag], word] += count
     return pairs

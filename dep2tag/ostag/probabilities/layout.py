@@ -172,9 +172,8 @@ class Layout:
             choices = {}
             for manner in sorted(trees):
                 keys: list[Hashable] = [("adjoin", symbol, side, manner)]
-                if (
-                    manner != ANY
-                ):  # a wrapping tree is parsed once for all sites, so it cannot tell them apart
+                # A wrapping tree is parsed once for all sites, so it cannot tell them apart.
+                if manner != ANY:
                     keys.append((keys[0], tag))
                 choices[manner] = self._choice(keys, trees[manner])
             decisions = {

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from dep2tag.ostag.arrays import summed, totals
 from dep2tag.ostag.probabilities.clues import needed_clues
-from dep2tag.ostag.probabilities.counts import Counts, summed, totals
+from dep2tag.ostag.probabilities.counts import Counts
 from dep2tag.ostag.probabilities.layout import Layout
 from dep2tag.ostag.probabilities.vocabulary import RARE, Vocabulary
 from dep2tag.trees.shapes import plain_symbol, word_addresses
@@ -16,6 +17,7 @@ LEAST_NEW_TAG = 0.003  # as a share of a word's uses
 FREQUENCY_BANDS = 9  # each twice the one before; the last is too frequent for any new tag
 LEAST_OPEN_COUNT, LEAST_OPEN_SHARE = 2.5, 0.002  # a template below both, of its tag, keeps to its own words
 CLASS_BACKOFF = 4.0  # how many words the tags of a wider class count for
+RECENT_WORDS = 200
 
 
 class Emitters:
@@ -71,6 +73,7 @@ class Lexicon:
     def __init__(self, emitters: Emitters, vocabulary: Vocabulary, counts: Counts, smoothing: float) -> None:
         self.emitters = emitters
         self.vocabulary = vocabulary
+        self._recent: dict[str, np.ndarray] = {}
         terminals, self._emitter = np.divmod(counts.pairs, max(len(emitters), 1))
         self._starts = np.searchsorted(terminals, np.arange(len(vocabulary) + 1))
         self._counts = counts.pair_counts
@@ -124,7 +127,12 @@ class Lexicon:
     def probability(self, emitter: int, word: str) -> float:
         if emitter >= self.emitters.open_count:
             return float(emitter in self.emitters.fixed.get(word, ()))
-        return float(self.probabilities(self.vocabulary.terminal(word))[emitter])
+        column = self._recent.get(word)  # the full-TAG parser asks about each word for every tree
+        if column is None:
+            if len(self._recent) > RECENT_WORDS:
+                self._recent.clear()
+            column = self._recent[word] = self.probabilities(self.vocabulary.terminal(word))
+        return float(column[emitter])
 
 
 def _tags_by_class(counts: np.ndarray, wider: np.ndarray) -> np.ndarray:

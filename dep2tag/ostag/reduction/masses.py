@@ -1,8 +1,10 @@
 """Sums over all the derivations of each symbol, as the least fixed point of the rules."""
 
+from collections.abc import Callable
+
 import numpy as np
 
-from dep2tag.ostag.probabilities.counts import totals
+from dep2tag.ostag.arrays import totals
 
 TOLERANCE = 1e-14
 MAX_ROUNDS = 5_000
@@ -14,12 +16,7 @@ def masses(rules: np.ndarray, weights: np.ndarray, given: np.ndarray, rounds: in
     The result has one more entry than `given`, so that the child -1 finds that 1.
     """
     parents, lefts, rights = (rules[name].astype(np.int64) for name in ("parent", "left", "right"))
-    result = start = np.append(given, 1.0)
-    for _ in range(rounds):
-        before, result = result, start + totals(parents, weights * result[lefts] * result[rights], len(start))
-        if np.all(result - before <= TOLERANCE * result):
-            break
-    return result
+    return _settled(np.append(given, 1.0), parents, lambda sums: weights * sums[lefts] * sums[rights], rounds)
 
 
 def outside_sums(
@@ -29,9 +26,16 @@ def outside_sums(
     parents = np.tile(rules["parent"], 2).astype(np.int64)
     children = np.concatenate([rules["left"], rules["right"]]).astype(np.int64) % len(inside)
     shares = np.concatenate([weights * inside[rules["right"]], weights * inside[rules["left"]]])
+    return _settled(given, children, lambda sums: sums[parents] * shares, rounds)
+
+
+def _settled(
+    given: np.ndarray, targets: np.ndarray, amounts: Callable[[np.ndarray], np.ndarray], rounds: int
+) -> np.ndarray:
+    """The sums that are `given` plus the amounts which they send to the `targets`."""
     result = given
     for _ in range(rounds):
-        before, result = result, given + totals(children, result[parents] * shares, len(inside))
+        before, result = result, given + totals(targets, amounts(result), len(given))
         if np.all(result - before <= TOLERANCE * result):
             break
     return result

@@ -21,7 +21,7 @@ class Structure:
         self.settings = settings
         self.layout = Layout(grammar, settings, modifiers)
         self.emitters = Emitters(self.layout)
-        self._rules: dict[Reading, Rules | Dep2tagError] = {}
+        self._rules: dict[Reading, Rules | str] = {}  # or why there are none
 
     @cached_property
     def labels(self) -> Labels:
@@ -32,10 +32,10 @@ class Structure:
             try:
                 self._rules[reading] = compile_rules(self.layout, self.emitters, self.labels, reading)
             except Dep2tagError as error:  # kept, so that each sentence does not wait to find it again
-                self._rules[reading] = Dep2tagError(error.reason)
+                self._rules[reading] = error.reason
         rules = self._rules[reading]
-        if isinstance(rules, Dep2tagError):
-            raise Dep2tagError(rules.reason)
+        if isinstance(rules, str):
+            raise Dep2tagError(rules)
         return rules
 
     def __reduce__(self) -> tuple[object, ...]:
