@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from itertools import groupby, zip_longest
 from pathlib import Path
@@ -14,7 +14,6 @@ from dep2tag.trees.derivation import Derivation, Step
 from dep2tag.trees.grammar import Grammar
 from dep2tag.trees.phrase import Tree
 from dep2tag.trees.replay import derive
-from dep2tag.trees.template import Kind, Template
 
 EXPORT_VERSION = 1
 UNLABELLED = "TOP"  # stands for the wrapper that some treebanks leave without a label
@@ -32,6 +31,8 @@ class Exported:
     skipped: list[Skipped] = field(default_factory=list)
 
     def xml_text(self, text: str) -> str:
+        if text.isprintable():
+            return text
         text, replaced = _NOT_XML.subn("\ufffd", text)
         if replaced:
             self.changes["control characters, which XML forbids, written as U+FFFD"] += replaced
@@ -58,14 +59,26 @@ class Entry(NamedTuple):
     derivation: Derivation
     tree: Tree  # derived, not yet flattened
     rows: list[Row]
-    file: str
     line: int
 
-    def skipped(self, reason: str) -> Skipped:
-        return Skipped(self.file, self.line, self.derivation.id, reason)
+
+def entries(
+    folder: Path, grammar: Grammar, exported: Exported, fits: Callable[[Derivation], object], reason: str
+) -> Iterator[Entry]:
+    """The sentences that fit the format. The others are listed in `exported`, with the reason."""
+    file, count = str(folder / DERIVATIONS), 0
+    for entry in _replayed(folder, grammar):
+        if fits(entry.derivation):
+            count += 1
+            yield entry
+        else:
+            exported.skipped.append(Skipped(file, entry.line, entry.derivation.id, reason))
+    if not count:
+        raise Dep2tagError(f"no sentence can be exported; the first: {reason}", file, 1)
+    exported.written["sentences"] = count
 
 
-def entries(folder: Path, grammar: Grammar) -> Iterator[Entry]:
+def _replayed(folder: Path, grammar: Grammar) -> Iterator[Entry]:
     """The folder's sentences, each derivation checked by carrying it out."""
     file = str(folder / DERIVATIONS)
     line = 0
@@ -80,7 +93,7 @@ def entries(folder: Path, grammar: Grammar) -> Iterator[Entry]:
             raise Dep2tagError(error.reason, file, line, derivation.id) from None
         unread = iter(rows or ())  # silent rows are passed over
         found = [next((row for row in unread if row.form == word), Row(word)) for word in derivation.words]
-        yield Entry(derivation, tree, found, file, line)
+        yield Entry(derivation, tree, found, line)
     if not line:
         raise Dep2tagError("has no sentences", file)
 
@@ -95,23 +108,13 @@ def _rows(folder: Path) -> Iterator[list[Row]]:
             yield [Row(*row[1:6]) for row in fields if len(row) == 10 and row[0].isdigit()]
 
 
-def has_one_anchor(template: Template) -> bool:
-    """Whether the tree yields just one word of its own, at a `<>`."""
-    kinds = [node.kind for node in template.nodes.values()]
-    return kinds.count(Kind.ANCHOR) == 1 and Kind.WORD not in kinds
+def in_word_order(steps: list[Step]) -> list[Step]:
+    return sorted(steps, key=lambda step: step.anchor)
 
 
-def in_word_order(steps: list[Step], words: int) -> list[Step] | None:
-    """Each word's etree, or None unless words and etrees go one to one."""
-    ordered = sorted(steps, key=lambda step: step.anchor)
-    return ordered if [step.anchor for step in ordered] == list(range(1, words + 1)) else None
-
-
-def require_sentences(exported: Exported, count: int) -> None:
-    if not count:
-        first = exported.skipped[0]
-        raise Dep2tagError(f"no sentence can be exported; the first: {first.reason}", first.file, first.line)
-    exported.written["sentences"] = count
+def is_one_to_one(steps: list[Step], words: list[str]) -> bool:
+    """Whether each word has an etree, and each etree a word."""
+    return sorted(step.anchor for step in steps) == list(range(1, len(words) + 1))
 
 
 def escaped(label: str, reserved: str) -> str:

@@ -12,7 +12,7 @@ from dep2tag.trees.phrase import Tree, reference_in
 DISPLACEMENTS = ("*T*", "*ICH*", "*EXP*", "*RNR*", "*SCR*", "*EXTR*")
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, slots=True)
 class Vertex:
     """A phrase, or with a `position`, from 1, a word."""
 
@@ -52,6 +52,8 @@ def with_crossing_branches(
     """The tree without ECs. An antecedent moves to its nearest trace of a kind in `traces`."""
     builder = _Builder()
     root = builder.vertex(flat, None)
+    if not builder.empty_categories:
+        return root
     moved: set[Vertex] = set()
     shared = []
     for trace in sorted(builder.traces, key=builder.distance):
@@ -120,7 +122,7 @@ class _Builder:
             self.words = vertex.position = start + 1
         else:
             vertex.children = [self.vertex(child, vertex) for child in tree.children]
-        for index in _indices([tree]) if self.words > start else ():
+        for index in _indices([tree]) if tree.index and self.words > start else ():
             self.overt.setdefault(index, (vertex, start, self.words))
         return vertex
 

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from dep2tag.corpora.export.common import Entry, Exported, entries, escaped, in_word_order, require_sentences
-from dep2tag.trees.derivation import ADJOIN, ROOT, Step
+from dep2tag.corpora.export.common import Entry, Exported, entries, escaped, in_word_order, is_one_to_one
+from dep2tag.trees.derivation import ADJOIN, ROOT, Derivation
 from dep2tag.trees.grammar import Grammar
 from dep2tag.trees.phrase import EMPTY_TAG
 from dep2tag.trees.template import ROOT_ADDRESS, Kind, Node, Template
@@ -27,15 +27,9 @@ def write_mica(folder: Path, grammar: Grammar, output: Path) -> Exported:
     exported = Exported(CANNOT_HOLD)
     by_count = sorted(grammar.templates, key=lambda name: (-grammar.counts[name], name))
     tags = {name: f"t{number}" for number, name in enumerate(by_count, 1)}
-    count = 0
     with (output / TREEBANK).open("wb") as stream:
-        for entry in entries(folder, grammar):
-            if steps := in_word_order(entry.derivation.etrees, len(entry.rows)):
-                stream.write("".join([*_rows(entry, steps, grammar, tags, exported), "\n"]).encode())
-                count += 1
-            else:
-                exported.skipped.append(entry.skipped("MICA needs one etree for each word"))
-    require_sentences(exported, count)
+        for entry in entries(folder, grammar, exported, _fits, "MICA needs one etree for each word"):
+            stream.write("".join([*_rows(entry, grammar, tags, exported), "\n"]).encode())
     for file, describe in ((TREES, _walk), (PROPERTIES, _properties)):
         lines = [f"{tag} {describe(grammar.templates[name])}\n" for name, tag in tags.items()]
         (output / file).write_bytes("".join(lines).encode())
@@ -44,19 +38,19 @@ def write_mica(folder: Path, grammar: Grammar, output: Path) -> Exported:
     return exported
 
 
-def _rows(
-    entry: Entry, steps: list[Step], grammar: Grammar, tags: dict[str, str], exported: Exported
-) -> Iterator[str]:
-    for step, row in zip(steps, entry.rows, strict=True):
+def _fits(derivation: Derivation) -> bool:
+    return is_one_to_one(derivation.etrees, derivation.words)
+
+
+def _rows(entry: Entry, grammar: Grammar, tags: dict[str, str], exported: Exported) -> Iterator[str]:
+    for step, row in zip(in_word_order(entry.derivation.etrees), entry.rows, strict=True):
         if step.operation == ROOT:
             head, relation = 0, "ROOT"
         else:
             parent = entry.derivation.etrees[step.parent]
             slots = grammar.templates[parent.template].slots
-            head, relation = (
-                parent.anchor,
-                "ADJ" if step.operation == ADJOIN else str(slots.index(step.address)),
-            )
+            head = parent.anchor
+            relation = "ADJ" if step.operation == ADJOIN else str(slots.index(step.address))
         if row.xpos == "_" or row.upos == "_":  # the loader takes both columns
             tag = _anchor_tag(grammar.templates[step.template])
             row = row._replace(upos=row.upos.strip("_") or tag, xpos=row.xpos.strip("_") or tag)
@@ -73,9 +67,9 @@ def _anchor_tag(template: Template) -> str:
     )
 
 
-def _visits(template: Template, address: str = ROOT_ADDRESS) -> Iterator[_Visit]:
+def _visits(template: Template) -> Iterator[_Visit]:
     """A depth-first walk, in which a preterminal stands for its word."""
-    pending = [(template.nodes[address], address, "l")]
+    pending = [(template.root, ROOT_ADDRESS, "l")]
     while pending:
         node, address, way = visit = pending.pop()
         yield visit

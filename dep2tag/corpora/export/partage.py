@@ -5,8 +5,8 @@ import re
 from collections import Counter
 from pathlib import Path
 
-from dep2tag.corpora.export.common import Entry, Exported, entries, escaped, in_word_order, require_sentences
-from dep2tag.trees.derivation import ADJOIN, Alternative, Step
+from dep2tag.corpora.export.common import Exported, entries, escaped, in_word_order, is_one_to_one
+from dep2tag.trees.derivation import ADJOIN, Alternative, Derivation, Step
 from dep2tag.trees.grammar import Grammar
 from dep2tag.trees.phrase import EMPTY_TAG
 from dep2tag.trees.template import Kind, Node, Template
@@ -24,16 +24,11 @@ _SEPARATORS = re.compile("[\t-\r\x1c-\x1e\x85\u2028\u2029]")
 def write_partage(folder: Path, grammar: Grammar, output: Path) -> Exported:
     exported = Exported(CANNOT_HOLD)
     supertags = {name: partage_notation(template) for name, template in grammar.templates.items()}
-    count = 0
     with (output / SUPERTAGS).open("wb") as stream:
-        for entry in entries(folder, grammar):
-            if text := _sentence(entry, supertags, exported):
-                stream.write(("\n" * bool(count) + text).encode())
-                count += 1
-                _count_lost_sites(entry.derivation.etrees, grammar, exported)
-            else:
-                exported.skipped.append(entry.skipped("ParTAGe needs one etree for each word"))
-    require_sentences(exported, count)
+        for entry in entries(folder, grammar, exported, _fits, "ParTAGe needs one etree for each word"):
+            gap = "\n" if stream.tell() else ""
+            stream.write((gap + _sentence(entry.derivation, supertags, exported)).encode())
+            _count_lost_sites(entry.derivation.etrees, grammar, exported)
     (output / STARTS).write_bytes("".join(f"{_label(start)}\n" for start in sorted(grammar.starts)).encode())
     return exported
 
@@ -75,23 +70,26 @@ def _label(symbol: str) -> str:
     return escaped(symbol, _RESERVED)
 
 
-def _sentence(entry: Entry, supertags: dict[str, str], exported: Exported) -> str:
-    """Empty if the format cannot hold it. The k best derivations share the probability by their scores."""
-    words = entry.derivation.words
-    analyses = entry.derivation.alternatives or [Alternative(entry.derivation.etrees)]
+def _analyses(derivation: Derivation) -> list[Alternative]:
+    return derivation.alternatives or [Alternative(derivation.etrees)]
+
+
+def _fits(derivation: Derivation) -> bool:
+    return all(is_one_to_one(analysis.etrees, derivation.words) for analysis in _analyses(derivation))
+
+
+def _sentence(derivation: Derivation, supertags: dict[str, str], exported: Exported) -> str:
+    """The k best derivations share the probability by their scores."""
+    words, analyses = derivation.words, _analyses(derivation)
     scores = [analysis.score or 0.0 for analysis in analyses]
     best = max(scores)
     heads: list[Counter[str]] = [Counter() for _ in words]
     trees: list[Counter[str]] = [Counter() for _ in words]
     for analysis, score in zip(analyses, scores, strict=True):
-        steps = in_word_order(analysis.etrees, len(words))
-        if not steps:
-            return ""
         weight = math.exp(score - best)
-        for position, step in enumerate(steps):
-            heads[position].update(
-                {str(analysis.etrees[step.parent].anchor if step.parent >= 0 else 0): weight}
-            )
+        for position, step in enumerate(in_word_order(analysis.etrees)):
+            head = analysis.etrees[step.parent].anchor if step.parent >= 0 else 0
+            heads[position].update({str(head): weight})
             trees[position].update({supertags[step.template]: weight})
     lines = []
     for position, word in enumerate(words):

@@ -3,13 +3,15 @@
 import re
 import shutil
 import tempfile
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from pathlib import Path
 from typing import BinaryIO
-from xml.sax.saxutils import quoteattr
 
-from dep2tag.corpora.export.common import EXPORT_VERSION, Entry, Exported, entries, require_sentences
+from lxml.etree import Element, SubElement, _Element, tostring
+
+from dep2tag.corpora.export.common import Entry, Exported, entries
 from dep2tag.corpora.export.crossing import Vertex, with_crossing_branches
+from dep2tag.corpora.export.xml_output import document
 from dep2tag.trees.grammar import Grammar
 
 SIGNATURE = b"<!-- dep2tag export "
@@ -26,21 +28,21 @@ _SENTENCE_ID = re.compile(r"(?!n\d+_\d+$|dep2tag_export$)[A-Za-z_].*")  # not on
 
 def write_tiger(folder: Path, grammar: Grammar, stream: BinaryIO, traces: Collection[str]) -> Exported:
     exported = Exported(CANNOT_HOLD)
-    labels: dict[str, set[str]] = {"edgelabel": set(), "secedgelabel": set()}
+    labels: dict[str, set[str]] = {"edge": set(), "secedge": set()}
     ids: set[str] = set()
+    reason = "TIGER-XML cannot hold a sentence without words"
     with tempfile.TemporaryFile() as body:  # the head comes first, but declares the body's labels
-        for entry in entries(folder, grammar):
-            if not entry.rows:
-                exported.skipped.append(entry.skipped("TIGER-XML cannot hold a sentence without words"))
-                continue
+        for entry in entries(folder, grammar, exported, lambda derivation: derivation.words, reason):
             root = with_crossing_branches(entry.tree.flattened(), exported.changes, traces)
-            lines = _sentence(entry, root, _free_id(entry, ids), labels)
-            body.write(exported.xml_text("".join(lines)).encode())
-        require_sentences(exported, len(ids))
-        stream.write(exported.xml_text("".join(_head(labels))).encode())
+            sentence = _sentence(exported, entry, root, _free_id(entry, ids), labels)
+            body.write(tostring(sentence, encoding="UTF-8", pretty_print=True))
         body.seek(0)
-        shutil.copyfileobj(body, stream)
-    stream.write(b"</body>\n</corpus>\n")
+        with document(stream, "corpus", id="dep2tag_export") as writer:
+            writer.write(_head(exported, labels), pretty_print=True)
+            with writer.element("body"):
+                writer.write("\n")
+                writer.flush()
+                shutil.copyfileobj(body, stream)
     return exported
 
 
@@ -54,20 +56,23 @@ def _free_id(entry: Entry, ids: set[str]) -> str:
     return name
 
 
-def _head(labels: dict[str, set[str]]) -> Iterator[str]:
-    yield f'<?xml version="1.0" encoding="UTF-8"?>\n{SIGNATURE.decode()}{EXPORT_VERSION} -->\n'
-    yield '<corpus id="dep2tag_export">\n<head>\n <annotation>\n'
+def _head(exported: Exported, labels: dict[str, set[str]]) -> _Element:
+    head = Element("head")
+    annotation = SubElement(head, "annotation")
     for feature in _WORD_FEATURES:
-        yield f'  <feature name="{feature}" domain="T"/>\n'
-    yield '  <feature name="cat" domain="NT"/>\n'
-    for element, names in labels.items():
+        SubElement(annotation, "feature", name=feature, domain="T")
+    SubElement(annotation, "feature", name="cat", domain="NT")
+    for kind, names in labels.items():
         if names:
-            values = "".join(f"<value name={quoteattr(name)}/>" for name in sorted(names))
-            yield f"  <{element}>{values}</{element}>\n"
-    yield " </annotation>\n</head>\n<body>\n"
+            values = SubElement(annotation, f"{kind}label")
+            for name in sorted(names):
+                SubElement(values, "value", name=exported.xml_text(name))
+    return head
 
 
-def _sentence(entry: Entry, root: Vertex, name: str, labels: dict[str, set[str]]) -> Iterator[str]:
+def _sentence(
+    exported: Exported, entry: Entry, root: Vertex, name: str, labels: dict[str, set[str]]
+) -> _Element:
     vertices = list(root.below())
     terminals = sorted((vertex for vertex in vertices if vertex.position), key=lambda vertex: vertex.position)
     phrases = [vertex for vertex in reversed(vertices) if not vertex.position]
@@ -76,33 +81,21 @@ def _sentence(entry: Entry, root: Vertex, name: str, labels: dict[str, set[str]]
         {vertex: f"n{entry.line}_{number}" for number, vertex in enumerate(phrases, max(500, len(ids) + 1))}
     )
     supertags = {step.anchor: step.template for step in entry.derivation.etrees}
-
-    def edges(vertex: Vertex) -> str:
-        links = [("edge", child.function, child) for child in vertex.children]
-        links += [("secedge", function, other) for function, other in vertex.secondary]
-        for element, function, _ in links:
-            labels[f"{element}label"].add(function or NO_VALUE)
-        return "".join(
-            f'<{element} label={quoteattr(function or NO_VALUE)} idref="{ids[target]}"/>'
-            for element, function, target in links
-        )
-
-    yield f'<s id="{name}">\n <graph root="{ids[root]}">\n  <terminals>\n'
+    text = exported.xml_text
+    sentence = Element("s", id=name)
+    graph = SubElement(sentence, "graph", root=ids[root])
+    words, nonterminals = SubElement(graph, "terminals"), SubElement(graph, "nonterminals")
     for vertex, row in zip(terminals, entry.rows, strict=True):
         lemma, morph = (NO_VALUE if value == "_" else value for value in (row.lemma, row.feats))
-        values = (
-            row.form,
-            lemma,
-            vertex.category or NO_VALUE,
-            morph,
-            supertags.get(vertex.position, NO_VALUE),
-        )
-        features = " ".join(
-            f"{key}={quoteattr(value)}" for key, value in zip(_WORD_FEATURES, values, strict=True)
-        )
-        yield f'   <t id="{ids[vertex]}" {features}/>\n'
-    yield "  </terminals>\n  <nonterminals>\n"
+        values = row.form, lemma, vertex.category or NO_VALUE, morph, supertags.get(vertex.position, NO_VALUE)
+        word = SubElement(words, "t", id=ids[vertex])
+        for feature, value in zip(_WORD_FEATURES, values, strict=True):
+            word.set(feature, text(value))
     for vertex in phrases:
-        category = quoteattr(vertex.category or VIRTUAL_ROOT)
-        yield f'   <nt id="{ids[vertex]}" cat={category}>{edges(vertex)}</nt>\n'
-    yield "  </nonterminals>\n </graph>\n</s>\n"
+        phrase = SubElement(nonterminals, "nt", id=ids[vertex], cat=text(vertex.category or VIRTUAL_ROOT))
+        links = [("edge", child.function, child) for child in vertex.children]
+        links += [("secedge", function, other) for function, other in vertex.secondary]
+        for kind, function, target in links:
+            labels[kind].add(function or NO_VALUE)
+            SubElement(phrase, kind, label=text(function or NO_VALUE), idref=ids[target])
+    return sentence

@@ -2,10 +2,14 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from copy import copy
+from functools import lru_cache
 from pathlib import Path
-from xml.sax.saxutils import quoteattr
 
-from dep2tag.corpora.export.common import EXPORT_VERSION, UNLABELLED, Exported
+from lxml.etree import Element, SubElement, _Element
+
+from dep2tag.corpora.export.common import UNLABELLED, Exported
+from dep2tag.corpora.export.xml_output import document
 from dep2tag.corpora.xmg import entries
 from dep2tag.errors import Dep2tagError
 from dep2tag.trees.grammar import Grammar
@@ -21,40 +25,41 @@ _FAMILY_NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_-]*")
 _NOT_IN_A_CATEGORY = re.compile(r"^[^A-Za-z]|[^A-Za-z0-9-]")
 _BARE_CATEGORY = "WORD"  # for a `<>` that has no preterminal of its own
 
+_Claims = dict[str, dict[str, list[str]]]  # word -> category -> families
+
 
 def write_xmg(grammar: Grammar, output: Path) -> Exported:
     exported = Exported(CANNOT_HOLD)
     families = _families(grammar)
-    entries = [_entry(grammar, grammar.templates[name], family) for name, family in families.items()]
     categories = {name: _anchor_category(template) for name, template in grammar.templates.items()}
-    claims: dict[str, dict[str, list[str]]] = {}  # word -> category -> families
+    claims: _Claims = {}
     for name, word in sorted(grammar.lexicon):
         if categories[name]:
             claims.setdefault(word, {}).setdefault(categories[name], []).append(families[name])
     claims = dict(sorted(claims.items()))
-    _write(output / TREES, ["grammar"], entries, exported)
-    _write(output / LEMMAS, ["mcgrammar", "lemmas"], _lemmas(claims), exported)
-    _write(output / MORPHS, ["mcgrammar", "morphs"], _morphs(claims), exported)
+    with (output / TREES).open("wb") as stream, document(stream, "grammar", "xmg-tag.dtd,xml") as writer:
+        for name, family in families.items():
+            writer.write(_entry(exported, grammar, grammar.templates[name], family), "\n")
+    _write_lexicon(output / LEMMAS, "lemmas", _lemmas(exported, claims))
+    _write_lexicon(output / MORPHS, "morphs", _morphs(exported, claims))
     nodes = (node for template in grammar.templates.values() for node in template.nodes.values())
-    if respelt := {node.symbol for node in nodes if node.children and _category(node) != node.symbol}:
+    examples = {node.symbol: node for node in nodes if node.children}
+    if respelt := [symbol for symbol, node in examples.items() if _category(node) != symbol]:
         exported.changes["categories respelt as XML names, as PRP_24_ for PRP$"] = len(respelt)
     if grammar.adjunctions:
         exported.changes["nodes whose `adjoin` lines are lost"] = len(grammar.adjunctions)
-    exported.written.update(trees=len(entries), words=len(claims))
+    exported.written.update(trees=len(families), words=len(claims))
     return exported
 
 
-def _write(file: Path, around: list[str], lines: Iterable[str], exported: Exported) -> None:
-    dtd = "xmg-tag.dtd,xml" if around == ["grammar"] else "xmg-mctag.dtd,xml"
-    parts = [
-        '<?xml version="1.0" encoding="UTF-8"?>',
-        f'<!DOCTYPE {around[0]} SYSTEM "{dtd}">',
-        f"<!-- dep2tag export {EXPORT_VERSION} -->",
-        "".join(f"<{tag}>" for tag in around),
-        *lines,
-        "".join(f"</{tag}>" for tag in reversed(around)),
-    ]
-    file.write_bytes(exported.xml_text("\n".join(parts) + "\n").encode())
+def _write_lexicon(file: Path, tag: str, elements: Iterable[_Element]) -> None:
+    with (
+        file.open("wb") as stream,
+        document(stream, "mcgrammar", "xmg-mctag.dtd,xml") as writer,
+        writer.element(tag),
+    ):
+        for element in elements:
+            writer.write("\n", element)
 
 
 def _families(grammar: Grammar) -> dict[str, str]:
@@ -70,16 +75,19 @@ def _families(grammar: Grammar) -> dict[str, str]:
     return families
 
 
-def _entry(grammar: Grammar, template: Template, family: str) -> str:
+def _entry(exported: Exported, grammar: Grammar, template: Template, family: str) -> _Element:
     if sum(node.kind == Kind.ANCHOR for node in template.nodes.values()) > 1:
         reason = f"{template.name} has several <>, but an XMG tree has one anchor"
         raise Dep2tagError(reason, grammar.file, grammar.lines.get(template.name, 0))
-    is_start = not template.is_auxiliary and template.root.symbol in grammar.starts
-    trace = f"<trace><class>{entries.START_CLASS}</class></trace>" if is_start else "<trace/>"
-    return (
-        f'<entry name="{family}"><family>{family}</family>{trace}'
-        f'<tree id="{family}">{_node(template.root)}</tree><semantics/><interface><fs/></interface></entry>'
-    )
+    entry = Element("entry", name=family)
+    SubElement(entry, "family").text = family
+    trace = SubElement(entry, "trace")
+    if not template.is_auxiliary and template.root.symbol in grammar.starts:
+        SubElement(trace, "class").text = entries.START_CLASS
+    _add_node(exported, SubElement(entry, "tree", id=family), template.root)
+    SubElement(entry, "semantics")
+    SubElement(SubElement(entry, "interface"), "fs")
+    return entry
 
 
 def _is_anchor(node: Node) -> bool:
@@ -87,8 +95,12 @@ def _is_anchor(node: Node) -> bool:
 
 
 def _category(node: Node) -> str:
+    return _xml_name(node.symbol if node.category else UNLABELLED + node.symbol)
+
+
+@lru_cache(maxsize=1 << 12)
+def _xml_name(symbol: str) -> str:
     """TuLiPA makes an XML element of each category, and stops at one such as `PRP$`."""
-    symbol = node.symbol if node.category else UNLABELLED + node.symbol
     return _NOT_IN_A_CATEGORY.sub(lambda found: f"_{ord(found[0]):X}_", symbol)
 
 
@@ -101,49 +113,68 @@ def _anchor_category(template: Template) -> str:
     return ""
 
 
-def _node(node: Node) -> str:
+def _add_node(exported: Exported, parent: _Element, node: Node) -> None:
+    node_type, features = _described(node)
+    text = exported.xml_text
+    element = copy(_childless(node_type, *[(text(name), text(value)) for name, value in features.items()]))
+    parent.append(element)
+    for child in () if node_type == "anchor" else node.children:
+        _add_node(exported, element, child)
+
+
+@lru_cache(maxsize=1 << 12)
+def _childless(node_type: str, *features: tuple[str, str]) -> _Element:
+    """Copying an element is several times as fast as building it."""
+    element = Element("node", type=node_type)
+    structure = SubElement(SubElement(element, "narg"), "fs")
+    for name, value in features:
+        SubElement(SubElement(structure, "f", name=name), "sym", value=value)
+    return element
+
+
+def _described(node: Node) -> tuple[str, dict[str, str]]:
+    """The node's type and features."""
     match node.kind:
         case Kind.ANCHOR:
-            return _element("anchor", {"cat": _BARE_CATEGORY, entries.BARE_ANCHOR: "+"})
+            return "anchor", {"cat": _BARE_CATEGORY, entries.BARE_ANCHOR: "+"}
         case Kind.WORD:
-            return _element("lex", {"cat": node.category})
+            return "lex", {"cat": node.category}
         case Kind.EMPTY:
-            return _element("lex", {entries.EMPTY_KIND: node.category})
+            return "lex", {entries.EMPTY_KIND: node.category}
     # Each mark is a feature of its own that is never negative, so no unification fails on one.
     marks = [entries.ADDED] * node.added + [entries.UNLABELLED_NODE] * (not node.category)
     values = {
         "cat": _category(node),
         **dict.fromkeys(marks + [entries.TAG + tag for tag in node.tags], "+"),
     }
-    if node.category and _category(node) != node.category:
+    if node.category and values["cat"] != node.category:
         values[entries.LABEL] = node.category
     if node.refinement:
         values[entries.REFINEMENT] = node.refinement
     if _is_anchor(node):
-        return _element("anchor", values)
-    node_type = {Kind.SLOT: "subst", Kind.FOOT: "foot"}.get(node.kind, "nadj" if node.closed else "std")
-    return _element(node_type, values, "".join([_node(child) for child in node.children]))
+        return "anchor", values
+    return {Kind.SLOT: "subst", Kind.FOOT: "foot"}.get(node.kind, "nadj" if node.closed else "std"), values
 
 
-def _element(node_type: str, values: dict[str, str], children: str = "") -> str:
-    features = "".join(
-        f"<f name={quoteattr(name)}><sym value={quoteattr(value)}/></f>" for name, value in values.items()
-    )
-    return f'<node type="{node_type}"><narg><fs>{features}</fs></narg>{children}</node>'
-
-
-def _lemmas(claims: dict[str, dict[str, list[str]]]) -> Iterator[str]:
+def _lemmas(exported: Exported, claims: _Claims) -> Iterator[_Element]:
     for word, categories in claims.items():
         for category, families in categories.items():
-            anchors = (
-                f'<anchor tree_id="family[@name={name}]"><filter><fs/></filter></anchor>' for name in families
-            )
-            yield f"<lemma name={quoteattr(word)} cat={quoteattr(category)}>{''.join(anchors)}</lemma>"
+            lemma = Element("lemma", name=exported.xml_text(word), cat=category)
+            for family in families:
+                lemma.append(copy(_anchor(family)))
+            yield lemma
 
 
-def _morphs(claims: dict[str, dict[str, list[str]]]) -> Iterator[str]:
+@lru_cache(maxsize=1 << 12)
+def _anchor(family: str) -> _Element:
+    anchor = Element("anchor", tree_id=f"family[@name={family}]")
+    SubElement(SubElement(anchor, "filter"), "fs")
+    return anchor
+
+
+def _morphs(exported: Exported, claims: _Claims) -> Iterator[_Element]:
     for word, categories in claims.items():
-        lemmas = (
-            f"<lemmaref name={quoteattr(word)} cat={quoteattr(name)}><fs/></lemmaref>" for name in categories
-        )
-        yield f"<morph lex={quoteattr(word)}>{''.join(lemmas)}</morph>"
+        morph = Element("morph", lex=exported.xml_text(word))
+        for category in categories:
+            SubElement(SubElement(morph, "lemmaref", name=exported.xml_text(word), cat=category), "fs")
+        yield morph
