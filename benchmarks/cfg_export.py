@@ -4,7 +4,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks.common import data_folder, dep2tag, row, timed
+from benchmarks.common import data_folder, dep2tag, header, row, timed
 from dep2tag.api.export import export
 
 LOAD = "import nltk, sys; nltk.CFG.fromstring(open(sys.argv[1], encoding='utf-8').read())"
@@ -12,8 +12,7 @@ LOAD = "import nltk, sys; nltk.CFG.fromstring(open(sys.argv[1], encoding='utf-8'
 
 def main() -> None:
     ewt = data_folder() / "ewt"
-    row("`--min-count`", "symbols", "rules", "nltk's CPU seconds", "nltk's MB")
-    row(*["---"] * 5)
+    header("`--min-count`", "symbols", "rules", "nltk's CPU seconds", "nltk's MB")
     with tempfile.TemporaryDirectory() as scratch:
         folder, file = Path(scratch) / "train", Path(scratch) / "train.cfg"
         dep2tag("convert", ewt / "train.conllu", "--phrases", ewt / "train.mrg", "-j", 1, "-o", folder)

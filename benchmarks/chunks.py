@@ -3,13 +3,14 @@
 from collections import Counter
 from pathlib import Path
 
-from benchmarks.common import data_folder, row
-from dep2tag.corpora.treebank import Example, Treebank
+from benchmarks.common import data_folder, header, row
+from dep2tag.corpora.reading.skipping import or_skipped, usable
+from dep2tag.corpora.treebank import Treebank
 from dep2tag.trees.sentence import Sentence
 
 
 def sentences_by_text(folder: Path) -> dict[tuple[str, ...], Sentence]:
-    examples = (example for example in Treebank(folder).examples() if isinstance(example, Example))
+    examples = usable((or_skipped(item.load) for item in Treebank(folder).items()), [])
     return {tuple(example.sentence.words): example.sentence for example in examples}
 
 
@@ -46,8 +47,7 @@ def agreement(hdtb: Path) -> Counter[str]:
 def main() -> None:
     counts = agreement(data_folder() / "hdtb")
     print(f"{counts['sentences']} distinct sentences; {counts['unpaired']} more are at word level only\n")
-    row("words", "number", "same head, %", "same head and label, %")
-    row(*["---"] * 4)
+    header("words", "number", "same head, %", "same head and label, %")
     for part in ("all", "chunk heads", "inside chunks"):
         row(
             part,

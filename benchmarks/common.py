@@ -60,3 +60,10 @@ def row(*cells: object) -> None:
         "|",
         flush=True,
     )
+
+
+def header(*titles: str) -> None:
+    """Start a Markdown table."""
+    print()
+    row(*titles)
+    row(*["---"] * len(titles))

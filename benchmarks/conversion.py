@@ -8,7 +8,7 @@ import json
 import tempfile
 from pathlib import Path
 
-from benchmarks.common import data_folder, dep2tag, row
+from benchmarks.common import data_folder, dep2tag, header, row
 from dep2tag.corpora.brackets.penn import parse_tree
 from dep2tag.corpora.folder import read_derivations
 from dep2tag.trees.parseval import score_sentence
@@ -47,8 +47,7 @@ def exact_in_confident_half(folder: Path, gold: Path) -> float:
 def curve(work: Path, plot: Path | None) -> None:
     ewt = data_folder() / "ewt"
     every = lines(ewt / "train.mrg")
-    row("EWT pairs", "F1", "exact match", "F1 with --no-bundled")
-    row(*["---"] * 4)
+    header("EWT pairs", "F1", "exact match", "F1 with --no-bundled")
     bundled = scores(work, ewt / "dev.conllu", ewt / "dev.mrg")
     row("the bundled ones alone", bundled["f1"], bundled["exact_match"], "")
     points = []
@@ -85,8 +84,7 @@ def draw(points: list[tuple[int, float, float]], bundled: float, file: Path) -> 
 
 def propbank(work: Path) -> None:
     ewt = data_folder() / "ewt"
-    row("EWT pairs", "F1 with PropBank")
-    row("---", "---")
+    header("EWT pairs", "F1 with PropBank")
     for part in ("train-1000", "train"):
         layers = "--phrases", ewt / f"{part}.mrg", "--propbank", ewt / f"{part}.gold_conll"
         dep2tag("extract", ewt / f"{part}.conllu", *layers, "-o", work / "rules")
@@ -96,8 +94,7 @@ def propbank(work: Path) -> None:
 
 def craft(work: Path) -> None:
     folder = data_folder() / "craft"
-    row("CRAFT's DS", "F1", "ECs", "coindexation", "function tags")
-    row(*["---"] * 5)
+    header("CRAFT's DS", "F1", "ECs", "coindexation", "function tags")
     variants = {
         "as it is": {},
         "no hints": {5: "_", 9: "_"},
@@ -120,8 +117,7 @@ def craft(work: Path) -> None:
 
 
 def kept(work: Path) -> None:
-    row("train, with --phrases", "trees", "the same bytes")
-    row(*["---"] * 3)
+    header("train, with --phrases", "trees", "the same bytes")
     for corpus, ending in (("ewt", "conllu"), ("craft", "conll")):
         gold = data_folder() / corpus / "train.mrg"
         dep2tag("convert", gold.with_suffix(f".{ending}"), "--phrases", gold, "-o", work / "kept")
@@ -144,7 +140,6 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as work:
         for part in arguments.parts:
             parts[part](Path(work))
-            print()
 
 
 if __name__ == "__main__":

@@ -6,7 +6,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from benchmarks.common import Run, data_folder, dep2tag, row, timed, yardstick
+from benchmarks.common import Run, data_folder, dep2tag, header, row, timed, yardstick
 
 LOAD = (
     "import sys, time, dep2tag; start = time.perf_counter(); dep2tag.load_rules(sys.argv[1]); "
@@ -36,8 +36,7 @@ def measure(work: Path) -> None:
     extract("train-100")  # compiles the kernels
     convert(ewt / "train-100.conllu", "one", 1)
     unit = best_of(3, yardstick)
-    row("run", "seconds", "yardsticks", "MB")
-    row(*["---"] * 4)
+    header("run", "seconds", "yardsticks", "MB")
     report("the yardstick", unit)
     report("`extract`, 100 pairs", extract("train-100"))
     report("`extract`, all of train", extract("train"))

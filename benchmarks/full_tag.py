@@ -5,7 +5,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from benchmarks.common import data_folder, dep2tag, row
+from benchmarks.common import data_folder, dep2tag, header, row
 from dep2tag.corpora.folder import read_derivations, read_grammar
 from dep2tag.corpora.text import read_words
 from dep2tag.errors import Skipped
@@ -27,8 +27,9 @@ def main() -> None:
     weights = full_tag_weights(model)
     dev = [sentence.words for sentence in read_words(ewt / "dev.conllu") if not isinstance(sentence, Skipped)]
     model.parse(dev[0], prune=False)  # compiles
-    row("words", "CPU seconds a sentence", "times the kernels'", f"same best score, of {SENTENCES_A_LENGTH}")
-    row(*["---"] * 4)
+    header(
+        "words", "CPU seconds a sentence", "times the kernels'", f"same best score, of {SENTENCES_A_LENGTH}"
+    )
     for length in (5, 10, 20):
         sentences = [words for words in dev if len(words) == length][:SENTENCES_A_LENGTH]
         start = time.process_time()

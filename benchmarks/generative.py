@@ -14,7 +14,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.common import Run, dep2tag, row, yardstick
+from benchmarks.common import Run, dep2tag, header, row, yardstick
 from benchmarks.heads import head_agreement
 from benchmarks.parsing import ROWS, dev_set
 from dep2tag.api.evaluation import evaluate
@@ -71,12 +71,6 @@ def yardstick_seconds() -> float:
 
 def costs(run: Run) -> tuple[float, float, int]:
     return run.cpu_seconds, run.cpu_seconds / yardstick_seconds(), round(run.megabytes)
-
-
-def header(*titles: str) -> None:
-    print()
-    row(*titles)
-    row(*["---"] * len(titles))
 
 
 def parsing_header(title: str) -> None:

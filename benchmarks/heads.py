@@ -15,7 +15,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-from benchmarks.common import row
+from benchmarks.common import header, row
 from dep2tag.corpora.folder import read_derivations, read_grammar
 from dep2tag.parsing.annotation.annotator import Annotator, train_annotations
 from dep2tag.parsing.annotation.words import overt_heads
@@ -85,8 +85,7 @@ def main() -> None:
     if len(sys.argv) < 3:
         sys.exit(__doc__)
     train, dev, *parsed = map(Path, sys.argv[1:])
-    row("derivations", "links as they are", "heads", "heads, strict", "heads and labels")
-    row(*["---"] * 5)
+    header("derivations", "links as they are", "heads", "heads, strict", "heads and labels")
     results = {str(folder): head_agreement(dev, folder) for folder in parsed}
     for name, agreement in (results or {"converted": undone_on_gold(train, dev)}).items():
         row(name, agreement.links, agreement.heads, agreement.strict, agreement.labelled)

@@ -14,7 +14,7 @@ from pathlib import Path
 
 import msgspec
 
-from benchmarks.common import data_folder, dep2tag, row, yardstick
+from benchmarks.common import data_folder, dep2tag, header, row, yardstick
 from dep2tag.corpora.brackets.penn import parse_tree
 from dep2tag.rules.profile import load_profile
 from dep2tag.trees.derivation import Derivation
@@ -130,8 +130,7 @@ def case_counts(folder: Path, roles_from: Path) -> Counter[tuple[str, bool]]:
 def convert_all(data: Path, scratch: Path) -> dict[str, Path]:
     dependencies, trees = load_profile("hindi").pair_files
     dep2tag("extract", *dependencies, "--phrases", *trees, "-o", scratch / "rules")
-    row("treebank", "profile", "sentences", "converted", "listed as broken", "verify", "binary trees")
-    row(*["---"] * 7)
+    header("treebank", "profile", "sentences", "converted", "listed as broken", "verify", "binary trees")
     folders, runs = {}, {}
     for name in TREEBANKS:
         folder = folders[name] = scratch / name.replace("/", "-")
@@ -143,9 +142,7 @@ def convert_all(data: Path, scratch: Path) -> dict[str, Path]:
         counts = report["sentences"], report["converted"], len(report["skipped"])
         row(f"`{name}`", report["profile"], *counts, "passes", binary)
     run, unit = runs[TIMED], yardstick()
-    print()
-    row(f"`{TIMED}`: seconds", "CPU seconds", "yardsticks", "MB")
-    row(*["---"] * 4)
+    header(f"`{TIMED}`: seconds", "CPU seconds", "yardsticks", "MB")
     row(run.seconds, run.cpu_seconds, run.cpu_seconds / unit.cpu_seconds, round(run.megabytes))
     return folders
 
@@ -156,14 +153,10 @@ def main() -> None:
         scratch = Path(sys.argv[1] if sys.argv[1:] else name)
         scratch.mkdir(exist_ok=True)
         folders = convert_all(data, scratch)
-        print()
-        row("treebank", "words by rule or first backoff", "main verbs", "unbroken subtrees kept")
-        row(*["---"] * 4)
+        header("treebank", "words by rule or first backoff", "main verbs", "unbroken subtrees kept")
         for name in ("hdtb/dev-words", "hdtb/dev-conll", "hindi-propbank", "urdu-propbank"):
             row(f"`{name}`", *coverage(folders[name]), subtrees_kept(folders[name]))
-        print()
-        row("treebank", "k1 is ARG1: with `*CASE*`", "k1 is ARG0: with `*CASE*`", "agreement")
-        row(*["---"] * 4)
+        header("treebank", "k1 is ARG1: with `*CASE*`", "k1 is ARG0: with `*CASE*`", "agreement")
         for name in ("hindi-propbank", "urdu-propbank"):
             bare = scratch / f"{name}-bare"
             dep2tag("convert", data / name, "--no-propbank", "--rules", scratch / "rules", "-o", bare)

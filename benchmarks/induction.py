@@ -20,7 +20,7 @@ from functools import cached_property
 from pathlib import Path
 
 from benchmarks import induction_runs as runs
-from benchmarks.common import data_folder, row, yardstick
+from benchmarks.common import data_folder, header, row, yardstick
 from dep2tag.corpora.phrases import read_trees
 from dep2tag.induction.corpus import Corpus, read_corpus
 from dep2tag.induction.heads import read_head_table
@@ -108,9 +108,8 @@ class Results:
 
 
 def table(title: str, *columns: str) -> None:
-    print(f"\n{title}\n")
-    row(*columns)
-    row(*["---"] * len(columns))
+    print(f"\n{title}")
+    header(*columns)
 
 
 def tokens(adjunctions: list[dict]) -> int:

@@ -7,6 +7,7 @@ from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
+from dep2tag.corpora.reading.spelling import with_real_brackets
 from dep2tag.induction.chain import Chain, opening, tries_for
 from dep2tag.induction.corpus import Corpus
 from dep2tag.induction.methods import build_model, sample_derivations, scheme_of
@@ -78,7 +79,7 @@ def parsed(model: Model, dev: list[Tree]) -> dict:
     every, short, fallbacks, seconds = Counts(), Counts(), 0, []
     used: Counter[tuple[str, bool]] = Counter()
     for gold in dev:
-        words = [word.replace("-LRB-", "(").replace("-RRB-", ")") for word in gold.words()]
+        words = [with_real_brackets(word) for word in gold.words()]
         start = time.process_time()
         result = parser.parse(words)
         seconds.append((len(words), time.process_time() - start))

@@ -6,7 +6,7 @@ import time
 from pathlib import Path
 
 from benchmarks.browser import chromium, chromium_path
-from benchmarks.common import data_folder, dep2tag, row, yardstick
+from benchmarks.common import data_folder, dep2tag, header, row, yardstick
 
 _OPENINGS = 3
 
@@ -43,8 +43,7 @@ def main() -> None:
         writing = dep2tag("show", folder, "-o", page_file, "--jobs", 1)
         opening, searching = seconds_in_browser(page_file)
         size = page_file.stat().st_size / 2**20
-    row("measure", "value")
-    row("---", "---")
+    header("measure", "value")
     row("writing, CPU seconds", writing.cpu_seconds)
     row("writing, yardsticks", writing.cpu_seconds / yardstick().cpu_seconds)
     row("writing, peak MB", writing.megabytes)

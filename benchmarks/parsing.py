@@ -12,7 +12,7 @@ import tempfile
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
-from benchmarks.common import Run, data_folder, dep2tag, row, timed, yardstick
+from benchmarks.common import Run, data_folder, dep2tag, header, row, timed, yardstick
 from benchmarks.heads import head_agreement
 from dep2tag.api.evaluation import evaluate
 from dep2tag.corpora.folder import TREES, read_derivations
@@ -129,11 +129,10 @@ def main() -> None:
     arguments = parser.parse_args()
     if unknown := set(arguments.rows) - set(ROWS):
         parser.error(f"no row is named {min(unknown)}")
-    row(
+    header(
         *("trained on", "F1", "heads", "fallbacks", "parsing, CPU s", "yardsticks", "words a second"),
         *("parsing, MB", "training, CPU minutes", "training, MB", "model, MB"),
     )
-    row(*["---"] * 11)
     with tempfile.TemporaryDirectory() as scratch:
         work = arguments.work or Path(scratch)
         work.mkdir(parents=True, exist_ok=True)
@@ -141,9 +140,7 @@ def main() -> None:
             name: measure(name, work, arguments.train, arguments.parse) for name in arguments.rows or ROWS
         }
         if arguments.berkeley:
-            print()
-            row("Berkeley, trained on", "F1", "parsing, CPU s", "times as long as ours")
-            row(*["---"] * 4)
+            header("Berkeley, trained on", "F1", "parsing, CPU s", "times as long as ours")
             for name in [name for name in runs if name.startswith("ewt")]:
                 score, run = berkeley(arguments.berkeley, name, work, arguments.berkeley_cycles)
                 row(name, score, run.cpu_seconds, run.cpu_seconds / runs[name].cpu_seconds)

@@ -6,7 +6,7 @@ import statistics
 import tempfile
 from pathlib import Path
 
-from benchmarks.common import data_folder, dep2tag, row
+from benchmarks.common import data_folder, dep2tag, header, row
 from benchmarks.conversion import ewt_scores, lines
 from dep2tag.corpora.brackets.penn import parse_tree
 from dep2tag.corpora.treebank import Treebank
@@ -40,8 +40,7 @@ def drawn(trees: list[str], words: int, seed: int) -> list[str]:
 
 def main() -> None:
     trees = lines(data_folder() / "ewt" / "train.mrg")
-    row("setting", "words", "F1, suggested", f"F1, random (mean of {DRAWS})", "gain")
-    row(*["---"] * 5)
+    header("setting", "words", "F1, suggested", f"F1, random (mean of {DRAWS})", "gain")
     with tempfile.TemporaryDirectory() as folder:
         work = Path(folder)
         for options in ([], ["--no-bundled"]):

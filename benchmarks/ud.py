@@ -1,6 +1,6 @@
 """How far the `ud` profile's written rules make EWT train consistent with its trees."""
 
-from benchmarks.common import data_folder, row
+from benchmarks.common import data_folder, header, row
 from dep2tag.corpora.treebank import Treebank
 from dep2tag.extract.analysis import analyse
 from dep2tag.rules.profile import load_profile
@@ -18,8 +18,7 @@ def main() -> None:
         for name, layer in (("DS", pair.sentence), ("DS_const", make_consistent(pair.sentence, profile))):
             heads = analyse(layer, pair.tree, profile.is_punctuation).sentence.heads
             wrong[name].append(sum(given != needed for given, needed in zip(layer.heads, heads, strict=True)))
-    row("layer", "consistent links, %", "consistent sentences, %")
-    row("---", "---", "---")
+    header("layer", "consistent links, %", "consistent sentences, %")
     for name, counts in wrong.items():
         row(name, 100 - 100 * sum(counts) / words, 100 * counts.count(0) / len(counts))
 

@@ -9,6 +9,7 @@ from dep2tag.corpora.formats import choose_sources
 from dep2tag.corpora.phrases import READERS
 from dep2tag.corpora.propbank import gold_conll, pointers
 from dep2tag.corpora.propbank.propositions import Entry, Proposition, from_heads
+from dep2tag.corpora.reading.skipping import or_skipped, usable
 from dep2tag.corpora.reading.sources import Block, Inputs, Source, open_sources
 from dep2tag.corpora.reading.spelling import match_key, opening
 from dep2tag.errors import Dep2tagError, Skipped
@@ -56,7 +57,8 @@ class PropBankPass:
 
     def __init__(self, files: PropBankFiles, unmatched: list[Skipped]) -> None:
         self._files, self._unmatched = files, unmatched
-        self._by_words = Aligner(self._keyed_by_words())
+        entries = usable(files.with_words(), unmatched)
+        self._by_words = Aligner((match_key(entry.words), entry) for entry in entries)
         self._stand_off: Aligner[Entry] | None = None
 
     def take(self, key: str, length: int, sentence_id: str, number: int) -> list[Proposition] | None:
@@ -79,13 +81,6 @@ class PropBankPass:
         for entry in self._stand_off.left_over() if self._stand_off else ():
             self._unmatched.append(entry.skipped("the PropBank entry matches no sentence"))
 
-    def _keyed_by_words(self) -> Iterator[tuple[str, Entry]]:
-        for entry in self._files.with_words():
-            if isinstance(entry, Skipped):
-                self._unmatched.append(entry)
-            else:
-                yield match_key(entry.words), entry
-
     def _keyed_stand_off(self) -> Iterator[tuple[str, Entry]]:
         for number, entry in enumerate(self._files.stand_off(), 1):
             if isinstance(entry, Skipped):
@@ -96,15 +91,13 @@ class PropBankPass:
 
 def _entries(source: Source, format: str) -> Iterator[Entry | Skipped]:
     for block in source.blocks() if format == "gold_conll" else conll_rows.cut_sentences(source):
-        try:
-            entry = gold_conll.parse_entry(block) if format == "gold_conll" else _column_entry(block, format)
-        except Dep2tagError as error:
-            yield error.as_skipped()
-        else:
-            yield from [entry] if entry else ()
+        if entry := or_skipped(_entry, block, format):
+            yield entry
 
 
-def _column_entry(block: Block, format: str) -> Entry:
+def _entry(block: Block, format: str) -> Entry | None:
+    if format == "gold_conll":
+        return gold_conll.parse_entry(block)
     name = conll_rows.sentence_id(block.text)
     if format == STAND_OFF:
         rows = conll_rows.word_rows(block, Sentence(name, []))

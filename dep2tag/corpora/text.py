@@ -1,18 +1,17 @@
 """What the parser reads: one tokenised sentence a line, or the words of a dependency treebank."""
 
-import re
 from collections.abc import Iterator
 from itertools import count
 
 from dep2tag.corpora import dependencies
 from dep2tag.corpora.formats import TEXT, choose_sources
 from dep2tag.corpora.reading.links import NO_HEAD
+from dep2tag.corpora.reading.skipping import or_skipped
 from dep2tag.corpora.reading.sources import Inputs, Source, open_sources
-from dep2tag.errors import Dep2tagError, Skipped
+from dep2tag.corpora.reading.spelling import GAP
+from dep2tag.errors import Skipped
 from dep2tag.limits import MAX_WORDS, TOO_LONG
 from dep2tag.trees.sentence import Sentence, Token
-
-_GAP = re.compile(r"[ \t]+")
 
 
 def read_words(
@@ -26,19 +25,16 @@ def read_words(
             yield from _read_lines(source, numbers)
             continue
         for block in dependencies.cut_sentences(source, name):
-            try:
-                yield dependencies.parse_sentence(
-                    block, name, next(numbers), use_propbank=False, need_heads=False
-                )
-            except Dep2tagError as error:
-                yield error.as_skipped()
+            yield or_skipped(
+                dependencies.parse_sentence, block, name, next(numbers), use_propbank=False, need_heads=False
+            )
 
 
 def _read_lines(source: Source, numbers: Iterator[int]) -> Iterator[Sentence | Skipped]:
     for line, text in source.lines():
         if not (text := text.strip(" \t")):
             continue
-        name, words = str(next(numbers)), _GAP.split(text, MAX_WORDS)
+        name, words = str(next(numbers)), GAP.split(text, MAX_WORDS)
         if len(words) > MAX_WORDS:
             yield Skipped(source.name, line, name, TOO_LONG)
         else:

@@ -13,9 +13,10 @@ from dep2tag.corpora.formats import choose_sources
 from dep2tag.corpora.phrases import tree_blocks, tree_sources
 from dep2tag.corpora.predicates import PropBankFiles, PropBankPass
 from dep2tag.corpora.propbank.propositions import Proposition, predicates_of
+from dep2tag.corpora.reading.skipping import or_skipped, usable
 from dep2tag.corpora.reading.sources import Block, Inputs, open_sources
 from dep2tag.corpora.reading.spelling import match_key, opening
-from dep2tag.errors import Dep2tagError, Skipped
+from dep2tag.errors import Skipped
 from dep2tag.trees.phrase import Tree
 from dep2tag.trees.sentence import Sentence
 
@@ -94,22 +95,10 @@ class Treebank:
         items = self._bare_items()
         return self._with_layers(items) if self._phrases or self._propbank.sources else items
 
-    def examples(self) -> Iterator[Example | Skipped]:
-        for item in self.items():
-            try:
-                yield item.load()
-            except Dep2tagError as error:
-                yield error.as_skipped()
-
     def peek(self, count: int = 200) -> list[Sentence]:
         """The well-formed ones among the first sentences, without the other files' layers."""
-        sentences = []
-        for item in islice(self._bare_items(), count):
-            try:
-                sentences.append(item.load().sentence)
-            except Dep2tagError:
-                continue  # a pass over the items names it
-        return sentences
+        loaded = (or_skipped(item.load) for item in islice(self._bare_items(), count))
+        return [example.sentence for example in loaded if isinstance(example, Example)]
 
     def estimated_sentences(self) -> int | None:
         """For a progress bar. None if the input is a pipe."""
@@ -129,7 +118,8 @@ class Treebank:
                 yield Item(block.text, block.file, block.line, format, number, self.use_propbank)
 
     def _with_layers(self, items: Iterator[Item]) -> Iterator[Item]:
-        trees = Aligner(self._keyed_trees())
+        blocks = usable(tree_blocks(self._phrases), self.unmatched)
+        trees = Aligner((match_key(penn.words_of(block.text)), block) for block in blocks)
         propbank = PropBankPass(self._propbank, self.unmatched)
         categories = frozenset(self.categories)
         for item in items:
@@ -144,10 +134,3 @@ class Treebank:
             reason = f"the tree of {opening(penn.words_of(block.text))} matches no sentence"
             self.unmatched.append(block.error(reason).as_skipped())
         self.unmatched.sort(key=lambda skipped: (skipped.file, skipped.line))
-
-    def _keyed_trees(self) -> Iterator[tuple[str, Block]]:
-        for block in tree_blocks(self._phrases):
-            if isinstance(block, Skipped):
-                self.unmatched.append(block)
-            else:
-                yield match_key(penn.words_of(block.text)), block

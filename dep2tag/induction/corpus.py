@@ -7,6 +7,7 @@ from pathlib import Path
 
 from dep2tag.corpora.folder import DERIVATIONS, read_derivations, read_grammar
 from dep2tag.corpora.phrases import located_trees
+from dep2tag.corpora.reading.spelling import with_real_brackets
 from dep2tag.errors import Dep2tagError, Skipped
 from dep2tag.induction.heads import HeadTable, word_depths
 from dep2tag.induction.preparation import prepare
@@ -103,7 +104,7 @@ def _bracketed(path: Path, encoding: str | None) -> Iterator[_Located | Skipped]
         if "RB-" in block.text:  # the text to be parsed has real brackets
             for node in tree.subtrees():
                 if isinstance(word := node.children[0], str):
-                    node.children[0] = word.replace("-LRB-", "(").replace("-RRB-", ")")
+                    node.children[0] = with_real_brackets(word)
         yield tree, None, block.file, block.line
 
 

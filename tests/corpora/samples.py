@@ -2,6 +2,7 @@
 
 from msgspec.structs import astuple
 
+from dep2tag.corpora.reading.skipping import or_skipped
 from dep2tag.corpora.reading.sources import Source
 from dep2tag.corpora.treebank import Example, Treebank
 from dep2tag.errors import Skipped
@@ -35,15 +36,19 @@ def treebank(deps, phrases=None, propbank=None, **options):
     return Treebank(sources(deps, "deps"), sources(phrases, "trees"), sources(propbank, "pb"), **options)
 
 
+def examples_of(bank):
+    return (or_skipped(item.load) for item in bank.items())
+
+
 def sentences(deps, *layers, **options):
     bank = treebank(deps, *layers, **options)
-    examples = list(bank.examples())
+    examples = list(examples_of(bank))
     assert [example for example in examples if isinstance(example, Skipped)] + bank.unmatched == []
     return [example.sentence for example in examples]
 
 
 def skipped(deps, **options):
-    return [example for example in treebank(deps, **options).examples() if isinstance(example, Skipped)]
+    return [example for example in examples_of(treebank(deps, **options)) if isinstance(example, Skipped)]
 
 
 def contents(bank):
@@ -56,7 +61,7 @@ def contents(bank):
         )
         if isinstance(example, Example)
         else example
-        for example in bank.examples()
+        for example in examples_of(bank)
     ] + bank.unmatched
 
 

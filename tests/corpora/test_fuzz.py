@@ -6,7 +6,6 @@ import re
 
 import pytest
 
-from dep2tag.corpora.conll.token_lists import to_token_list
 from dep2tag.corpora.reading.links import faulty_link
 from dep2tag.corpora.reading.sources import Source
 from dep2tag.corpora.text import read_words
@@ -14,7 +13,9 @@ from dep2tag.corpora.treebank import Example
 from dep2tag.errors import Dep2tagError
 from tests.corpora import samples
 from tests.corpora.reading.test_sources import LAYERS
+from tests.corpora.samples import examples_of
 from tests.corpora.test_layers import ONTONOTES
+from tests.corpora.token_lists import to_token_list
 
 ROUNDS = int(os.environ.get("DEP2TAG_FUZZ_ROUNDS", "150"))
 JUNK = [
@@ -68,7 +69,7 @@ def test_fuzz(case):
         layer = chance.choice([place for place, text in enumerate(texts) if text])
         texts[layer] = damaged(texts[layer], chance)
         try:
-            for example in samples.treebank(*texts, use_propbank=chance.random() < 0.8).examples():
+            for example in examples_of(samples.treebank(*texts, use_propbank=chance.random() < 0.8)):
                 if isinstance(example, Example):
                     check(example)
                     read += 1

@@ -17,6 +17,7 @@ from tests.corpora.samples import (
     POINTERS,
     TREES,
     conllu_of,
+    examples_of,
     sentences,
     treebank,
 )
@@ -56,7 +57,7 @@ def test_the_kth_occurrence_takes_the_kth_tree_even_after_a_broken_one():
 
 def test_a_malformed_tree_is_named_and_its_sentence_kept():
     bank = treebank(CONLLU, TREES.replace("(VBD closed)", "(VBD closed) (NP)"))
-    assert [example.tree is None for example in bank.examples()] == [True, False]
+    assert [example.tree is None for example in examples_of(bank)] == [True, False]
     assert [(tree.line, "no word" in tree.reason) for tree in bank.unmatched] == [(1, True)]
 
 
@@ -65,7 +66,7 @@ def test_a_malformed_tree_is_named_and_its_sentence_kept():
     [("(", "-LRB-"), ("-LRB-", "("), ("[", "-LSB-"), ("1/2", "1\\/2"), ('"', "``"), ("10 000", "10 000")],
 )
 def test_spellings_match(word, leaf):
-    example = next(treebank(conllu_of([word], [0]), f"(NP (X {leaf}))\n").examples())
+    example = next(examples_of(treebank(conllu_of([word], [0]), f"(NP (X {leaf}))\n")))
     assert example.tree and example.sentence.words == [word]
 
 
@@ -77,7 +78,7 @@ def test_our_own_spelling_of_odd_words_matches():
 def test_silent_tokens_and_ecs_are_not_words_and_categories_can_be_set_late():
     bank = treebank(samples.SSF_PROPBANK, "(VP-Pred (N तोता) (V गाकर) (-NONE- *CASE*-1) (V थका))")
     bank.categories = frozenset({"VP-Pred"})
-    assert next(bank.examples()).tree.category == "VP-Pred"
+    assert next(examples_of(bank)).tree.category == "VP-Pred"
 
 
 @pytest.mark.parametrize(
@@ -122,7 +123,7 @@ def test_the_ds_and_not_the_tree_gives_a_span_its_head():
 def test_stand_off_entries_go_by_position_without_ids_and_must_fit():
     assert sentences(conllu_of("abcd", [2, 0, 2, 2]), None, samples.UP2_STAND_OFF)[0].predicates == HUNT
     bank = treebank(conllu_of("ab", [2, 0]), None, samples.UP2_STAND_OFF)
-    assert next(iter(list(bank.examples()))).sentence.predicates == []
+    assert next(iter(list(examples_of(bank)))).sentence.predicates == []
     assert "has 4 words, and its sentence 2" in bank.unmatched[0].reason
 
 
@@ -135,7 +136,7 @@ def test_pointers_count_empty_elements_and_follow_chains():
     line += " 3:0,5:0-rel 2:1-ARG0 6:1-ARGM-TMP"
     deps = conllu_of(["mice", "that", "owls", "eat", "up", "now"], [0, 4, 4, 1, 4, 4])
     trees = [Source.of_text(TREES, "other.mrg"), Source.of_text(tree, "b/doc.mrg.gz")]
-    (example,) = Treebank(Source.of_text(deps), (), [Source.of_text(line), *trees]).examples()
+    (example,) = examples_of(Treebank(Source.of_text(deps), (), [Source.of_text(line), *trees]))
     assert example.sentence.predicates == [
         Predicate(4, "eat_up.02", [("ARG1", 1), ("R-ARG1", 2), ("ARG0", 3), ("ARGM-TMP", 6)])
     ]
@@ -158,7 +159,7 @@ def test_pointers_count_empty_elements_and_follow_chains():
 )
 def test_a_faulty_entry_is_named_and_costs_no_sentence(layer, cause):
     bank = treebank(CONLLU, TREES, layer)
-    assert [example.sentence.id for example in bank.examples()] == ["cafe", "owls"]
+    assert [example.sentence.id for example in examples_of(bank)] == ["cafe", "owls"]
     (entry,) = bank.unmatched
     assert entry.file == "pb" and entry.line and cause in entry.reason
 

@@ -15,7 +15,7 @@ from tests.corpora import samples
 from tests.corpora.brackets.test_tiger import LIFTED
 from tests.corpora.conll.test_conll import RANGES
 from tests.corpora.reading.test_sources import BREAD, SAVED
-from tests.corpora.samples import CONLLU, ODD_WORDS, TREES, conllu_of
+from tests.corpora.samples import CONLLU, ODD_WORDS, TREES, conllu_of, examples_of
 
 OUTPUTS = ("trees.mrg", "derivations.jsonl", "grammar.tag", "supertags.conllu")
 
@@ -106,7 +106,9 @@ def test_a_row_tagged_as_an_ec_is_no_word(convert):
 def test_long_chains_and_wide_heads(convert, heads):
     words = [f"w{place}" for place in range(len(heads))]
     folder = convert(conllu_of(words, heads))
-    assert next(Treebank(folder / "supertags.conllu", folder / "trees.mrg").examples()).tree.words() == words
+    assert (
+        next(examples_of(Treebank(folder / "supertags.conllu", folder / "trees.mrg"))).tree.words() == words
+    )
 
 
 @pytest.mark.parametrize("wrapper", ["{}", "( {})", "(ROOT {})", "(TOP {})"])

@@ -7,10 +7,11 @@ import pytest
 from benchmarks.chunks import agreement
 from dep2tag.corpora.treebank import Example, Treebank
 from dep2tag.errors import Skipped
+from tests.corpora.samples import examples_of
 
 
 def sentences(bank):
-    return [example.sentence for example in bank.examples() if isinstance(example, Example)]
+    return [example.sentence for example in examples_of(bank) if isinstance(example, Example)]
 
 
 @pytest.mark.parametrize("deps", ["ewt/train-1000.conllu", "craft/train-1000.conll"])
@@ -19,7 +20,7 @@ def test_trees_match_and_come_back(data, deps):
     lines = trees.read_text(encoding="utf-8").rstrip("\n").split("\n")
     # Our brackets spell white space in a word, and a final backslash, in their own way.
     expected = [re.sub(r"[^\S ]", "_", line).replace("\\)", "\\ )") for line in lines]
-    assert [str(example.tree) for example in Treebank(data / deps, trees).examples()] == expected
+    assert [str(example.tree) for example in examples_of(Treebank(data / deps, trees))] == expected
 
 
 def test_chunks_expand_as_the_word_level_has_them(data):
@@ -32,7 +33,7 @@ def test_chunks_expand_as_the_word_level_has_them(data):
     [("hindi-propbank", 858, 1), ("urdu-propbank", 570, 0), ("hdtb/dev-wx", 415, 1)],
 )
 def test_ssf_as_released(data, folder, count, broken):
-    examples = list(Treebank(data / folder).examples())
+    examples = list(examples_of(Treebank(data / folder)))
     assert (len(examples), sum(isinstance(example, Skipped) for example in examples)) == (count, broken)
 
 

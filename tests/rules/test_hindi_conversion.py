@@ -8,6 +8,7 @@ from benchmarks import hindi as measures
 from dep2tag.corpora.treebank import Treebank
 from dep2tag.extract.pairs import bundled_pairs
 from dep2tag.rules.profile import BUNDLED, load_profile
+from tests.corpora.samples import examples_of
 
 PAPER = Path(__file__).with_name("paper.ssf")
 DEMO = BUNDLED / "hindi" / "demo.ssf"
@@ -54,7 +55,9 @@ def test_examples_2_and_3_have_a_tree_set(converted, number, noun, verb):
 
 
 def test_demo_sentences_are_new_and_convert_by_the_conventions(converted):
-    known = {tuple(item.sentence.words) for item in Treebank(load_profile("hindi").pair_files[0]).examples()}
+    known = {
+        tuple(item.sentence.words) for item in examples_of(Treebank(load_profile("hindi").pair_files[0]))
+    }
     demo = converted[3:]
     assert len(demo) == 8 and not known & {tuple(derivation.words) for derivation, _ in demo}
     assert all(measures.is_binary(tree) for _, tree in demo)

@@ -6,11 +6,10 @@ from typing import Any
 
 from dep2tag.corpora.brackets.discontinuous import Vertex, bracketed
 from dep2tag.corpora.reading.sources import Block, Source, require_sentence_size
-from dep2tag.corpora.reading.spelling import quoted
+from dep2tag.corpora.reading.spelling import GAP, quoted
 from dep2tag.corpora.reading.xml_input import xml_elements
 from dep2tag.errors import Dep2tagError, Skipped
 
-_GAP = re.compile(r"[ \t]+")
 _PHRASE_NUMBER = re.compile(r"#([5-9][0-9]{2}|[0-9]{4,9})")
 
 
@@ -27,7 +26,7 @@ def read_negra(source: Source) -> Iterator[Block | Skipped]:
     start, name, size = 0, "", 0
     for number, line in source.lines():
         line = line.strip(" \t")
-        mark, *rest = _GAP.split(line, 2)
+        mark, *rest = GAP.split(line, 2)
         if mark == "#BOS":
             if start:
                 yield Skipped(source.name, start, name, "the sentence has no #EOS")
@@ -98,4 +97,4 @@ def _negra_fields(line: str) -> list[str]:
     """Where tabs part the columns, a word may hold a space."""
     row = re.split(r"[ \t]%%", line, maxsplit=1)[0].rstrip(" \t")
     fields = [field.strip(" ") for field in row.split("\t") if field.strip(" ")]
-    return fields if len(fields) >= 5 else _GAP.split(row)
+    return fields if len(fields) >= 5 else GAP.split(row)

@@ -7,7 +7,7 @@ from itertools import pairwise
 from dep2tag.corpora.reading.anncorra import EMPTY_MARK, NULL, add_misc, restate_features
 from dep2tag.corpora.reading.links import NO_HEAD, faulty_link
 from dep2tag.corpora.reading.sources import Block, Source, require_sentence_size
-from dep2tag.corpora.reading.spelling import quoted
+from dep2tag.corpora.reading.spelling import GAP, quoted
 from dep2tag.errors import Dep2tagError
 from dep2tag.limits import MAX_WORDS, TOO_LONG
 from dep2tag.trees.phrase import EMPTY_TAG
@@ -27,7 +27,7 @@ _LAST_ROW = re.compile(
 _UNTIDY = re.compile(r"\t(?:[\t \n]|(?<= \t))")
 _HYPHEN_FEATURES = re.compile(r"(?:lex-[^|]*\||cat-[^|=]*\|)")
 _ANTECEDENT = re.compile(r"(?:^|\|)Antecedent=([0-9]{1,9})")
-_GAP, _WIDE_GAP = re.compile(r"[ \t]+"), re.compile(r" *\t *| {2,}")
+_WIDE_GAP = re.compile(r" *\t *| {2,}")
 
 
 def cut_sentences(source: Source) -> Iterator[Block]:
@@ -101,7 +101,7 @@ def split_row(line: str) -> list[str]:
     fields = [field.strip(" ") for field in line.split("\t")]
     if len(fields) == 1 or (len(fields) < 8 and " " in line):
         # Wide gaps keep a word such as `10 000` whole.
-        wide, narrow = _WIDE_GAP.split(line), _GAP.split(line)
+        wide, narrow = _WIDE_GAP.split(line), GAP.split(line)
         if len(wide) == 10 or len(narrow) >= 8 or len(fields) == 1:
             return wide if len(wide) == 10 else narrow
     return fields

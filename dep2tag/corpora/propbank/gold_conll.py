@@ -3,13 +3,11 @@
 import re
 from collections.abc import Sequence
 
-from dep2tag.corpora.conll.rows import TOO_LONG
 from dep2tag.corpora.propbank.propositions import Entry, Proposition
 from dep2tag.corpora.reading.sources import Block
-from dep2tag.corpora.reading.spelling import quoted
-from dep2tag.limits import MAX_WORDS
+from dep2tag.corpora.reading.spelling import GAP, quoted
+from dep2tag.limits import MAX_WORDS, TOO_LONG
 
-_GAP = re.compile(r"[ \t]+")
 _CELL = re.compile(r"((?:\([^()*]++\*?)*+)\*?(\)*+)")
 _ROW = re.compile(r"\S++[ \t]++[0-9]++[ \t]++[0-9]++[ \t]")
 _WORD, _LEMMA, _ROLESET, _ROLES, _ONTONOTES_ROLES = 3, 6, 7, 8, 11
@@ -23,7 +21,7 @@ def parse_entry(block: Block) -> Entry | None:
     if block.line == 1 and not _ROW.match(lines[0][1]):
         del lines[0]
     offsets = [offset for offset, line in lines if line[0] != "#"]
-    rows = [line.split("\t") if "\t" in line else _GAP.split(line) for _, line in lines if line[0] != "#"]
+    rows = [line.split("\t") if "\t" in line else GAP.split(line) for _, line in lines if line[0] != "#"]
     if not rows:
         return None
     width = max(_ROLES, *map(len, rows))

@@ -1,8 +1,10 @@
-"""One spelling for words that layers spell differently."""
+"""How words are parted, escaped and quoted, and one spelling for those that layers spell differently."""
 
 import re
 import unicodedata
 from collections.abc import Iterable
+
+GAP = re.compile(r"[ \t]+")  # other white space may stand inside a word
 
 _ESCAPES = {
     "-LRB-": "(", "-RRB-": ")", "-LSB-": "[", "-RSB-": "]", "-LCB-": "{", "-RCB-": "}",
@@ -16,6 +18,11 @@ def match_key(words: Iterable[str]) -> str:
     """A text that is equal for two layers of one sentence."""
     text = unicodedata.normalize("NFC", "\n".join(words))
     return _RESPELT.sub(lambda found: _ESCAPES.get(found[0], "_"), text)
+
+
+def with_real_brackets(word: str) -> str:
+    """A tree's word as it stands in text."""
+    return word.replace("-LRB-", "(").replace("-RRB-", ")")
 
 
 def opening(words: list[str]) -> str:

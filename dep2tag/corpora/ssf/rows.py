@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from msgspec import Struct
 
 from dep2tag.corpora.reading.sources import Block, Source, require_sentence_size
-from dep2tag.corpora.reading.spelling import quoted
+from dep2tag.corpora.reading.spelling import GAP, quoted
 from dep2tag.limits import MAX_WORDS, TOO_LONG
 
 _SENTENCE_TAG = re.compile(r"\n[ \t]*+<(/?)[Ss]entence\b[^\n]*")
@@ -17,7 +17,6 @@ _ADDRESS = re.compile(r"[0-9]+[0-9.]*")
 _TIDY_ATTRIBUTE = re.compile(r" (\w++)='([^']*+)'(?=[ >])")
 _ATTRIBUTE = re.compile(r"""(?<!\w)(\w++)=('[^']*+'(?= |$)|"[^"]*+"(?= |$)|[^ \t]*)""")
 _NEXT_READING = re.compile(r">\s*\|\s*<")
-_GAP = re.compile(r"[ \t]+")
 
 
 class Node(Struct, gc=False):
@@ -88,7 +87,7 @@ def _sentence_in(text: str, file: str, line: int) -> Iterator[Block]:
 def _fields(block: Block, line: str, offset: int, name: str) -> tuple[str, str, str]:
     fields = line.split("\t", 3)
     if len(fields) < 3:
-        fields = _GAP.split(line, 3)
+        fields = GAP.split(line, 3)
     if not _ADDRESS.fullmatch(fields[0].rstrip(" ")):
         raise block.error(f"the row starts with {quoted(fields[0])}, not with an address", offset, name)
     if len(fields) < 3 or not (form := fields[1].strip(" ")) or fields[2].startswith("<"):

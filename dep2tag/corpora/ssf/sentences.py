@@ -124,17 +124,16 @@ class _Graph:
         words = [member for member in members if nodes[member].form is not None]
         inner = [member for member in members if nodes[member].form is None and not _has_link(nodes[member])]
         if words:
-            head = self._token_at[place] = self._link_words(chunk, words)
-            for member in inner:
-                self._token_at[member].head, self._token_at[member].deprel = head.id, "mod"
+            self._token_at[place] = self._link_words(chunk, words)
+            self._modify(self._token_at[place], inner)
         elif inner:  # a chunk of chunks adds no word, and leaves its members' links as they are
             self._token_at[place] = self._token_at[inner[-1]]
             if _has_link(chunk):
-                for member in inner[:-1]:
-                    self._token_at[member].head, self._token_at[member].deprel = (
-                        self._token_at[place].id,
-                        "mod",
-                    )
+                self._modify(self._token_at[place], inner[:-1])
+
+    def _modify(self, head: Token, members: list[int]) -> None:
+        for member in members:
+            self._token_at[member].head, self._token_at[member].deprel = head.id, "mod"
 
     def _link_words(self, chunk: Node, words: list[int]) -> Token:
         nodes, tokens = [self._nodes[word] for word in words], [self._token_at[word] for word in words]

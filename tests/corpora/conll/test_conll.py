@@ -5,12 +5,23 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from dep2tag.corpora.conll.token_lists import source_of, to_token_list
+from dep2tag.corpora.conll.token_lists import source_of
 from dep2tag.corpora.reading.sources import Source
 from dep2tag.corpora.text import read_words
 from dep2tag.corpora.treebank import Treebank
 from dep2tag.errors import Dep2tagError
-from tests.corpora.samples import CONLLU, ODD_WORDS, conllu_of, contents, sentences, skipped, tabbed, treebank
+from tests.corpora.samples import (
+    CONLLU,
+    ODD_WORDS,
+    conllu_of,
+    contents,
+    examples_of,
+    sentences,
+    skipped,
+    tabbed,
+    treebank,
+)
+from tests.corpora.token_lists import to_token_list
 
 RANGES = tabbed("""
 # sent_id one
@@ -85,7 +96,7 @@ def test_eight_columns_and_a_supertag_column():
     ],
 )
 def test_a_fault_costs_its_sentence_alone(old, new, line, cause):
-    broken, whole = treebank(CONLLU.replace(old, new)).examples()
+    broken, whole = examples_of(treebank(CONLLU.replace(old, new)))
     assert (broken.file, broken.line, broken.id) == ("deps", line, "cafe")
     assert cause in broken.reason
     assert whole.sentence.id == "owls"

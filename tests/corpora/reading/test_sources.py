@@ -18,7 +18,7 @@ from dep2tag.corpora.reading.sources import Source
 from dep2tag.corpora.treebank import Treebank
 from dep2tag.errors import Dep2tagError
 from tests.corpora import samples
-from tests.corpora.samples import CONLLU, TREES, contents, treebank
+from tests.corpora.samples import CONLLU, TREES, contents, examples_of, treebank
 
 SAVED = {
     "byte-order mark": lambda text: text.encode("utf-8-sig"),
@@ -92,11 +92,11 @@ def test_xml_declares_its_encoding(tmp_path):
     text = samples.TIGER.replace("UTF-8", "ISO-8859-1").replace("Brot", "Brötchen")
     (tmp_path / "t.xml").write_bytes(text.encode("latin-1"))
     bank = Treebank(Source.of_text(BREAD.replace("Brot", "Brötchen")), tmp_path / "t.xml")
-    assert next(bank.examples()).tree.words()[0] == "Brötchen"
+    assert next(examples_of(bank)).tree.words()[0] == "Brötchen"
 
 
 def test_layers_in_different_normal_forms_match():
-    example = next(treebank(unicodedata.normalize("NFD", CONLLU), TREES).examples())
+    example = next(examples_of(treebank(unicodedata.normalize("NFD", CONLLU), TREES)))
     assert example.tree and example.sentence.words[1] == "cafe\u0301"
 
 

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from dep2tag.corpora.conll.token_lists import source_of, to_token_list
+from dep2tag.corpora.conll.token_lists import source_of
 from dep2tag.corpora.reading.links import faulty_link
 from dep2tag.corpora.ssf.chunks import chunk_links
 from dep2tag.corpora.ssf.wx import devanagari
@@ -15,11 +15,13 @@ from tests.corpora.samples import (
     SSF_PROPBANK,
     SSF_WORDS,
     contents,
+    examples_of,
     sentences,
     skipped,
     ssf,
     treebank,
 )
+from tests.corpora.token_lists import to_token_list
 
 
 def chunk(tag, attributes, word="x"):
@@ -146,7 +148,7 @@ def test_renamed_null_chunks_are_found_by_their_order():
     ],
 )
 def test_a_fault_costs_its_sentence_alone(rows, line, cause):
-    broken, whole = treebank(ssf(*rows, name=7) + SSF_WORDS).examples()
+    broken, whole = examples_of(treebank(ssf(*rows, name=7) + SSF_WORDS))
     assert (broken.line, broken.id) == (line, "7") and cause in broken.reason
     assert len(whole.sentence.tokens) == 5
 
