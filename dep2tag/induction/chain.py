@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from dep2tag.induction.flat_treebank import FlatTreebank
 from dep2tag.induction.sampler import MARK, Sampler, Scheme
 from dep2tag.induction.transform import Sample
-from dep2tag.induction.treebank import FlatTreebank
 from dep2tag.learning.archive import Part
 from dep2tag.learning.checkpoint import NO_CHECKPOINT, Checkpoint
 from dep2tag.progress import SILENT, Progress

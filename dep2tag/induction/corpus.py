@@ -9,9 +9,9 @@ from dep2tag.corpora.folder import DERIVATIONS, read_derivations, read_grammar
 from dep2tag.corpora.phrases import located_trees
 from dep2tag.corpora.reading.spelling import with_real_brackets
 from dep2tag.errors import Dep2tagError, Skipped
+from dep2tag.induction.flat_treebank import FlatTreebank
 from dep2tag.induction.heads import HeadTable, word_depths
 from dep2tag.induction.preparation import prepare
-from dep2tag.induction.treebank import FlatTreebank
 from dep2tag.ostag.probabilities.settings import MAX_PARSE_WORDS
 from dep2tag.progress import SILENT, Progress
 from dep2tag.trees.phrase import Tree

@@ -8,10 +8,10 @@ import numpy as np
 
 from dep2tag.induction import fragments
 from dep2tag.induction.blocked import new_chart, sample_blocked
+from dep2tag.induction.flat_treebank import FlatTreebank
 from dep2tag.induction.fragments import AUXILIARY, AUXILIARY_ROOT, INITIAL_ROOT, NONE, SITE, Cache
 from dep2tag.induction.local import sample_locally
 from dep2tag.induction.transform import Sample
-from dep2tag.induction.treebank import FlatTreebank
 from dep2tag.learning.archive import Part
 
 MARK = np.int16  # twice the distance in postorder from a node to its foot, if any, plus its cut

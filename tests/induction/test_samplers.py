@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from dep2tag.induction.blocked import new_chart, sample_blocked
+from dep2tag.induction.flat_treebank import FlatTreebank
 from dep2tag.induction.local import sample_locally
 from dep2tag.induction.sampler import Sampler, Scheme
-from dep2tag.induction.treebank import FlatTreebank
 from tests.induction.enumeration import derivations, joint_probability, rule_probabilities, tree
 
 CONCENTRATION, EXPAND, EXPAND_SPINE, ADJOIN = 1.5, 0.7, 0.8, 0.45
