@@ -3,6 +3,7 @@
 import os
 from collections import Counter
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import cache
 from importlib.resources import files
 from importlib.resources.abc import Traversable
@@ -10,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from dep2tag.errors import Dep2tagError
+from dep2tag.rules.conventions import CONVENTIONS_FILE, Conventions, read_conventions
 from dep2tag.rules.language import read_rules
 from dep2tag.rules.scheme import Scheme
 from dep2tag.rules.settings import read_settings
@@ -37,6 +39,19 @@ class Profile(Scheme):
         super().__init__(read_settings(texts[SETTINGS_FILE], str(place / SETTINGS_FILE)))
         self.rules = read_rules(texts.get(RULES_FILE, ""), str(place / RULES_FILE), self, texts)
         self.rule_index = Memo(self._index_entry)
+        self.conventions = Conventions(
+            [
+                replace(each, is_bundled=(each.name, each.definition) in _bundled_conventions())
+                for each in read_conventions(self.files(CONVENTIONS_FILE))
+            ],
+            self,
+        )
+
+    def files(self, name: str) -> list[tuple[str, str]]:
+        """Each file of this name, as its path and its text. That of a profile that is extended is first."""
+        return (
+            [(str((self.folder or Path(self.name)) / name), self.texts[name])] if name in self.texts else []
+        )
 
     @classmethod
     def from_texts(cls, name: str, texts: dict[str, str]) -> "Profile":
@@ -102,6 +117,13 @@ def _known(profile: Profile, labels: Counter[str]) -> int:
 @cache
 def _bundled(name: str) -> Profile:
     return _read_folder(name, BUNDLED / name)
+
+
+@cache
+def _bundled_conventions() -> set[tuple[str, str]]:
+    found = [BUNDLED / name / CONVENTIONS_FILE for name in bundled_names()]
+    read = [read_conventions([(str(file), _read_text(file))]) for file in found if file.is_file()]
+    return {(each.name, each.definition) for conventions in read for each in conventions}
 
 
 def _read_folder(name: str, folder: Traversable) -> Profile:
