@@ -5,14 +5,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from dep2tag.api.inputs import File, Files, Trees, paths, profile_name, sentence_inputs, tree_inputs
-from dep2tag.convert.converter import Converter
+from dep2tag.convert.converter import RANKED, Converter, Request
 from dep2tag.convert.jobs import Job
 from dep2tag.convert.rule_set import RuleSet
 from dep2tag.convert.rules_file import read_rules, write_rules
 from dep2tag.convert.suggestion import FILES, write_suggestions
 from dep2tag.corpora.folder import check_folder, complete_all
+from dep2tag.corpora.reading.sources import open_sources
 from dep2tag.corpora.treebank import Treebank
-from dep2tag.errors import Dep2tagError, Skipped
+from dep2tag.errors import Skipped
 from dep2tag.output import Output
 from dep2tag.progress import SILENT, Progress
 from dep2tag.recursion import deep
@@ -84,15 +85,17 @@ def convert_treebank(
     scheduler: str | None = None,
     seed: int = 0,
     strict: bool = False,
+    method: str = RANKED,
+    overrides: Files = (),
     progress: Progress = SILENT,
 ) -> dict[str, Any]:
     """`dep2tag convert`: write the folder and give its report. `all_up_to` is `--all` with its cap."""
-    _check_amounts(k_best, all_up_to)
+    request = Request(method, k_best, all_up_to, _texts(overrides))
     treebank, inputs = _treebank(deps, phrases, propbank, format, encoding, use_propbank)
-    folder = _output(output, inputs, rules, profile, progress)
+    folder = _output(output, [*inputs, *paths(overrides)], rules, profile, progress)
     check_folder(folder)
     job = Job(treebank, profile_name(profile), bundled, seed, strict, progress)
-    converter = Converter(job.rules(_rule_set(rules)), k_best, all_up_to)
+    converter = _converter(job, rules, request)
     return job.convert(converter, folder, Workers(jobs, scheduler))
 
 
@@ -104,19 +107,21 @@ def convert_sentences(
     profile: File | None = None,
     k_best: int = 1,
     all_up_to: int = 0,
+    method: str = RANKED,
+    overrides: Files = (),
 ) -> "list[Result]":
     """Convert in memory. A broken sentence is an error, so there is one result for each."""
     from dep2tag.api.results import Result
 
-    _check_amounts(k_best, all_up_to)
+    request = Request(method, k_best, all_up_to, _texts(overrides))
     job = Job(Treebank(sentence_inputs(deps)), profile_name(profile))
-    converter = Converter(job.rules(_rule_set(rules)), k_best, all_up_to)
+    converter = _converter(job, rules, request)
     results = []
     for batch in job.batches(k_best):
         for converted in converter.convert(batch):
             if isinstance(converted, Skipped):
                 raise converted.as_error()
-            complete_all(converted.derivation, converter.cutter.templates)
+            complete_all(converted.derivation, converter.cutter.templates, converted.tree)
             results.append(Result(converted.derivation, converter.cutter.templates))
     return results
 
@@ -138,27 +143,33 @@ def suggest_sentences(
     jobs: int | None = None,
     seed: int = 0,
     strict: bool = False,
+    overrides: Files = (),
     progress: Progress = SILENT,
 ) -> dict[str, Any]:
     """`dep2tag suggest`: write the folder and give its report."""
     treebank, inputs = _treebank(deps, phrases, propbank, format, encoding, use_propbank)
-    folder = _output(output, inputs, rules, profile, progress)
+    folder = _output(output, [*inputs, *paths(overrides)], rules, profile, progress)
     folder.check_folder(FILES)
+    request = Request(overrides=_texts(overrides))
     job = Job(treebank, profile_name(profile), bundled, seed, strict, progress)
-    return write_suggestions(job, Converter(job.rules(_rule_set(rules))), count, folder, Workers(jobs))
+    return write_suggestions(job, _converter(job, rules, request), count, folder, Workers(jobs))
 
 
-def _check_amounts(k_best: int, all_up_to: int) -> None:
-    if k_best < 1 or all_up_to < 0:
-        raise Dep2tagError("the number of derivations asked for must be at least 1")
-    if all_up_to and k_best > 1:
-        raise Dep2tagError("ask for all trees or for the k best, not both")
+def _converter(job: Job, rules: Rules | File | None, request: Request) -> Converter:
+    job.with_ranker = request.method == RANKED
+    given = (
+        rules._rule_set
+        if isinstance(rules, Rules)
+        else None
+        if rules is None
+        else read_rules(Path(rules), job.with_ranker)
+    )
+    return Converter(job.rules(given), request)
 
 
-def _rule_set(rules: Rules | File | None) -> RuleSet | None:
-    if rules is None:
-        return None
-    return rules._rule_set if isinstance(rules, Rules) else read_rules(Path(rules))
+def _texts(files: Files) -> list[tuple[str, str]]:
+    sources = [source for path in paths(files) for source in open_sources(path)]
+    return [(source.name, "\n".join(line for _, line in source.lines())) for source in sources]
 
 
 def _treebank(

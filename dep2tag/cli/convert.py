@@ -1,4 +1,5 @@
 import sys
+from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -6,6 +7,11 @@ from typer import Option
 
 from dep2tag.cli import options
 from dep2tag.cli.console import ConsoleProgress
+
+
+class Method(StrEnum):
+    ranked = "ranked"
+    rules = "rules"
 
 
 def command(
@@ -19,6 +25,10 @@ def command(
     profile: options.ProfileName = None,
     bundled: options.Bundled = None,
     no_propbank: options.NoPropBank = False,
+    method: Annotated[
+        Method, Option("--method", help="What settles ambiguity: a network, or the rules' counts alone.")
+    ] = Method.ranked,
+    overrides: options.Overrides = None,
     k_best: options.KBest = 1,
     every: Annotated[
         bool, Option("--all", help="Also write every tree that the matching rules allow.")
@@ -41,7 +51,7 @@ def command(
         deps, output, rules=rules, phrases=phrases or (), propbank=propbank or (), profile=profile,
         bundled=bundled, use_propbank=not no_propbank, k_best=k_best, all_up_to=cap if every else 0,
         format=format, encoding=encoding, jobs=jobs, scheduler=scheduler, seed=seed, strict=strict,
-        progress=ConsoleProgress(),
+        method=method.value, overrides=overrides or (), progress=ConsoleProgress(),
     )  # fmt: skip
     if output == STANDARD_STREAM:
         print(summary(report), file=sys.stderr)
@@ -52,8 +62,28 @@ def command(
 def summary(report: dict[str, Any]) -> str:
     words = sum(report["backoff"].values())
     shares = ", ".join(f"{rung} {count / words:.1%}" for rung, count in report["backoff"].items() if count)
-    return (
+    lines = [
         f"Converted {report['converted']:,} of {report['sentences']:,} sentences with the profile "
-        f"{report['profile']}, into {report['templates']:,} templates.\n"
-        f"Etrees of {words:,} words: {shares}."
-    )
+        f"{report['profile']}, into {report['templates']:,} templates.",
+        f"Etrees of {words:,} words: {shares}.",
+    ]
+    if report["passed_over"]:
+        why = "the ranker's evidence was strong" if report["method"] == "ranked" else "it could not combine"
+        lines.append(f"Words at which a matching rule was passed over, as {why}: {report['passed_over']:,}.")
+    if report["overrides"]:
+        decided, unmet = (sum(line[kind] for line in report["overrides"]) for kind in ("decided", "unmet"))
+        lines.append(
+            f"Words decided by an override: {decided:,}. Words at which one cannot be met: {unmet:,}."
+        )
+    if report["yielded_conventions"]:
+        lines.append(yielded_note(report["yielded_conventions"]))
+    for name, sentences in report["conventions"].items():
+        if sentences["broken"]:
+            lines.append(
+                f"Sentences flagged, as no tree was found that keeps {name}: {sentences['broken']:,}."
+            )
+    return "\n".join(lines)
+
+
+def yielded_note(names: list[str]) -> str:
+    return f"Your trees contradict these bundled conventions, which yield: {', '.join(names)}."

@@ -32,6 +32,12 @@ KBest = Annotated[
     int, Option("--k-best", metavar="K", min=1, max=10_000, help="Also write the K best derivations.")
 ]
 Rules = Annotated[Path | None, Option("--rules", metavar="RULES", help="Rules that `extract` wrote.")]
+Overrides = Annotated[
+    list[Path] | None,
+    Option(
+        "--overrides", metavar="FILE", help="Lines of always or never, a frame and an etree; may be repeated."
+    ),
+]
 Bundled = Annotated[
     bool | None,
     Option(

@@ -17,6 +17,7 @@ def command(
     profile: options.ProfileName = None,
     bundled: options.Bundled = None,
     no_propbank: options.NoPropBank = False,
+    overrides: options.Overrides = None,
     format: options.Format = None,
     encoding: options.Encoding = None,
     jobs: options.Jobs = None,
@@ -30,7 +31,7 @@ def command(
     report = suggest_sentences(
         deps, count, output, rules=rules, phrases=phrases or (), propbank=propbank or (), profile=profile,
         bundled=bundled, use_propbank=not no_propbank, format=format, encoding=encoding, jobs=jobs,
-        seed=seed, strict=strict, progress=ConsoleProgress(),
+        seed=seed, strict=strict, overrides=overrides or (), progress=ConsoleProgress(),
     )  # fmt: skip
     again = ["dep2tag", "extract", *deps, "--phrases", output / DRAFTS]
     again += [word for path in phrases or () for word in ("--phrases", path)]

@@ -6,24 +6,26 @@ from contextlib import suppress
 from pathlib import Path
 
 from dep2tag.caches import code_digest, user_cache
+from dep2tag.convert.overrides import OVERRIDES_FILE
 from dep2tag.convert.rule_set import RuleSet, learn_rule_set
 from dep2tag.convert.rules_file import read_rules, write_rules
 from dep2tag.errors import Dep2tagError
 from dep2tag.extract.pairs import bundled_pairs
 from dep2tag.progress import Progress
+from dep2tag.rules.conventions import CONVENTIONS_FILE
 from dep2tag.rules.profile import Profile
 
 _FILES_KEPT = 8
 
 
-def bundled_rules(profile: Profile, seed: int, progress: Progress) -> RuleSet:
+def bundled_rules(profile: Profile, seed: int, progress: Progress, with_ranker: bool = True) -> RuleSet:
     """A cache that cannot be read or written only costs time."""
     file = _cache_file(profile, seed)
     if file and os.path.isfile(file):
         with suppress(Dep2tagError):
-            return read_rules(file)
-    rules = learn_rule_set(bundled_pairs(profile), profile, seed, progress)
-    if file and rules.pairs:
+            return read_rules(file, with_ranker).with_profile(profile)
+    rules = learn_rule_set(bundled_pairs(profile), profile, seed, progress, with_ranker)
+    if file and rules.pairs and with_ranker:
         with suppress(Dep2tagError, OSError):
             _remove(file)
             write_rules(rules, file)
@@ -42,9 +44,10 @@ def _cache_file(profile: Profile, seed: int) -> Path | None:
     folder, code = user_cache(), code_digest(__name__)
     if not folder or not code:
         return None
-    digest = hashlib.blake2b(
-        ascii((code, profile.name, sorted(profile.texts.items()), seed)).encode(), digest_size=16
+    texts = sorted(
+        text for text in profile.texts.items() if not text[0].endswith((OVERRIDES_FILE, CONVENTIONS_FILE))
     )
+    digest = hashlib.blake2b(ascii((code, profile.name, texts, seed)).encode(), digest_size=16)
     dependencies, trees = profile.pair_files
     try:
         for file in [*dependencies, *trees]:

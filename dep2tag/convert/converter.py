@@ -1,30 +1,54 @@
 """Table 2 of Bhatt, Rambow and Xia (2012): from a DS to its derivation."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
+from dep2tag.convert.etree_sets import GIVEN, EtreeSets, RuleIndex
+from dep2tag.convert.overrides import OVERRIDES_FILE, Overrides
 from dep2tag.convert.projection import project, project_all
+from dep2tag.convert.recording import confidence_of, record_choices
 from dep2tag.convert.rule_set import RuleSet
-from dep2tag.corpora.folder import Rendered
+from dep2tag.convert.search.choosing import Candidate, Choosing
+from dep2tag.convert.search.counts import Counts
 from dep2tag.corpora.treebank import Item
 from dep2tag.errors import Dep2tagError, Skipped
-from dep2tag.extract.analysis import Analysis, Ranked
-from dep2tag.extract.conversion_rules import Cut, cut
+from dep2tag.extract.analysis import Ranked
+from dep2tag.extract.conversion_rules import marked
 from dep2tag.extract.etrees import Cutter
-from dep2tag.extract.frames import ASSEMBLED, COARSE, EXACT, GIVEN, PROJECTION
 from dep2tag.extract.indices import numbered
 from dep2tag.extract.pairs import Pair, wrapped
 from dep2tag.rules.rewrite import make_consistent
-from dep2tag.trees.derivation import DERIVATION_VERSION, Alternative, Derivation, Layer
+from dep2tag.trees.derivation import DERIVATION_VERSION, Alternative, Derivation, Layer, Step, Unmet
+from dep2tag.trees.phrase import Tree
+from dep2tag.trees.replay import derive
 from dep2tag.trees.sentence import Sentence, Token
 
 if TYPE_CHECKING:
     from dep2tag.convert.ranking.encoding import Encoder
 
+RANKED, RULES = "ranked", "rules"
 _PLAIN_GUESS = math.log(0.25)  # the chance that we give to a plain projection's being right
+
+
+@dataclass(frozen=True)
+class Request:
+    """`k_best` asks for that many alternatives, and `all_up_to` for Table 2's whole set, up to a cap."""
+
+    method: str = RANKED
+    k_best: int = 1
+    all_up_to: int = 0
+    overrides: Sequence[tuple[str, str]] = ()  # the names and texts of files that outrank the profile's
+
+    def __post_init__(self) -> None:
+        if self.method not in (RANKED, RULES):
+            raise Dep2tagError(f"the method {self.method!r} is not known; choose {RANKED} or {RULES}")
+        if self.k_best < 1 or self.all_up_to < 0:
+            raise Dep2tagError("the number of derivations asked for must be at least 1")
+        if self.all_up_to and self.k_best > 1:
+            raise Dep2tagError("ask for all trees or for the k best, not both")
 
 
 @dataclass
@@ -32,48 +56,56 @@ class Converted:
     sentence: Sentence
     derivation: Derivation
     guess: Ranked | None = None
+    tree: Tree | None = None  # flattened, if it has been made already
+    matched: list[str] = field(
+        default_factory=list
+    )  # the place of an override, for each word that it matched
+    mended: list[str] = field(default_factory=list)  # the conventions that the best tree would have broken
 
 
 class Converter:
-    """`k_best` asks for that many alternatives, and `all_up_to` for Table 2's whole set, up to a cap."""
-
-    def __init__(self, rules: RuleSet, k_best: int = 1, all_up_to: int = 0) -> None:
+    def __init__(self, rules: RuleSet, request: Request) -> None:
         self.rules = rules
-        self.k_best = k_best
-        self.all_up_to = all_up_to
+        self.request = request
+        self.ranker = rules.ranker if request.method == RANKED else None
         self.cutter = Cutter(rules.profile.binary)
+        self.overrides = Overrides([*rules.profile.files(OVERRIDES_FILE), *request.overrides], rules.table)
+        self.conventions = rules.conventions
+        self._index, self._counts = RuleIndex(rules.table), Counts(rules.table)
         self._familiar_tags: set[tuple[str, str]] = set()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Converter, (self.rules, self.k_best, self.all_up_to)
+        return Converter, (self.rules, self.request)
 
-    @cached_property
-    def _encoder(self) -> "Encoder":
-        from dep2tag.convert.ranking.encoding import Encoder
-
-        return Encoder(self.rules.profile)
-
-    def render(self, items: list[Item]) -> Rendered:
-        rendered = Rendered()
-        for result in self.convert(items):
-            if isinstance(result, Skipped):
-                rendered.skipped.append(result)
-            else:
-                rendered.add(result.sentence, result.derivation, self.cutter.templates)
-        return rendered
+    def build_phrase_structure(self, source: Sentence, guess: Ranked) -> Converted:
+        """The paper's BuildPS. `guess` has DS_const, laid out by the ranker or else by plain projections."""
+        plain = self._settle(guess)
+        # Step 1: mark each dependent as argument or adjunct.
+        start, frames = marked(wrapped(guess.analysis, self.rules.wrapper), self.rules.arguments)
+        # Step 2: find each word's etrees, in the rules that match its frame and in the overrides.
+        sets = EtreeSets(frames, self._index)
+        demands = self.overrides.demands(sets)
+        # Step 3: build phrase structures from the combinations of etrees, and take the best.
+        derivation = _derivation(source, start.sentence, [])
+        check = partial(self._checked, source, derivation, frames.word_positions)
+        by_counts = self.request.method == RULES
+        choosing = Choosing(
+            self.rules, self._counts, self.cutter, by_counts, sets, demands, guess, start, plain, check
+        )
+        return self._recorded(source, derivation, choosing, choosing.best())
 
     def convert(self, items: list[Item]) -> Iterator[Converted | Skipped]:
         """A result for each item, in order."""
         prepared = [self._prepared(item) for item in items]
         waiting = [entry for entry in prepared if isinstance(entry, tuple)]
-        guesses = iter(self._analyses([source for source, _ in waiting], [ruled for _, ruled in waiting]))
+        guesses = iter(self._guesses([source for source, _ in waiting], [ruled for _, ruled in waiting]))
         for entry in prepared:
             if isinstance(entry, Skipped):
                 yield entry
             elif isinstance(entry, Pair):
                 yield self._kept(entry)
             else:
-                yield self._guessed(entry[0], next(guesses))
+                yield self.build_phrase_structure(entry[0], next(guesses))
 
     def _prepared(self, item: Item) -> Skipped | Pair | tuple[Sentence, Sentence]:
         try:
@@ -89,82 +121,105 @@ class Converter:
         except Dep2tagError as error:
             return error.as_skipped()
 
-    def _analyses(self, sources: list[Sentence], ruled: list[Sentence]) -> list[list[Ranked]]:
-        if self.rules.ranker and sources:
-            return self.rules.ranker.rank(self._encoder, sources, ruled, self.k_best)
-        return [[Ranked(project_all(sentence, self.rules.profile))] for sentence in ruled]
+    @cached_property
+    def _encoder(self) -> "Encoder":
+        from dep2tag.convert.ranking.encoding import Encoder
+
+        return Encoder(self.rules.profile)
+
+    def _guesses(self, sources: list[Sentence], ruled: list[Sentence]) -> list[Ranked]:
+        if self.ranker and sources:
+            return self.ranker.rank(self._encoder, sources, ruled)
+        return [Ranked(project_all(sentence, self.rules.profile)) for sentence in ruled]
 
     def _kept(self, pair: Pair) -> Converted:
-        result = cut(pair.analysis, self.rules.arguments, self.cutter)
-        for step in result.steps:
+        analysis, frames = marked(pair.analysis, self.rules.arguments)
+        steps = self.cutter.cut(analysis, frames.arguments, frames.dependents)
+        for step in steps:
             step.backoff = GIVEN
-        derivation = _derivation(pair.source, result, 0.0)
-        if self.k_best > 1 or self.all_up_to:
-            derivation.alternatives = [Alternative(result.steps, 0.0)]
+        derivation = _derivation(pair.source, analysis.sentence, steps)
+        if self.request.k_best > 1 or self.request.all_up_to:
+            derivation.alternatives = [Alternative(steps, 0.0)]
         return Converted(pair.source, derivation)
 
-    def _guessed(self, source: Sentence, guesses: list[Ranked]) -> Converted:
-        tokens = guesses[0].analysis.sentence.tokens
+    def _settle(self, guess: Ranked) -> list[int]:
+        """Number the indices, and project the words of which the pairs say nothing. Give those."""
         plain = [
             position
-            for position, token in enumerate(tokens, 1)
+            for position, token in enumerate(guess.analysis.sentence.tokens, 1)
             if (token.upos, token.xpos) not in self._familiar_tags and not self._is_familiar(token)
         ]
-        cuts = [
-            (self._finished(guess.analysis, plain), guess.score + _PLAIN_GUESS * len(plain))
-            for guess in guesses
-        ]
-        best = cuts[0][0]
-        derivation = _derivation(source, best, cuts[0][1])
-        if self.all_up_to:
-            from dep2tag.convert.enumeration import all_derivations
-
-            found, derivation.capped = all_derivations(
-                best, self.rules.table, self.cutter.templates, self.all_up_to
-            )
-            derivation.alternatives = [Alternative(steps) for steps in found]
-        elif self.k_best > 1:
-            for result, score in cuts:
-                if not plain or all(result.steps != other.etrees for other in derivation.alternatives):
-                    derivation.alternatives.append(Alternative(result.steps, round(score, 4)))
-        return Converted(source, derivation, guesses[0])
+        if plain and self.ranker:
+            project(guess.analysis, plain, self.rules.profile)
+        guess.score += _PLAIN_GUESS * len(plain)
+        guess.analysis.indices = numbered(guess.analysis, self.rules.indices_on_phrases)
+        return plain
 
     def _is_familiar(self, token: Token) -> bool:
-        """Whether the pairs say anything about this word's tag or label."""
-        if not (ranker := self.rules.ranker):
+        if not self.ranker:
             return False
-        profile = self.rules.profile
-        if profile.coarse_tag(token) not in ranker.spines.classes.tags:
-            return profile.coarse_label(token.deprel) in ranker.spines.classes.labels
+        profile, classes = self.rules.profile, self.ranker.spines.classes
+        if profile.coarse_tag(token) not in classes.tags:
+            return profile.coarse_label(token.deprel) in classes.labels
         self._familiar_tags.add((token.upos, token.xpos))
         return True
 
-    def _finished(self, analysis: Analysis, plain: list[int]) -> Cut:
-        if plain and self.rules.ranker:
-            project(analysis, plain, self.rules.profile)
-        analysis.indices = numbered(analysis, self.rules.indices_on_phrases)
-        result = cut(wrapped(analysis, self.rules.wrapper), self.rules.arguments, self.cutter)
-        exact, coarse, frames = self.rules.table.exact, self.rules.table.coarse, result.frames
-        for step, position in zip(result.steps, frames.word_positions, strict=True):
-            if step.template in exact.get(frames.exact(position), ()):
-                step.backoff = EXACT
-            elif step.template in coarse.get(frames.coarse(position), ()):
-                step.backoff = COARSE
-            else:
-                step.backoff = PROJECTION if position in plain else ASSEMBLED
-        return result
+    def _checked(
+        self, source: Sentence, derivation: Derivation, positions: list[int], candidate: Candidate
+    ) -> Candidate:
+        if self.conventions and candidate.tree is None:
+            templates, derivation.etrees = self.cutter.templates, candidate.steps
+            candidate.tree = derive(candidate.steps, derivation.words, templates).flattened()
+            found = self.conventions.breaches(candidate.tree, derivation, source, templates)
+            candidate.breaches = [(convention, positions[node.step]) for convention, node in found]
+        return candidate
+
+    def _recorded(
+        self, source: Sentence, derivation: Derivation, choosing: Choosing, best: Candidate
+    ) -> Converted:
+        request = self.request
+        others = choosing.others(best, request.k_best - 1) if request.k_best > 1 else []
+        for candidate in (best, *others):
+            record_choices(choosing, candidate)
+        derivation.etrees, derivation.score = best.steps, round(best.score, 4)
+        derivation.confidence = round(confidence_of(choosing, best), 6)
+        numbers = choosing.sets.frames.word_positions
+        derivation.unmet = [
+            Unmet(numbers.index(word) + 1, line.place) for word, line in choosing.broken(best).items()
+        ]
+        derivation.breaches = sorted({convention.name for convention, _ in best.breaches})
+        if request.k_best > 1:
+            derivation.alternatives = [
+                Alternative(each.steps, round(each.score, 4)) for each in (best, *others)
+            ]
+        elif request.all_up_to:
+            from dep2tag.convert.enumeration import all_derivations
+
+            found, derivation.capped = all_derivations(
+                best.steps, choosing.sets, choosing.demands, self.cutter.templates, request.all_up_to
+            )
+            derivation.alternatives = [Alternative(steps) for steps in found]
+        matched = [
+            line.place
+            for demand in choosing.demands.values()
+            for line in (*demand.always.values(), *demand.never.values())
+        ]
+        mended = {convention.name for convention, _ in choosing.unbound.breaches}.difference(
+            derivation.breaches
+        )
+        return Converted(source, derivation, choosing.guess, best.tree, matched, sorted(mended))
 
 
-def _derivation(source: Sentence, result: Cut, score: float) -> Derivation:
+def _derivation(source: Sentence, ds_const: Sentence, steps: list[Step]) -> Derivation:
     return Derivation(
         DERIVATION_VERSION,
         source.id,
         source.words,
-        result.steps,
-        score=round(score, 4),
-        confidence=round(math.exp(score), 6),
+        steps,
+        score=0.0,
+        confidence=1.0,
         ds=Layer.of(source),
-        ds_const=Layer.of(result.ds_const),
-        changes=result.ds_const.changes,
+        ds_const=Layer.of(ds_const),
+        changes=ds_const.changes,
         predicates=source.predicates,
     )

@@ -1,7 +1,8 @@
 """`--all`: the whole set of Table 2 (Bhatt, Rambow and Xia 2012), one derivation for each distinct tree.
 
 A word may anchor any etree of its frame's exact rules, or of the coarse ones if there are none, and the
-etree that the ranker chose. The set is built bottom up, and each node keeps a bounded number of parts.
+etree that was chosen, as far as the overrides allow.
+The set is built bottom up, and each node keeps a bounded number of parts.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -10,8 +11,9 @@ from typing import NamedTuple, TypeVar
 
 from msgspec.structs import replace
 
-from dep2tag.extract.conversion_rules import Cut
-from dep2tag.extract.frames import COARSE, EXACT, RuleTable
+from dep2tag.convert.etree_sets import COARSE, EXACT, EtreeSets
+from dep2tag.convert.overrides import Demand
+from dep2tag.extract.outlines import etree_of
 from dep2tag.trees.derivation import ADJOIN, ROOT, SUBSTITUTE, Step
 from dep2tag.trees.replay import derive
 from dep2tag.trees.sentence import dependents_of, top_down
@@ -41,35 +43,42 @@ class _Partial(NamedTuple):
 _Partials = dict[_Taken, dict[str, _Partial]]
 
 
-def etree_sets(best: Cut, table: RuleTable, templates: dict[str, Template]) -> list[dict[str, str]]:
+def named_sets(
+    best: list[Step], sets: EtreeSets, demands: Mapping[int, Demand], templates: dict[str, Template]
+) -> list[dict[str, str]]:
     """For each word, the names of its etrees with their rungs. New templates are added to `templates`."""
-    sets = []
-    for step, position in zip(best.steps, best.frames.word_positions, strict=True):
-        exact = table.exact.get(best.frames.exact(position))
-        rules = exact or table.coarse.get(best.frames.coarse(position), {})
-        for name, rule in rules.items():
-            if name not in templates:
-                templates[name] = parse_template(rule.template, name)
-        sets.append(dict.fromkeys(rules, EXACT if exact else COARSE) | {step.template: step.backoff})
-    return sets
+    table, named = sets.index.table, []
+    for step, word in zip(best, sets.frames.word_positions, strict=True):
+        exact = table.exact.get(sets.frame(word, EXACT))
+        rules = exact or table.coarse.get(sets.frame(word, COARSE), [])
+        rules = [rule for rule in rules if not demands.get(word, Demand()).broken_by(etree_of(rule.template))]
+        for rule in rules:
+            if rule.name not in templates:
+                templates[rule.name] = parse_template(rule.template, rule.name)
+        named.append(
+            {rule.name: EXACT if exact else COARSE for rule in rules} | {step.template: step.backoff}
+        )
+    return named
 
 
 def all_derivations(
-    best: Cut, table: RuleTable, templates: dict[str, Template], cap: int
+    best: list[Step], sets: EtreeSets, demands: Mapping[int, Demand], templates: dict[str, Template], cap: int
 ) -> tuple[list[list[Step]], bool]:
-    """At most `cap` derivations, the ranker's first, and whether the cap may have cut any off."""
-    search = _Search(best, etree_sets(best, table, templates), templates, cap)
-    found = {search.text_of(best.steps): best.steps}
+    """At most `cap` derivations, the best first, and whether the cap may have cut any off."""
+    search = _Search(
+        best, sets.frames.sentence.words, named_sets(best, sets, demands, templates), templates, cap
+    )
+    found = {search.text_of(best): best}
     for phrase in search.run():
         steps = sorted([phrase.step, *phrase.below], key=lambda step: step.anchor)
         if len(found) > cap:
             break
-        found.setdefault(search.text_of(steps), _with_indices(steps, best.steps))
+        found.setdefault(search.text_of(steps), _with_indices(steps, best))
     return list(found.values())[:cap], search.is_capped or len(found) > cap
 
 
 def _with_indices(steps: list[Step], best: list[Step]) -> list[Step]:
-    """The ranker's indices, if the etrees that bear them are the same."""
+    """The best derivation's indices, if the etrees that bear them are the same."""
     pairs = list(zip(steps, best, strict=True))
     if any(chosen.indices and step.template != chosen.template for step, chosen in pairs):
         return steps
@@ -78,19 +87,25 @@ def _with_indices(steps: list[Step], best: list[Step]) -> list[Step]:
 
 class _Search:
     def __init__(
-        self, best: Cut, sets: list[dict[str, str]], templates: Mapping[str, Template], cap: int
+        self,
+        best: list[Step],
+        words: list[str],
+        sets: list[dict[str, str]],
+        templates: Mapping[str, Template],
+        cap: int,
     ) -> None:
         self.best = best
+        self.words = words
         self.sets = sets
         self.templates = templates
         self.cap = cap
         self.is_capped = False
         self.phrases: dict[int, list[_Phrase]] = {}
-        self.dependents = dependents_of([step.parent + 1 for step in best.steps])
+        self.dependents = dependents_of([step.parent + 1 for step in best])
 
     def text_of(self, steps: list[Step]) -> str:
         bare = [replace(step, indices=None) for step in steps]
-        return str(derive(bare, self.best.ds_const.words, self.templates).flattened())
+        return str(derive(bare, self.words, self.templates).flattened())
 
     def run(self) -> list[_Phrase]:
         for word in reversed(top_down(self.dependents)):
@@ -111,7 +126,7 @@ class _Search:
             found.setdefault(text, item)
 
     def _phrases(self, word: int, template: Template) -> Iterator[tuple[str, _Phrase]]:
-        if template.is_auxiliary != (self.best.steps[word - 1].operation == ADJOIN):
+        if template.is_auxiliary != (self.best[word - 1].operation == ADJOIN):
             return
         anchor = next(address for address, node in template.nodes.items() if node.kind == Kind.ANCHOR)
         address = parent_address(anchor)

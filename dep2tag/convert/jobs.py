@@ -7,14 +7,14 @@ from typing import Any
 
 import msgspec
 
+from dep2tag.convert.account import Account, render
 from dep2tag.convert.bundled import bundled_rules
 from dep2tag.convert.converter import Converter
+from dep2tag.convert.etree_sets import LADDER
 from dep2tag.convert.rule_set import RuleSet, arguments_only, learn_rule_set
-from dep2tag.corpora.folder import Rendered, write_folder
+from dep2tag.corpora.folder import MATCHED_RULES, Rendered, write_folder
 from dep2tag.corpora.treebank import Item, Treebank
 from dep2tag.errors import Dep2tagError, Skipped
-from dep2tag.extract.arguments import ArgumentTable
-from dep2tag.extract.frames import LADDER
 from dep2tag.extract.pairs import Pair, Pairs, bundled_pairs, labels_agree, read_pairs
 from dep2tag.output import Output
 from dep2tag.progress import SILENT, Progress
@@ -38,6 +38,7 @@ class Job:
     seed: int = 0
     strict: bool = False
     progress: Progress = SILENT
+    with_ranker: bool = True
 
     def extract(self) -> tuple[RuleSet, dict[str, Any]]:
         """The rules that the pairs teach, and a summary."""
@@ -63,7 +64,7 @@ class Job:
             return self._adopted(given)
         profile = self._profile()
         if not self.treebank.has_phrases:
-            rules = bundled_rules(profile, self.seed, self.progress)
+            rules = bundled_rules(profile, self.seed, self.progress, self.with_ranker)
             if not rules.pairs:
                 self.progress.note(
                     f"The profile {profile.name} has no example pairs, so words get plain projections. "
@@ -80,17 +81,23 @@ class Job:
     def convert(self, converter: Converter, output: Output, workers: Workers) -> dict[str, Any]:
         """Write the output folder, and give its report."""
         rules = converter.rules
-        report = {"profile": rules.profile.name, "pairs": rules.pairs, "backoff": dict.fromkeys(LADDER, 0)}
+        report: dict[str, Any] = {"profile": rules.profile.name, "method": converter.request.method}
+        report |= {"pairs": rules.pairs, "backoff": dict.fromkeys(LADDER, 0)}
+        account, further = Account(), dict[str, str]()
 
         def results() -> Iterator[Rendered]:
             with self.progress.task("Converting", self.treebank.estimated_sentences()) as advance:
-                for batch in workers.map(Converter.render, converter, self.batches(converter.k_best)):
+                for batch, counted in workers.map(render, converter, self.batches(converter.request.k_best)):
                     advance(len(batch.trees) + len(batch.skipped))
+                    account.update(counted)
                     yield batch
             self.name_leftovers()
-            report["unmatched"] = msgspec.to_builtins(self.treebank.unmatched)
+            for warning in account.warnings(converter):
+                self.progress.note(warning)
+            report.update(account.report(converter), unmatched=msgspec.to_builtins(self.treebank.unmatched))
+            further[MATCHED_RULES] = account.matched_rules(converter)
 
-        return write_folder(output, results(), report, self.strict)
+        return write_folder(output, results(), report, self.strict, further)
 
     def batches(self, k_best: int = 1) -> Iterator[list[Item]]:
         """The first is small, since it runs before the workers start."""
@@ -117,8 +124,7 @@ class Job:
             if profile.name != rules.profile.name:
                 reason = f"the rules were made with the profile {rules.profile.name}, not {profile.name}"
                 raise Dep2tagError(f"{reason}; leave out --profile, or run `extract` with it")
-            arguments = ArgumentTable(profile, rules.arguments.learnt)
-            return RuleSet(**{**vars(rules), "arguments": arguments})
+            return rules.with_profile(profile)
         self.treebank.categories = rules.profile.categories
         labels = [
             token.deprel for sentence in self.treebank.peek(50) for token in sentence.tokens if token.head
@@ -135,7 +141,11 @@ class Job:
                 )
             raise Dep2tagError("no pair to learn from: --phrases has no trees")
         return learn_rule_set(
-            found.pairs + self._joined(found.pairs, profile), profile, self.seed, self.progress
+            found.pairs + self._joined(found.pairs, profile),
+            profile,
+            self.seed,
+            self.progress,
+            self.with_ranker,
         )
 
     def _joined(self, pairs: list[Pair], profile: Profile) -> list[Pair]:

@@ -12,23 +12,17 @@ import msgspec
 from dep2tag.convert.rule_set import RuleSet
 from dep2tag.errors import Dep2tagError, require_version
 from dep2tag.extract.arguments import ArgumentTable, Entry
-from dep2tag.extract.frames import Rule, RuleTable
+from dep2tag.extract.rule_table import LEGEND, Rule, RuleTable
 from dep2tag.output import FileKind, Output
 from dep2tag.rules.profile import Profile
 
 RULES_VERSION = 2
 RULES_FILE = FileKind(b"# dep2tag rules ")
 
-_LEGEND = """\
-# One rule a line, with tabs between: count, frame, etree, etree's name, coarse frame, sentence id, sentence.
-# A frame has its word in <>, among the arguments; an adjunct's is in [], beside its link and head.
-# In an etree: <> the word, NP! a slot, NP* the foot, @NP a node that flattening removes.
-# This file is for reading. To change it, edit the pairs or the profile and run `extract` again.
-"""
+_ADVICE = "# This file is for reading. To bind or forbid a rule, copy its frame and etree into an override.\n"
 _DATA = b"\n# The profile and the ranking models follow.\n"
 _HEADER = re.compile(re.escape(RULES_FILE.signature) + rb"(\d{1,9})\r?\n")
 _CHECKSUM = re.compile(rb"# checksum ([0-9a-f]{8})\s*")
-_BREAKS = re.compile(r"[^\S ]")
 
 
 class _Settings(msgspec.Struct):
@@ -39,6 +33,8 @@ class _Settings(msgspec.Struct):
     indices_on_phrases: bool
     pairs: int
     seen: list[int]
+    yielded: list[str] = []
+    trust: float = 0  # version 1 was made for a ranker that did not look at its rules
 
 
 def write_rules(rules: RuleSet, path: Path) -> None:
@@ -47,18 +43,8 @@ def write_rules(rules: RuleSet, path: Path) -> None:
 
 
 def _parts(rules: RuleSet) -> Iterator[bytes]:
-    yield RULES_FILE.signature + f"{RULES_VERSION}\n{_LEGEND}".encode()
-    for rule in rules.table.rules:
-        fields = (
-            rule.count,
-            rule.frame,
-            rule.template,
-            rule.name,
-            rule.coarse_frame,
-            rule.example_id,
-            rule.example,
-        )
-        yield ("\t".join(_BREAKS.sub(" ", str(field)) for field in fields) + "\n").encode()
+    yield RULES_FILE.signature + f"{RULES_VERSION}\n{LEGEND}{_ADVICE}".encode()
+    yield "".join(rule.line() for rule in rules.table.rules).encode()
     profile, learnt = rules.profile, sorted(rules.arguments.learnt)
     settings = _Settings(
         profile.name,
@@ -68,6 +54,8 @@ def _parts(rules: RuleSet) -> Iterator[bytes]:
         rules.indices_on_phrases,
         rules.pairs,
         sorted(rules.seen),
+        sorted(rules.yielded),
+        rules.trust,
     )
     yield _DATA + msgspec.json.encode(settings) + b"\n"
     if rules.ranker:
@@ -76,15 +64,17 @@ def _parts(rules: RuleSet) -> Iterator[bytes]:
         yield base64.b64encode(packed(rules.ranker)) + b"\n"
 
 
-def read_rules(path: Path) -> RuleSet:
+def read_rules(path: Path, with_ranker: bool = True) -> RuleSet:
     version, content = _checked_content(path)
     text, _, data = content.partition(_DATA)
     first, *encoded = data.split(b"\n")[:-2]
     try:
         settings = msgspec.json.decode(first, type=_Settings)
-        table = RuleTable(_rule(line) for line in text.decode().split("\n") if line and line[0] != "#")
+        table = RuleTable(
+            Rule.from_line(line) for line in text.decode().split("\n") if line and line[0] != "#"
+        )
         ranker = None
-        if encoded:
+        if encoded and with_ranker:
             from dep2tag.convert.ranking import storage
 
             blobs = [binascii.a2b_base64(line) for line in encoded]
@@ -99,7 +89,8 @@ def read_rules(path: Path) -> RuleSet:
         Profile.from_texts(settings.profile, settings.profile_files), settings.arguments
     )
     style = settings.wrapper, settings.indices_on_phrases
-    return RuleSet(arguments, table, ranker, *style, settings.pairs, frozenset(settings.seen))
+    seen, yielded = frozenset(settings.seen), frozenset(settings.yielded)
+    return RuleSet(arguments, table, ranker, *style, settings.pairs, seen, yielded, settings.trust)
 
 
 def _checked_content(path: Path) -> tuple[int, bytes]:
@@ -121,8 +112,3 @@ def _checked_content(path: Path) -> tuple[int, bytes]:
         cause = "has been edited or damaged" if stated else "is cut off"
         raise Dep2tagError(f"{cause}; run `extract` again", str(path))
     return int(header[1]), content
-
-
-def _rule(line: str) -> Rule:
-    count, frame, template, name, coarse_frame, example_id, example = line.split("\t")
-    return Rule(int(count), frame, coarse_frame, name, template, example_id, example)

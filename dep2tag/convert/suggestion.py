@@ -68,7 +68,9 @@ def write_suggestions(
         results = [
             r for r in converter.convert([items[number] for number in picked]) if isinstance(r, Converted)
         ]
-        trees = [complete(r.derivation, r.derivation.words, converter.cutter.templates) for r in results]
+        trees = [
+            complete(r.derivation, r.derivation.words, converter.cutter.templates, r.tree) for r in results
+        ]
         (staging / DRAFTS).write_bytes("".join(f"{tree}\n" for tree in trees).encode())
         (staging / DEPENDENCIES).write_bytes("".join(conllu_text(r.sentence) for r in results).encode())
         report.update(

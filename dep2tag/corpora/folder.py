@@ -26,6 +26,7 @@ TREES = "trees.mrg"
 DERIVATIONS = "derivations.jsonl"
 GRAMMAR = "grammar.tag"
 SUPERTAGS = "supertags.conllu"
+MATCHED_RULES = "matched-rules.tsv"
 FILES = [TREES, DERIVATIONS, SUPERTAGS, GRAMMAR]
 
 _ENCODER = msgspec.json.Encoder()
@@ -37,20 +38,23 @@ class _Versioned(msgspec.Struct):
 
 
 def complete(
-    derivation: Derivation | Alternative, words: list[str], templates: Mapping[str, Template]
+    derivation: Derivation | Alternative,
+    words: list[str],
+    templates: Mapping[str, Template],
+    tree: Tree | None = None,
 ) -> Tree:
-    """Replay a derivation, note its tree sets in it, and give the flattened tree."""
-    tree = derive(derivation.etrees, words, templates).flattened()
+    """Replay a derivation unless `tree` is that, note its tree sets in it, and give the flattened tree."""
+    tree = tree or derive(derivation.etrees, words, templates).flattened()
     if any(step.indices for step in derivation.etrees):
         derivation.tree_sets = find_tree_sets(tree)
     return tree
 
 
-def complete_all(derivation: Derivation, templates: Mapping[str, Template]) -> Tree:
+def complete_all(derivation: Derivation, templates: Mapping[str, Template], tree: Tree | None = None) -> Tree:
     """`complete` for the derivation and for each of its alternatives, which also note their trees."""
     for alternative in derivation.alternatives:
         alternative.tree = str(complete(alternative, derivation.words, templates))
-    return complete(derivation, derivation.words, templates)
+    return complete(derivation, derivation.words, templates, tree)
 
 
 @dataclass
@@ -67,9 +71,15 @@ class Rendered:
     backoff: Counter[str] = field(default_factory=Counter)
     tallies: Counter[str] = field(default_factory=Counter)  # further counts for the report
 
-    def add(self, sentence: Sentence, derivation: Derivation, templates: Mapping[str, Template]) -> None:
+    def add(
+        self,
+        sentence: Sentence,
+        derivation: Derivation,
+        templates: Mapping[str, Template],
+        tree: Tree | None = None,
+    ) -> None:
         words, steps = derivation.words, derivation.etrees
-        tree = complete_all(derivation, templates)
+        tree = complete_all(derivation, templates, tree)
         names = {step.template for step in steps}
         for alternative in derivation.alternatives:
             names.update(step.template for step in alternative.etrees)
@@ -100,11 +110,16 @@ def check_folder(output: Output) -> None:
 
 
 def write_folder(
-    output: Output, batches: Iterable[Rendered], report: dict[str, Any], strict: bool = False
+    output: Output,
+    batches: Iterable[Rendered],
+    report: dict[str, Any],
+    strict: bool = False,
+    further: Mapping[str, str] | None = None,
 ) -> dict[str, Any]:
     """Write the folder, or with the path `-` the trees alone to standard output. Give the report.
 
-    `report` holds the caller's own entries, and may still grow while `batches` runs.
+    `report` holds the caller's own entries, and `further` its own files by name. Both may still grow
+    while `batches` runs.
     """
     total = Rendered()
     with ExitStack() as stack:
@@ -121,7 +136,8 @@ def write_folder(
             trees.writelines(batch.trees)
             derivations.writelines(batch.derivations)
             supertags.writelines(batch.supertags)
-        (staging / GRAMMAR).write_bytes(_grammar_of(total).to_text().encode())
+        for name, text in {GRAMMAR: _grammar_of(total).to_text(), **(further or {})}.items():
+            (staging / name).write_bytes(text.encode())
     return report
 
 

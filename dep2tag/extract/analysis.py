@@ -1,6 +1,6 @@
 """A phrase-structure tree seen from its words: Table 1, step 2, of Bhatt, Rambow and Xia (2012)."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from copy import copy
 
 from msgspec import Struct
@@ -29,12 +29,25 @@ class Analysis(Struct):
     indices: dict[tuple[int, int], str] = {}
 
 
+class Layout(Struct):
+    """One way to build a word's phrase: its spine, and the level of each of its dependents."""
+
+    spine: Spine
+    levels: list[int]
+    score: float = 0.0
+
+
 class Ranked(Struct):
-    """A guessed analysis with its log probability, and for each token that of its link and projection."""
+    """A guessed analysis. The log probabilities are its own, each token's in all, and each layout's.
+
+    `others` gives so many of the best layouts of some words, each scored by what it loses against the first.
+    """
 
     analysis: Analysis
     score: float = 0.0
     token_scores: list[float] = []
+    layout_scores: list[float] = []
+    others: Callable[[Collection[int], int], dict[int, list[Layout]]] | None = None
 
 
 def category_of(label: str) -> str:

@@ -1,46 +1,75 @@
-"""Table 1 of Bhatt, Rambow and Xia (2012): from analysed pairs to etree-based rules."""
+"""Table 1 of Bhatt, Rambow and Xia (2012): from pairs of DS_const and PS to etree-based rules."""
 
-from msgspec import Struct
+from collections import Counter, defaultdict
 
 from dep2tag.extract.analysis import Analysis
 from dep2tag.extract.arguments import ArgumentTable
 from dep2tag.extract.etrees import Cutter
-from dep2tag.extract.frames import Frames, Rule, RuleTable
+from dep2tag.extract.frames import Frames
+from dep2tag.extract.outlines import FIXED, moves_of
+from dep2tag.extract.rule_table import Rule, RuleTable, sites_text
 from dep2tag.extract.silent_heads import fold_silent_heads
-from dep2tag.trees.derivation import Step
-from dep2tag.trees.sentence import Sentence
+
+_Key = tuple[str, str, str]  # a frame, its coarse frame, and an etree's name
 
 
-class Cut(Struct):
-    ds_const: Sentence
-    steps: list[Step]
-    frames: Frames
+def extract_conversion_rules(pairs: list[Analysis], table: ArgumentTable) -> RuleTable:
+    """The paper's ExtConvRules. `analyse` has chosen each pair's head children, as in step 2."""
+    cutter, rules = Cutter(table.profile.binary), _Rules()
+    for pair in sorted(pairs, key=lambda pair: len(pair.spines)):
+        # Steps 1 and 2: mark each dependent as argument or adjunct, in DS_const and so in the PS.
+        pair, frames = marked(pair, table)
+        # Step 3: deflat the PS and extract etrees from it.
+        steps = cutter.cut(pair, frames.arguments, frames.dependents)
+        # Step 4: a rule from each word's frame to the etree that it anchors.
+        ways = _ways(pair, frames)
+        for step, position in zip(steps, frames.word_positions, strict=True):
+            rules.add(frames, position, cutter.templates[step.template].text, step.template, ways[position])
+    return rules.table()
 
 
-def cut(analysis: Analysis, table: ArgumentTable, cutter: Cutter) -> Cut:
+def marked(analysis: Analysis, table: ArgumentTable) -> tuple[Analysis, Frames]:
+    """Step 1 of both tables, with section 5's revision: an EC has no etree, and so can head no word."""
     arguments = table.mark(analysis.sentence)
     analysis = fold_silent_heads(analysis, arguments, table.profile.is_punctuation)
-    frames = Frames(analysis.sentence, arguments, table.profile)
-    return Cut(analysis.sentence, cutter.cut(analysis, arguments, frames.dependents), frames)
+    return analysis, Frames(analysis.sentence, arguments, table.profile)
 
 
-def extract_rule_table(analyses: list[Analysis], table: ArgumentTable) -> RuleTable:
-    """Each rule keeps the shortest sentence that it came from, with its word in angle brackets."""
-    cutter = Cutter(table.profile.binary)
-    rules: dict[tuple[str, str, str], Rule] = {}
-    for analysis in sorted(analyses, key=lambda analysis: len(analysis.spines)):
-        result = cut(analysis, table, cutter)
-        for step, position in zip(result.steps, result.frames.word_positions, strict=True):
-            key = result.frames.exact(position), result.frames.coarse(position), step.template
-            if key not in rules:
-                words = analysis.sentence.words
-                words[step.anchor - 1] = f"<{words[step.anchor - 1]}>"
-                text = cutter.templates[step.template].text
-                rules[key] = Rule(0, *key, text, analysis.sentence.id, _around(words, step.anchor - 1))
-            rules[key].count += 1
-    return RuleTable(rules.values())
+def _ways(analysis: Analysis, frames: Frames) -> dict[int, str]:
+    """How each word's phrase comes to its head."""
+    ways = dict.fromkeys(frames.word_positions, FIXED)
+    for head in frames.word_positions:
+        if below := frames.dependents[head]:
+            levels = [analysis.levels[dependent - 1] for dependent in below]
+            _, moves = moves_of(head, analysis.spines[head - 1], below, levels, frames.fixed(head))
+            ways.update((move.dependent, move.how) for move in moves)
+    return ways
 
 
-def _around(words: list[str], place: int, reach: int = 40) -> str:
+class _Rules:
+    """Each rule keeps the first sentence that it came from, with its word in angle brackets."""
+
+    def __init__(self) -> None:
+        self.rules: dict[_Key, Rule] = {}
+        self.sites: defaultdict[_Key, Counter[tuple[str, ...]]] = defaultdict(Counter)
+
+    def add(self, frames: Frames, position: int, etree: str, name: str, how: str) -> None:
+        key = frames.exact(position), frames.coarse(position), name
+        if key not in self.rules:
+            self.rules[key] = Rule(
+                0, key[0], etree, name, key[1], "", frames.sentence.id, _example(frames, position)
+            )
+        self.rules[key].count += 1
+        self.sites[key][how, *frames.surroundings(position)] += 1
+
+    def table(self) -> RuleTable:
+        for key, rule in self.rules.items():
+            rule.sites = sites_text(self.sites[key])
+        return RuleTable(self.rules.values())
+
+
+def _example(frames: Frames, position: int, reach: int = 40) -> str:
+    words, place = frames.sentence.words, frames.word_positions.index(position)
+    words[place] = f"<{words[place]}>"
     shown = words[max(0, place - reach) : place + reach + 1]
     return " ".join(["…"] * (place > reach) + shown + ["…"] * (place + reach + 1 < len(words)))

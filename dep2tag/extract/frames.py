@@ -1,39 +1,31 @@
-"""Etree-based conversion rules (Table 1, step 4): a DS fragment, the frame, with an etree it maps to."""
+"""The left side of a conversion rule (Table 1, step 4): the fragment of DS_const that is a word's frame."""
 
-from collections.abc import Iterable
-
-from msgspec import Struct
+import re
+from bisect import bisect_left
+from typing import NamedTuple
 
 from dep2tag.rules.profile import Profile
 from dep2tag.trees.sentence import Sentence, Token, dependents_of
 
-# What made an etree: the sentence's own tree, or a rung of the backoff ladder.
-GIVEN = "given"
-EXACT = "exact"
-COARSE = "coarse"
-ASSEMBLED = "assembled"
-PROJECTION = "projection"
-LADDER = (EXACT, COARSE, ASSEMBLED, PROJECTION)
+_NONE = "-"
+_LEFT_ADJUNCT = re.compile(r"\[(?P<core>.*)\] (?P<label>\S+)> (?P<head>\S+)")
+_RIGHT_ADJUNCT = re.compile(r"(?P<head>\S+) <(?P<label>\S+) \[(?P<core>.*)\]")
 
 
-class Rule(Struct, gc=False):
-    count: int
-    frame: str
-    coarse_frame: str
-    name: str
-    template: str
-    example_id: str
-    example: str
+class Link(NamedTuple):
+    """An adjunct's link, as its frame has it. Other words have an empty one."""
+
+    label: str = ""
+    on_left: bool = False
+    head: str = ""
 
 
-class RuleTable:
-    def __init__(self, rules: Iterable[Rule]) -> None:
-        self.rules = sorted(rules, key=lambda rule: (-rule.count, rule.frame, rule.name))
-        self.exact: dict[str, dict[str, Rule]] = {}
-        self.coarse: dict[str, dict[str, Rule]] = {}
-        for rule in self.rules:
-            self.exact.setdefault(rule.frame, {}).setdefault(rule.name, rule)
-            self.coarse.setdefault(rule.coarse_frame, {}).setdefault(rule.name, rule)
+def read_frame(frame: str) -> tuple[list[str], Link]:
+    """The members in order, the word itself among them, and the link."""
+    if found := _LEFT_ADJUNCT.fullmatch(frame) or _RIGHT_ADJUNCT.fullmatch(frame):
+        return found["core"].split(), Link(found["label"], found.re is _LEFT_ADJUNCT, found["head"])
+    members = frame.removeprefix("ROOT ").split()
+    return members, Link("ROOT" if frame.startswith("ROOT ") else "")
 
 
 class Frames:
@@ -45,6 +37,7 @@ class Frames:
     """
 
     def __init__(self, sentence: Sentence, arguments: list[bool], profile: Profile) -> None:
+        self.sentence = sentence
         self.tokens = sentence.tokens
         self.arguments = arguments
         self.profile = profile
@@ -79,16 +72,56 @@ class Frames:
             return frame if token.head else f"ROOT {frame}"
         return _linked(frame, label(token.deprel), tag(self.tokens[token.head - 1]), position < token.head)
 
-    def _members(self, position: int) -> list[tuple[int, Token]]:
-        """The frame's tokens in order, each with its place in the sentence, or -1 for the word itself."""
+    def fixed(self, position: int) -> list[int]:
+        """The dependents that the word's etree holds: its arguments and ECs."""
         tokens, arguments = self.tokens, self.arguments
-        inside = [
+        return [
             other for other in self.dependents[position] if arguments[other - 1] or tokens[other - 1].empty
         ]
-        inside.append(position)
-        inside.sort()
+
+    def surroundings(self, position: int) -> tuple[str, str, str, str]:
+        """The labels of the next sisters inwards and outwards, and of the word's own outermost adjuncts.
+
+        An argument's frame does not name its link, so its own label and its head's tag stand for the sisters.
+        """
+        token, profile = self.tokens[position - 1], self.profile
+        inner = outer = _NONE
+        if token.head and self.arguments[position - 1]:
+            inner, outer = self._label(position), _one_field(profile.coarse_tag(self.tokens[token.head - 1]))
+        elif token.head:
+            sisters, step = self.dependents[token.head], 1 if position > token.head else -1
+            place = bisect_left(sisters, position)
+            inner, outer = (
+                self._label(sisters[other])
+                if 0 <= other < len(sisters) and (sisters[other] - token.head) * step > 0
+                else _NONE
+                for other in (place - step, place + step)
+            )
+        adjuncts = [
+            other
+            for other in self.dependents[position]
+            if not (
+                self.arguments[other - 1]
+                or self.tokens[other - 1].empty
+                or profile.is_punctuation(self.tokens[other - 1])
+            )
+        ]
+        left = self._label(adjuncts[0]) if adjuncts and adjuncts[0] < position else _NONE
+        right = self._label(adjuncts[-1]) if adjuncts and adjuncts[-1] > position else _NONE
+        return inner, outer, left, right
+
+    def _label(self, position: int) -> str:
+        return _one_field(self.profile.coarse_label(self.tokens[position - 1].deprel))
+
+    def _members(self, position: int) -> list[tuple[int, Token]]:
+        """The frame's tokens in order, each with its place in the sentence, or -1 for the word itself."""
+        tokens, inside = self.tokens, sorted([position, *self.fixed(position)])
         return [(-1 if other == position else other - 1, tokens[other - 1]) for other in inside]
 
 
 def _linked(frame: str, label: str, head_tag: str, on_left: bool) -> str:
     return f"[{frame}] {label}> {head_tag}" if on_left else f"{head_tag} <{label} [{frame}]"
+
+
+def _one_field(text: str) -> str:
+    return text if text.isalnum() else "_".join(text.split()) or _NONE

@@ -23,12 +23,13 @@ class Pair(Struct):
     source: Sentence
     ruled: Sentence  # after the written rules
     analysis: Analysis
+    tree: Tree
     is_bundled: bool = False
 
     @classmethod
     def of(cls, sentence: Sentence, tree: Tree, profile: Profile) -> "Pair":
         ruled = make_consistent(sentence, profile)
-        return cls(sentence, ruled, analyse(ruled, tree, profile.is_punctuation))
+        return cls(sentence, ruled, analyse(ruled, tree, profile.is_punctuation), tree)
 
     @property
     def is_consistent(self) -> bool:

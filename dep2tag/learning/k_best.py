@@ -1,43 +1,48 @@
 """The k best derivations of a forest, found lazily (Huang and Chiang 2005, algorithm 3)."""
 
 import heapq
-from collections.abc import Callable, Iterable, Iterator
-from typing import NamedTuple
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from typing import Generic, NamedTuple, TypeVar
+
+Item = TypeVar("Item", bound=Hashable)
 
 
-class Way(NamedTuple):
+class Way(NamedTuple, Generic[Item]):
     """One derivation of an item: an edge, its two tails, and the rank of the derivation of each."""
 
     cost: float
     edge: int
-    left: int
-    right: int
+    left: Item
+    right: Item
     left_rank: int = 0
     right_rank: int = 0
 
 
-class KBest:
+class KBest(Generic[Item]):
     """`best_way` gives an item's cheapest derivation, and `all_ways` the cheapest over each of its edges.
 
     The item `nothing` stands for a missing tail. The forest may have cycles.
     """
 
     def __init__(
-        self, best_way: Callable[[int], Way], all_ways: Callable[[int], Iterable[Way]], nothing: int
+        self,
+        best_way: Callable[[Item], Way[Item]],
+        all_ways: Callable[[Item], Iterable[Way[Item]]],
+        nothing: Item,
     ) -> None:
         self._best_way, self._all_ways, self._nothing = best_way, all_ways, nothing
-        self._ways: dict[int, list[Way]] = {}
-        self._queues: dict[int, list[Way]] = {}
-        self._exhausted: set[int] = set()
+        self._ways: dict[Item, list[Way[Item]]] = {}
+        self._queues: dict[Item, list[Way[Item]]] = {}
+        self._exhausted: set[Item] = set()
 
-    def ways(self, item: int, count: int) -> Iterator[Way]:
+    def ways(self, item: Item, count: int) -> Iterator[Way[Item]]:
         """Up to `count`, cheapest first."""
         for rank in range(count):
             if (way := self.way(item, rank)) is None:
                 return
             yield way
 
-    def way(self, item: int, rank: int) -> Way | None:
+    def way(self, item: Item, rank: int) -> Way[Item] | None:
         if item == self._nothing:
             return None
         if (ways := self._ways.get(item)) is None:
@@ -54,13 +59,15 @@ class KBest:
                 self._exhausted.add(item)
         return ways[rank] if rank < len(ways) else None
 
-    def _next_to(self, way: Way) -> Iterator[Way]:
+    def _next_to(self, way: Way[Item]) -> list[Way[Item]]:
         """The left rank grows only while the right is 0, so that no pair of ranks is reached twice."""
+        ways = []
         if way.right_rank == 0 and (loss := self._loss(way.left, way.left_rank)) is not None:
-            yield way._replace(cost=way.cost + loss, left_rank=way.left_rank + 1)
+            ways.append(way._replace(cost=way.cost + loss, left_rank=way.left_rank + 1))
         if (loss := self._loss(way.right, way.right_rank)) is not None:
-            yield way._replace(cost=way.cost + loss, right_rank=way.right_rank + 1)
+            ways.append(way._replace(cost=way.cost + loss, right_rank=way.right_rank + 1))
+        return ways
 
-    def _loss(self, item: int, rank: int) -> float | None:
+    def _loss(self, item: Item, rank: int) -> float | None:
         following = self.way(item, rank + 1)
         return None if following is None else max(following.cost - self._ways[item][rank].cost, 0)

@@ -19,6 +19,9 @@ class Step(Struct, omit_defaults=True):
     another step in the same list, from 0, and `address` a node of that step's template. Of several
     trees that adjoin at one node, the one with the lowest `order` is innermost. `backoff` says what
     made the etree. `indices` maps its own addresses to suffixes such as `-1`.
+
+    From `convert`: the word's `frame`, and its `coarse_frame` where the etree is not that of an exact rule;
+    whether a matching rule was `passed_over`; and the place of the `override` that decided.
     """
 
     template: str
@@ -29,6 +32,10 @@ class Step(Struct, omit_defaults=True):
     order: int = 0
     backoff: str = ""
     indices: dict[str, str] | None = None
+    frame: str = ""
+    coarse_frame: str = ""
+    passed_over: bool = False
+    override: str = ""
 
 
 class Place(Struct, frozen=True):
@@ -42,6 +49,13 @@ class TreeSet(Struct, frozen=True):
     index: int
     antecedent: Place
     trace: Place
+
+
+class Unmet(Struct, frozen=True):
+    """An override, by its file and line, that could not be met at a word."""
+
+    word: int
+    override: str
 
 
 class Layer(Struct, omit_defaults=True):
@@ -98,6 +112,8 @@ class Derivation(Struct, omit_defaults=True):
     ds_const: Layer | None = None
     changes: list[Change] = []
     predicates: list[Predicate] = []
+    unmet: list[Unmet] = []
+    breaches: list[str] = []  # the names of the conventions that the tree breaks
     # From `parse`; logarithms are natural, surprisal is in bits:
     fallback: bool = False
     log_probability: float | None = None

@@ -7,14 +7,14 @@ import numpy as np
 import pytest
 
 import dep2tag
-from dep2tag.convert.converter import Converter
-from dep2tag.convert.enumeration import all_derivations, etree_sets
+from dep2tag.convert.converter import Converter, Request
+from dep2tag.convert.enumeration import all_derivations, named_sets
+from dep2tag.convert.etree_sets import EtreeSets, RuleIndex
 from dep2tag.convert.ranking.attachment_kernel import best_projective_tree
 from dep2tag.convert.ranking.encoding import Encoder
 from dep2tag.convert.ranking.spine_kernel import TEMPERATURE, Inventory, choose
 from dep2tag.errors import Dep2tagError
-from dep2tag.extract.conversion_rules import cut
-from dep2tag.extract.pairs import wrapped
+from dep2tag.extract.conversion_rules import marked
 from dep2tag.rules.profile import load_profile
 from dep2tag.rules.projectivity import is_projective
 from dep2tag.trees.derivation import Step
@@ -98,7 +98,7 @@ def test_the_k_best_projections_and_their_probabilities(lefts, rights, binary):
     total = math.log(sum(map(math.exp, scores.values())))
     expected = sorted(scores.values(), reverse=True)[:20]
 
-    choice = choose(logits, forest, inventory, 20)
+    choice = choose(logits, forest.heads, forest.is_punctuation, inventory, 20)
     assert np.isfinite(choice.scores[:, lefts]).sum() == len(expected)
     for rank, score in enumerate(expected):
         assert choice.scores[rank, lefts] == pytest.approx(score - total, abs=1e-3)
@@ -123,14 +123,12 @@ def plain_enumeration(best, sets, templates, words):
     """Table 2, steps 18 to 21: every etree for every word, at every node, in every order."""
     found = set()
     for names in itertools.product(*sets):
-        sites = [
-            list(templates[names[step.parent]].nodes) if step.parent >= 0 else [""] for step in best.steps
-        ]
+        sites = [list(templates[names[step.parent]].nodes) if step.parent >= 0 else [""] for step in best]
         for addresses in itertools.product(*sites):
             for orders in itertools.permutations(range(len(names))):
                 steps = [
                     Step(name, step.anchor, step.operation, step.parent, address, order)
-                    for name, step, address, order in zip(names, best.steps, addresses, orders, strict=True)
+                    for name, step, address, order in zip(names, best, addresses, orders, strict=True)
                 ]
                 try:
                     found.add(str(derive(steps, words, templates).flattened()))
@@ -142,18 +140,22 @@ def plain_enumeration(best, sets, templates, words):
 @pytest.mark.parametrize("text", ["l/R/2/mod v/V/0/root r/R/2/mod", "n/N/3/subject l/R/3/mod v/V/0/root"])
 def test_all_is_the_set_that_plain_enumeration_gives(tmp_path, text):
     rules = dep2tag.extract_rules(*write_pairs(tmp_path, "pairs", AMBIGUOUS), profile="plain")._rule_set
-    ds, cutter = sentence(text), Converter(rules).cutter
-    guess = rules.ranker.rank(Encoder(rules.profile), [ds], [ds], 1)[0][0]
-    best = cut(wrapped(guess.analysis, None), rules.arguments, cutter)
+    ds, cutter = sentence(text), Converter(rules, Request()).cutter
+    guess = rules.ranker.rank(Encoder(rules.profile), [ds], [ds])[0]
+    analysis, frames = marked(guess.analysis, rules.arguments)
+    best, sets = (
+        cutter.cut(analysis, frames.arguments, frames.dependents),
+        EtreeSets(frames, RuleIndex(rules.table)),
+    )
     expected = plain_enumeration(
-        best, etree_sets(best, rules.table, cutter.templates), cutter.templates, ds.words
+        best, named_sets(best, sets, {}, cutter.templates), cutter.templates, ds.words
     )
     assert len(expected) > 3
 
-    found, is_capped = all_derivations(best, rules.table, cutter.templates, 1000)
+    found, is_capped = all_derivations(best, sets, {}, cutter.templates, 1000)
     assert sorted(str(derive(steps, ds.words, cutter.templates).flattened()) for steps in found) == sorted(
         expected
     )
-    assert (found[0], is_capped) == (best.steps, False)
-    few, is_capped = all_derivations(best, rules.table, cutter.templates, 3)
+    assert (found[0], is_capped) == (best, False)
+    few, is_capped = all_derivations(best, sets, {}, cutter.templates, 3)
     assert (len(few), is_capped) == (3, True)

@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 from numba.extending import register_jitable
 
-from dep2tag.convert.ranking.encoding import Forest
 from dep2tag.kernels import flat_inner_kernel, flat_kernel
 
 BEAM = 5  # spines tried for each word
@@ -50,11 +49,14 @@ class _Chart(NamedTuple):
     sums: np.ndarray  # [states]
 
 
-def choose(logits: np.ndarray, forest: Forest, inventory: Inventory, most: int) -> Choice:
-    """`logits` is [N, outputs]."""
-    count, planes = len(forest.heads), BEAM * (inventory.spines.shape[1] + 1)
-    lefts = np.bincount(forest.heads[np.arange(count) < forest.heads], minlength=count + 1)[:count]
-    rights = np.diff(forest.child_starts)[:count] - lefts
+def choose(
+    logits: np.ndarray, heads: np.ndarray, is_punctuation: np.ndarray, inventory: Inventory, most: int
+) -> Choice:
+    """`logits` is [N, outputs]. The head of a root is N."""
+    count, planes = len(heads), BEAM * (inventory.spines.shape[1] + 1)
+    lefts = np.bincount(heads[np.arange(count) < heads], minlength=count + 1)[:count]
+    child_starts = np.cumsum(np.bincount(heads + 1, minlength=count + 2))
+    rights = np.diff(child_starts)[:count] - lefts
     states = planes * int(((lefts + 1) * (rights + 1)).max()) + 1
     chart = _Chart(
         np.empty(BEAM + 1, np.int64),
@@ -70,7 +72,14 @@ def choose(logits: np.ndarray, forest: Forest, inventory: Inventory, most: int) 
         np.zeros((most, count), np.int64),
     )
     _choose(
-        logits, forest.child_starts, forest.children, lefts, forest.is_punctuation, inventory, chart, choice
+        logits,
+        child_starts,
+        np.argsort(heads, kind="stable"),
+        lefts,
+        is_punctuation,
+        inventory,
+        chart,
+        choice,
     )
     return choice
 

@@ -18,7 +18,7 @@ from dep2tag.extract.analysis import Analysis, Spine, category_of
 from dep2tag.learning.softmax import Classes
 from dep2tag.rules.profile import Profile
 from dep2tag.trees.phrase import EMPTY_TAG
-from dep2tag.trees.sentence import dependents_of
+from dep2tag.trees.sentence import Token, dependents_of
 
 OWN_TAG = " "  # as a preterminal: the token's own tag
 
@@ -68,7 +68,6 @@ class Built(Struct):
     scores: list[list[float]]
     spines: list[list[Spine]]
     levels: list[list[int]]
-    preterminals: list[str]
 
 
 @dataclass
@@ -107,10 +106,9 @@ class SpineModel:
     def _penalties(self) -> list[Penalties]:
         return [Penalties(licence) for licence in self.classes.licences]
 
-    def build(self, forest: Forest, is_empty: np.ndarray, most: int, earlier_scores: np.ndarray) -> Built:
-        """The `most` best choices for each head. Their scores include the node's earlier one."""
-        logits = self.logits(forest)
-        choice = choose(logits, forest, self.inventory, most)
+    def build(self, logits: np.ndarray, heads: np.ndarray, is_punctuation: np.ndarray, most: int) -> Built:
+        """The `most` best choices for each head."""
+        choice = choose(logits, heads, is_punctuation, self.inventory, most)
         names = np.array(self.classes.categories, object)[
             choice.categories[: choice.spine_ends.max()]
         ].tolist()
@@ -118,18 +116,21 @@ class SpineModel:
             [tuple(names[start:end]) for start, end in zip(*ends.T.tolist(), strict=True)]
             for ends in choice.spine_ends
         ]
-        return Built(
-            (choice.scores + earlier_scores).tolist(),
-            spines,
-            choice.levels.tolist(),
-            self._preterminals(logits, is_empty),
-        )
+        return Built(choice.scores.tolist(), spines, choice.levels.tolist())
 
-    def _preterminals(self, logits: np.ndarray, is_empty: np.ndarray) -> list[str]:
-        """The first class is the EC's own tag, which only an EC may have."""
+    def bottoms(self, logits: np.ndarray, tokens: list[Token]) -> list[Spine]:
+        """What stands under each spine: a preterminal, and under a silent word's the EC's own tag."""
         scores = logits[:, -len(self.classes.preterminals) :]
-        scores[~is_empty, 0] = -np.inf
-        return np.array(self.classes.preterminals, object)[scores.argmax(axis=1)].tolist()
+        scores[[not token.empty for token in tokens], 0] = -np.inf  # the first class is the EC's tag
+        categories = np.array(self.classes.preterminals, object)[scores.argmax(axis=1)].tolist()
+        return [
+            _silent_bottom(category) if token.empty else (token.tag if category == OWN_TAG else category,)
+            for token, category in zip(tokens, categories, strict=True)
+        ]
+
+
+def _silent_bottom(category: str) -> Spine:
+    return (EMPTY_TAG,) if category in (EMPTY_TAG, OWN_TAG) else (EMPTY_TAG, category)
 
 
 class _Seen(Struct):

@@ -1,0 +1,110 @@
+"""What a conversion's report says of its rules, overrides and conventions, counted batch by batch."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import Any
+
+from dep2tag.convert.converter import Converted, Converter
+from dep2tag.corpora.folder import Rendered
+from dep2tag.corpora.treebank import Item
+from dep2tag.errors import Skipped
+from dep2tag.extract.rule_table import LEGEND
+
+_EXAMPLES_SHOWN = 3
+
+
+@dataclass
+class Account:
+    counts: Counter[tuple[str, str]] = field(default_factory=Counter)  # by what is counted, and a name
+    unmet: list[dict[str, Any]] = field(default_factory=list)
+    flagged: list[dict[str, Any]] = field(default_factory=list)
+    frames: set[str] = field(default_factory=set)
+    coarse_frames: set[str] = field(default_factory=set)
+
+    def add(self, result: Converted) -> None:
+        derivation, counts = result.derivation, self.counts
+        for name in {change.rule for change in derivation.changes}:
+            counts["fired", name] += 1
+        self.frames.update([step.frame for step in derivation.etrees])
+        for step in derivation.etrees:
+            if step.coarse_frame:
+                self.coarse_frames.add(step.coarse_frame)
+                counts["passed over", ""] += step.passed_over
+            if step.override:
+                counts["decided", step.override] += 1
+        for kind, names in (
+            ("matched", result.matched),
+            ("mended", result.mended),
+            ("broken", derivation.breaches),
+        ):
+            for name in names:
+                counts[kind, name] += 1
+        place = {"id": derivation.id, "file": result.sentence.file, "line": result.sentence.line}
+        for unmet in derivation.unmet:
+            counts["unmet", unmet.override] += 1
+            self.unmet.append(place | {"word": unmet.word, "override": unmet.override})
+        if derivation.breaches:
+            self.flagged.append(place | {"conventions": derivation.breaches})
+
+    def update(self, other: "Account") -> None:
+        self.counts.update(other.counts)
+        self.unmet += other.unmet
+        self.flagged += other.flagged
+        self.frames |= other.frames
+        self.coarse_frames |= other.coarse_frames
+
+    def report(self, converter: Converter) -> dict[str, Any]:
+        counts, rules = self.counts, converter.rules
+        fired = {name: count for (kind, name), count in sorted(counts.items()) if kind == "fired"}
+        return {
+            "passed_over": counts["passed over", ""],
+            "rules_fired": dict.fromkeys((rule.name for rule in rules.profile.rules), 0) | fired,
+            "overrides": [
+                {"override": line.place, "verb": line.verb, "frame": line.frame, "etree": line.text}
+                | {kind: counts[kind, line.place] for kind in ("matched", "decided", "unmet")}
+                for line in converter.overrides.lines
+            ],
+            "unmet_overrides": self.unmet,
+            "conventions": {
+                each.name: {kind: counts[kind, each.name] for kind in ("mended", "broken")}
+                for each in converter.conventions
+            },
+            "yielded_conventions": sorted(rules.yielded),
+            "flagged": self.flagged,
+        }
+
+    def matched_rules(self, converter: Converter) -> str:
+        """The lines of RULES that some word's frame matched, less their sites, for `show --why`."""
+        rules = converter.rules.table.rules
+        used = [
+            rule for rule in rules if rule.frame in self.frames or rule.coarse_frame in self.coarse_frames
+        ]
+        return (
+            "# dep2tag matched rules 1\n" + LEGEND + "".join([rule.line(with_sites=False) for rule in used])
+        )
+
+    def warnings(self, converter: Converter) -> list[str]:
+        """One line for each override that matched nothing, or that could not be met somewhere."""
+        warnings = []
+        for line in converter.overrides.lines:
+            if not self.counts["matched", line.place]:
+                hint = converter.overrides.hint(line, self.frames)
+                warnings.append(f"{line.place}: the override applies to no word{hint}")
+            elif count := self.counts["unmet", line.place]:
+                places = [each for each in self.unmet if each["override"] == line.place][:_EXAMPLES_SHOWN]
+                examples = "; ".join(f"sentence {each['id']}, word {each['word']}" for each in places)
+                warnings.append(
+                    f"{line.place}: the override cannot be met at {count:,} words, such as {examples}"
+                )
+        return warnings
+
+
+def render(converter: Converter, items: list[Item]) -> tuple[Rendered, Account]:
+    rendered, account = Rendered(), Account()
+    for result in converter.convert(items):
+        if isinstance(result, Skipped):
+            rendered.skipped.append(result)
+        else:
+            rendered.add(result.sentence, result.derivation, converter.cutter.templates, result.tree)
+            account.add(result)
+    return rendered, account

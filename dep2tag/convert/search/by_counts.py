@@ -1,0 +1,214 @@
+"""Each word's options by the backoff ladder, scored by counts. Nothing else decides `--method rules`."""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple, cast
+
+from dep2tag.convert.etree_sets import (
+    ASSEMBLED,
+    COARSE,
+    EXACT,
+    LADDER,
+    OWN_TAG,
+    PROJECTION,
+    EtreeSets,
+    anchored,
+)
+from dep2tag.convert.overrides import Demand
+from dep2tag.convert.search.counts import (
+    Counts,
+    Surroundings,
+    frame_contexts,
+    member_contexts,
+    site_contexts,
+    spine_contexts,
+)
+from dep2tag.convert.search.options import Option, Site, Tops
+from dep2tag.extract.analysis import Spine, category_of
+from dep2tag.extract.frames import Link, read_frame
+from dep2tag.extract.outlines import BRINGS_LAYER, FIXED, INSIDE, OVER, Etree, Fixed, Outline
+from dep2tag.trees.phrase import WRAPPERS
+
+RUNG_COST = 1000.0  # no count outweighs a step down the ladder
+_SPINES_TRIED = 6
+_UNSEEN = 0.01
+
+
+class _Word(NamedTuple):
+    tag: str
+    coarse_tag: str
+    members: list[str]  # of its coarse frame, less the word
+    link: Link
+    around: Surroundings
+
+
+class ByCounts:
+    """`rung_cost` is lowered where these options stand beside the ranker's."""
+
+    def __init__(
+        self,
+        sets: EtreeSets,
+        counts: Counts,
+        demands: Mapping[int, Demand],
+        wrapper: str | None,
+        rung_cost: float = RUNG_COST,
+    ) -> None:
+        self.sets, self.frames, self.counts, self.demands = sets, sets.frames, counts, demands
+        self.wrapper, self.rung_cost = wrapper, rung_cost
+        self._words: dict[int, _Word] = {}
+        self._assembled: dict[int, tuple[Tops, dict[Outline, str]]] = {}
+
+    def options(self, word: int, site: Site, tops: Tops, is_open: bool) -> Iterator[Option]:
+        first = self.sets.first_rung(word)
+        found: dict[Etree, str] = (
+            dict.fromkeys(self.demands[word].always, EXACT) if word in self.demands else {}
+        )
+        for rung in (EXACT, COARSE):
+            if rung == first or is_open:
+                for etree in self.sets.on(word, rung):
+                    found.setdefault(etree, rung)
+        if first == ASSEMBLED or is_open:
+            head = self.frames.tokens[word - 1].head
+            foot = site.foot(word < head) if site.how else None
+            for outline, rung in self._outlines(word, site, tops, [etree.outline for etree in found]).items():
+                found.setdefault(Etree(outline, foot), rung)
+        for etree, rung in found.items():
+            if _goes_to(etree, site):
+                score = math.log(self._probability(word, etree, site.how)) - self.rung_cost * LADDER.index(
+                    rung
+                )
+                yield Option(etree, score, etree.outline.spine[-1], rung == PROJECTION)
+
+    def _word(self, word: int) -> _Word:
+        if word not in self._words:
+            frames, profile = self.frames, self.frames.profile
+            tokens = [frames.tokens[other - 1] for other in frames.fixed(word)]
+            members = [
+                profile.coarse_label(token.deprel) + f":{token.form}" * token.empty for token in tokens
+            ]
+            link = read_frame(self.sets.frame(word, COARSE))[1]
+            coarse_tag = profile.coarse_tag(frames.tokens[word - 1])
+            self._words[word] = _Word(
+                frames.tags[word - 1], coarse_tag, members, link, frames.surroundings(word)
+            )
+        return self._words[word]
+
+    def _probability(self, word: int, etree: Etree, how: str) -> float:
+        """That of its parts, refined by the counts of the coarse frame and then of the exact one."""
+        own, parts = self._word(word), self.counts.parts
+        etree = etree.with_preterminal(OWN_TAG) if etree.preterminal == own.tag else etree
+        contexts = spine_contexts(own.tag, own.coarse_tag, own.link, len(own.members) + 1, own.around)
+        probability = parts["spine"].probability(contexts, etree.outline.spine, _UNSEEN)
+        for member, (level, on_left, content) in zip(own.members, etree.outline.fixed, strict=False):
+            spine = etree.outline.spine
+            probability *= parts["level"].probability(
+                member_contexts(member, on_left, spine), category_of(spine[level]), _UNSEEN
+            )
+            probability *= parts["content"].probability([(member,), (member, spine)], content, _UNSEEN)
+        if etree.foot:
+            how = how or (OVER if etree.foot.brings_layer else INSIDE)
+            base = _UNSEEN if how == INSIDE else _UNSEEN / 2  # with no counts, the flatter tree wins
+            probability *= parts["site"].probability(
+                site_contexts(own.link, own.around), (category_of(etree.foot.label), how), base
+            )
+        for rung in (COARSE, EXACT):
+            frame = self.sets.frame(word, rung)
+            tally = self.counts.etrees(frame, rung == EXACT)
+            probability = tally.probability(
+                frame_contexts(frame, own.around), (etree, how or FIXED), probability
+            )
+        return max(probability, 1e-300)
+
+    def _outlines(self, word: int, site: Site, tops: Tops, ruled: list[Outline]) -> dict[Outline, str]:
+        """The last two rungs. A rule's own phrase may also go to a site that the rule does not have."""
+        if word not in self._assembled or self._assembled[word][0] is not tops:
+            outlines = {self._filled(word, self._projection(word), tops): PROJECTION}
+            outlines |= {self._filled(word, spine, tops): ASSEMBLED for spine in self._seen_spines(word)}
+            self._assembled[word] = tops, outlines
+        outlines = self._assembled[word][1] | dict.fromkeys(ruled, ASSEMBLED)
+        if site.how == FIXED and site.label and all(outline.spine[-1] != site.label for outline in outlines):
+            return {Outline((*spine, site.label), fixed): PROJECTION for spine, fixed in outlines}
+        return outlines
+
+    def _seen_spines(self, word: int) -> list[Spine]:
+        own, tally = self._word(word), self.counts.parts["spine"]
+        contexts = spine_contexts(own.tag, own.coarse_tag, own.link, len(own.members) + 1, own.around)
+        seen = {
+            cast(Spine, spine): None
+            for context in contexts[1:]
+            for spine in tally.outcomes(context)[:_SPINES_TRIED]
+        }
+        is_root = not self.frames.tokens[word - 1].head
+        spines = dict.fromkeys(
+            self._placed(word, spine[: len(spine) - (spine[-1] in WRAPPERS)])
+            for spine in sorted(seen, key=lambda spine: -tally.probability(contexts, spine, _UNSEEN))
+            if len(spine) - (spine[-1] in WRAPPERS) > (is_root or bool(self.frames.dependents[word]))
+        )
+        return list(spines)[:_SPINES_TRIED]
+
+    def _projection(self, word: int) -> Spine:
+        token = self.frames.tokens[word - 1]
+        spine = self.frames.profile.projection(token)
+        if len(spine) == 1 and (self.frames.dependents[word] or not token.head):
+            spine += (f"{token.tag.strip('-')}P",)
+        return self._placed(word, spine)
+
+    def _placed(self, word: int, spine: Spine) -> Spine:
+        """The root's has the treebank's outer bracket. An argument's leaves function tags to the slot."""
+        if not self.frames.tokens[word - 1].head:
+            return spine if self.wrapper is None else (*spine, self.wrapper)
+        return (*spine[:-1], category_of(spine[-1])) if self.frames.arguments[word - 1] else spine
+
+    def _filled(self, word: int, spine: Spine, tops: Tops) -> Outline:
+        """Each argument and EC takes its commonest level that is not below its inner neighbour's."""
+        frames, parts, own = self.frames, self.counts.parts, self._word(word)
+        members = dict(zip(frames.fixed(word), own.members, strict=True))
+        labels, held = list(spine), dict[int, Fixed]()
+        lowest = {False: 1, True: 1}
+        for other in sorted(members, key=lambda other: (other < word, abs(other - word))):
+            on_left, top = other < word, len(labels) - 1 - (labels[-1] in WRAPPERS)
+            contexts = member_contexts(members[other], on_left, spine)
+            level = max(
+                range(top, lowest[on_left] - 1, -1),
+                key=lambda level: parts["level"].probability(contexts, category_of(labels[level]), _UNSEEN),
+            )
+            if frames.profile.binary and (used := [each.level for each in held.values()]) and level in used:
+                level = max(used) + 1
+                if level > top:
+                    labels.insert(level, labels[top])
+            lowest[on_left] = level
+            held[other] = Fixed(level, on_left, self._content(other, members[other], spine, tops))
+        return anchored(
+            Etree(Outline(tuple(labels), tuple(held[other] for other in members))), own.tag
+        ).outline
+
+    def _content(self, dependent: int, member: str, spine: Spine, tops: Tops) -> str | Spine:
+        tally, contexts = self.counts.parts["content"], [(member,), (member, spine)]
+        seen = cast(list[str | Spine], tally.outcomes((member, spine)) + tally.outcomes((member,)))
+        token = self.frames.tokens[dependent - 1]
+        if token.empty:
+            plain = (token.form, *self.frames.profile.projection(token)[token.xpos == "-NONE-" :])
+            return next((content for content in seen if not isinstance(content, str)), plain)
+        scores = {category_of(label): score for label, score in tops[dependent]}
+        labels = [
+            label for label in [*seen, *scores] if isinstance(label, str) and category_of(label) in scores
+        ]
+        return max(
+            labels,
+            key=lambda label: (
+                scores[category_of(label)] + math.log(tally.probability(contexts, label, _UNSEEN))
+            ),
+        )
+
+
+def _goes_to(etree: Etree, site: Site) -> bool:
+    if not site.how:
+        return True
+    if site.how == FIXED:
+        return not etree.foot and site.label in ("", category_of(etree.outline.spine[-1]))
+    foot = etree.foot
+    return bool(
+        foot
+        and category_of(foot.label) == category_of(site.label)
+        and foot.brings_layer == (site.how in BRINGS_LAYER)
+    )

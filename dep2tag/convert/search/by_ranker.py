@@ -1,0 +1,72 @@
+"""The ranker's layouts as options. One whose etree is not in the word's set pays for passing it over."""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import islice, product
+
+from dep2tag.convert.etree_sets import EXACT, EtreeSets
+from dep2tag.convert.search.options import Evidence, Option, Site, Tops
+from dep2tag.extract.analysis import Analysis, Layout, Spine, category_of
+from dep2tag.extract.outlines import FIXED, Etree, Fixed, Outline, moves_of
+
+_MOST_SLOT_CHOICES = 256
+_UNRANKED = 50.0  # what an etree costs that the ranker has not scored; it serves overrides and conventions
+
+
+def price_of_passing(sets: EtreeSets, word: int, trust: float) -> float:
+    """The more often a frame was seen, and the fewer etrees it had, the less likely a new one is."""
+    etrees = sets.on(word, EXACT)
+    return trust * math.log1p(sum(etrees.values()) / len(etrees)) if etrees else 0.0
+
+
+class ByRanker:
+    """`layouts` has the words that may differ from `start`. `rest` serves a word whose set is opened."""
+
+    def __init__(
+        self,
+        sets: EtreeSets,
+        start: Analysis,
+        layouts: Mapping[int, Sequence[Layout]],
+        plain: Iterable[int],
+        trust: float,
+        rest: Evidence,
+    ) -> None:
+        self.sets, self.frames, self.start, self.layouts = sets, sets.frames, start, layouts
+        self.plain, self.trust, self.rest = frozenset(plain), trust, rest
+        self._own: dict[int, tuple[Tops, list[Option]]] = {}
+
+    def options(self, word: int, site: Site, tops: Tops, is_open: bool) -> Iterator[Option]:
+        if word not in self._own or self._own[word][0] is not tops:
+            self._own[word] = tops, list(self._laid_out(word, tops))
+        foot = site.foot(word < self.frames.tokens[word - 1].head) if site.how else None
+        allowed, price = self.sets.on(word, EXACT), price_of_passing(self.sets, word, self.trust)
+        for option in self._own[word][1]:
+            if site.how != FIXED or site.label in ("", category_of(option.top)):
+                etree = Etree(option.etree.outline, foot)
+                yield Option(etree, option.score - price * (etree not in allowed), *option[2:])
+        for option in self.rest.options(word, site, tops, True) if is_open else ():
+            yield option._replace(score=option.score - _UNRANKED)
+
+    def _laid_out(self, word: int, tops: Tops) -> Iterator[Option]:
+        frames, start = self.frames, self.start
+        below, fixed = frames.dependents[word], frames.fixed(word)
+        contents: list[Sequence[str | Spine]] = [
+            [label for label, _ in tops[other]]
+            if other in tops
+            else [(frames.tokens[other - 1].form, *start.spines[other - 1][1:])]
+            for other in fixed
+        ]
+        as_it_is = Layout(start.spines[word - 1], [start.levels[other - 1] for other in below])
+        for layout in self.layouts.get(word) or [as_it_is]:
+            spine, moves = moves_of(word, layout.spine, below, layout.levels, fixed)
+            top, levels = spine[-1], {move.dependent: move.level for move in moves}
+            if frames.tokens[word - 1].head and frames.arguments[word - 1]:
+                spine = (*spine[:-1], category_of(top))
+            for chosen in islice(product(*contents), _MOST_SLOT_CHOICES):
+                held = tuple(
+                    [
+                        Fixed(levels[other], other < word, content)
+                        for other, content in zip(fixed, chosen, strict=True)
+                    ]
+                )
+                yield Option(Etree(Outline(spine, held)), layout.score, top, word in self.plain, moves)

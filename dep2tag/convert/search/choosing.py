@@ -1,0 +1,260 @@
+"""One sentence's best combinations, under the overrides and then under the conventions."""
+
+import math
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import islice
+
+from dep2tag.convert.etree_sets import EtreeSets
+from dep2tag.convert.overrides import Demand, Override
+from dep2tag.convert.rule_set import RuleSet
+from dep2tag.convert.search.building import analysis_of
+from dep2tag.convert.search.by_counts import ByCounts
+from dep2tag.convert.search.by_ranker import ByRanker, price_of_passing
+from dep2tag.convert.search.combinations import BROKEN_OVERRIDE, Combinations
+from dep2tag.convert.search.counts import Counts
+from dep2tag.convert.search.options import Evidence
+from dep2tag.extract.analysis import Analysis, Layout, Ranked
+from dep2tag.extract.etrees import Cutter
+from dep2tag.extract.outlines import etree_of
+from dep2tag.rules.conventions import Convention
+from dep2tag.trees.derivation import Step
+from dep2tag.trees.phrase import WRAPPERS, Tree
+from dep2tag.trees.sentence import dependents_of
+
+_LAYOUTS_IN_DOUBT = 4  # of a word whose best layout passes over a rule
+_LAYOUTS_TO_MEND = 16  # of a word near a broken override or convention
+_TRIES = 60  # candidates for each breach
+_MOST_MENDS = 40  # breaches tried in one sentence
+_UNRANKED_RUNG = 3.0
+
+Breach = tuple[Convention, int]  # with the word whose etree holds the node
+
+
+@dataclass
+class Candidate:
+    analysis: Analysis
+    steps: list[Step]
+    score: float
+    plain: Collection[int]  # the words that have the profile's projection
+    tree: Tree | None = None  # flattened, once the conventions have been checked
+    breaches: list[Breach] = field(default_factory=list)
+
+    @property
+    def faults(self) -> tuple[int, int]:
+        """A convention that the user wrote comes before any number of bundled ones."""
+        own = sum(not convention.is_bundled for convention, _ in self.breaches)
+        return own, len(self.breaches) - own
+
+
+@dataclass
+class Choosing:
+    """`guess` is the ranker's, or else the plain projections. `start` is its analysis, ready to be cut."""
+
+    rules: RuleSet
+    counts: Counts
+    cutter: Cutter
+    by_counts: bool
+    sets: EtreeSets
+    demands: Mapping[int, Demand]
+    guess: Ranked
+    start: Analysis
+    plain: Collection[int]
+    check: Callable[[Candidate], Candidate]  # notes the tree and its breaches
+
+    @cached_property
+    def unbound(self) -> Candidate:
+        """The best without overrides and conventions."""
+        if self.by_counts:
+            return next(self._search(self._counted({}), {}, (), self.start, 0))
+        first = self._candidate(self.start, self.guess.score, self.plain)
+        prices = self._prices(first)
+        doubtful = {
+            other
+            for word, price in prices.items()
+            for other in self._bearing_on(word)
+            if self.guess.layout_scores
+            and self.guess.layout_scores[other - 1] < -math.log1p(math.exp(-price))
+        }
+        if doubtful:
+            return next(self._varied(first, doubtful, _LAYOUTS_IN_DOUBT, {}, (), self.guess.score))
+        first.score -= sum(prices.values())
+        return first
+
+    def best(self) -> Candidate:
+        best = self.unbound
+        if self.broken(best):
+            best = next(self._all(self._near(self.demands), _LAYOUTS_TO_MEND))
+        return self._mended(self.check(best))
+
+    def others(self, best: Candidate, count: int) -> list[Candidate]:
+        """The next best, as far as they keep what `best` keeps."""
+        found, seen, broken = list[Candidate](), {_identity(best)}, len(self.broken(best))
+        for candidate in islice(self._all(self.sets.frames.word_positions, count + 1), 4 * count + _TRIES):
+            if len(found) == count:
+                break
+            if _identity(candidate) not in seen and len(self.broken(candidate)) <= broken:
+                seen.add(_identity(candidate))
+                if self.check(candidate).faults <= best.faults:
+                    candidate.score = min(candidate.score, best.score)
+                    found.append(candidate)
+        return found
+
+    def broken(self, candidate: Candidate) -> dict[int, Override]:
+        """By word. In a binary scheme an etree's @ nodes depend on its adjuncts, so they count too."""
+        broken = {}
+        for word, step in (
+            zip(self.sets.frames.word_positions, candidate.steps, strict=True) if self.demands else ()
+        ):
+            if demand := self.demands.get(word):
+                text = self.cutter.templates[step.template].text
+                etree = etree_of(text)
+                line = demand.broken_by(etree)
+                if (
+                    etree in demand.always
+                    and self.cutter.sparing
+                    and text.count("(@") != demand.always[etree].text.count("(@")
+                ):
+                    line = demand.always[etree]
+                if line:
+                    broken[word] = line
+        return broken
+
+    def _all(self, free: Collection[int], most: int) -> Iterator[Candidate]:
+        """Best first, under the overrides. With the ranker, each `free` word has `most` layouts."""
+        opened = self._near(self.demands) if self.broken(self.unbound) else set()
+        if self.by_counts:
+            return self._search(self._counted(self.demands), self.demands, opened, self.start, 0)
+        free = {*free, *self._changed(self.unbound)}
+        first = Candidate(self.start, [], 0, self.plain)
+        return self._varied(first, free, most, self.demands, opened, self.guess.score)
+
+    def _mended(self, best: Candidate) -> Candidate:
+        """Take the breaches one by one: each time the best candidate that differs near one, and has fewer."""
+        hopeless: set[Breach] = set()
+        for _ in range(_MOST_MENDS):
+            waiting = [breach for breach in best.breaches if breach not in hopeless]
+            if not waiting:
+                break
+            breach = min(waiting, key=lambda breach: breach[0].is_bundled)
+            if better := self._mend(best, breach[1]):
+                best = better
+            else:
+                hopeless.add(breach)
+        return best
+
+    def _mend(self, best: Candidate, word: int) -> Candidate | None:
+        near, broken = self._near([word]), len(self.broken(best))
+        score = best.score + sum(self._prices(best).values())
+        searches = [(near, set[int]()), (self._near(near), set[int]())] if self.guess.others else []
+        for free, opened in [*searches, ({word}, {word}), (near, near)]:
+            seen = {_identity(best)}
+            for candidate in islice(
+                self._varied(best, free, _LAYOUTS_TO_MEND, self.demands, opened, score), _TRIES
+            ):
+                if _identity(candidate) not in seen and len(self.broken(candidate)) <= broken:
+                    seen.add(_identity(candidate))
+                    if self.check(candidate).faults < best.faults:
+                        candidate.score = min(candidate.score, best.score)
+                        return candidate
+        return None
+
+    def _varied(
+        self,
+        base: Candidate,
+        free: Collection[int],
+        most: int,
+        demands: Mapping[int, Demand],
+        opened: Collection[int],
+        score: float,
+    ) -> Iterator[Candidate]:
+        """The candidates in which all words but the free and the opened ones are laid out as in `base`."""
+        rest = self._counted(demands)
+        if not self.by_counts:
+            rest.rung_cost = _UNRANKED_RUNG
+        trust = 0 if self.by_counts else self.rules.trust
+        evidence = ByRanker(self.sets, base.analysis, self._layouts(free, most), base.plain, trust, rest)
+        return self._search(evidence, demands, opened, base.analysis, score)
+
+    def _search(
+        self,
+        evidence: Evidence,
+        demands: Mapping[int, Demand],
+        opened: Collection[int],
+        start: Analysis,
+        score: float,
+    ) -> Iterator[Candidate]:
+        frames = self.sets.frames
+        for found in Combinations(frames, evidence, demands).best_first(set(opened)):
+            plain = [word for word, option in found.options.items() if option.is_plain]
+            own = found.score + BROKEN_OVERRIDE * round(-found.score / BROKEN_OVERRIDE)
+            yield self._candidate(analysis_of(found, frames, start), score + own, plain)
+
+    def _candidate(self, analysis: Analysis, score: float, plain: Collection[int]) -> Candidate:
+        frames = self.sets.frames
+        return Candidate(
+            analysis, self.cutter.cut(analysis, frames.arguments, frames.dependents), score, plain
+        )
+
+    def _counted(self, demands: Mapping[int, Demand]) -> ByCounts:
+        return ByCounts(self.sets, self.counts, demands, self.rules.wrapper)
+
+    def _layouts(self, words: Collection[int], most: int) -> dict[int, list[Layout]]:
+        """A plain word has no others, nor has one that a silent head's projection came to or left."""
+        if not self.guess.others:
+            return {}
+        before, after = dependents_of(self.guess.analysis.sentence.heads), self.sets.frames.dependents
+        tokens, wrapper = self.guess.analysis.sentence.tokens, self.rules.wrapper
+        words = [
+            word
+            for word in words
+            if word not in self.plain
+            and before[word] == after[word]
+            and tokens[word - 1].head == self.start.sentence.tokens[word - 1].head
+        ]
+        layouts = self.guess.others(words, most)
+        for layout in layouts.get(after[0][0], ()):
+            if wrapper is not None and layout.spine[-1] not in WRAPPERS:
+                layout.spine += (wrapper,)
+        return layouts
+
+    def _prices(self, candidate: Candidate) -> dict[int, float]:
+        """What the ranker pays for each word whose etree is not in its set."""
+        if self.by_counts or not self.rules.trust:
+            return {}
+        sets, pairings = self.sets, self.rules.table.pairings
+        return {
+            word: price
+            for (word, frame), step in zip(sets.exact_frames.items(), candidate.steps, strict=True)
+            if (frame, step.template) not in pairings
+            and (price := price_of_passing(sets, word, self.rules.trust))
+        }
+
+    def _bearing_on(self, word: int) -> list[int]:
+        """The words whose layouts make this one's etree: its own, its arguments', and an adjunct's head's."""
+        frames = self.sets.frames
+        head = 0 if frames.arguments[word - 1] else frames.tokens[word - 1].head
+        return [other for other in (word, head, *frames.fixed(word)) if other in self.sets.exact_frames]
+
+    def _near(self, words: Iterable[int]) -> set[int]:
+        frames = self.sets.frames
+        near = {
+            other
+            for word in words
+            for other in (word, frames.tokens[word - 1].head, *frames.dependents[word])
+        }
+        return near & self.sets.exact_frames.keys()
+
+    def _changed(self, candidate: Candidate) -> set[int]:
+        """The words that are not laid out as at the start."""
+        new, old, tokens = candidate.analysis, self.start, self.sets.frames.tokens
+        changed = {place + 1 for place, spine in enumerate(new.spines) if spine != old.spines[place]}
+        changed |= {
+            tokens[place].head for place, level in enumerate(new.levels) if level != old.levels[place]
+        }
+        return changed & self.sets.exact_frames.keys()
+
+
+def _identity(candidate: Candidate) -> tuple[object, ...]:
+    return *candidate.analysis.spines, *candidate.analysis.levels

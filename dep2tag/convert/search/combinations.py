@@ -1,0 +1,246 @@
+"""All the combinations of Table 2, lines 18 to 21, as a forest that is built bottom up and read best first.
+
+An item is a word's phrase at a site, or what is left to do in an etree whose dependents are being placed.
+"""
+
+from collections.abc import Iterator, Mapping
+from itertools import count
+from typing import NamedTuple
+
+from dep2tag.convert.overrides import Demand
+from dep2tag.convert.search.options import ANY_SLOT, ANYWHERE, Evidence, Option, Site, Tops
+from dep2tag.extract.analysis import category_of
+from dep2tag.extract.frames import Frames
+from dep2tag.extract.outlines import ABOVE, BESIDE, FIXED, INSIDE, OVER, Fixed, Move, Outline
+from dep2tag.learning.k_best import KBest, Way
+from dep2tag.trees.sentence import top_down
+
+BROKEN_OVERRIDE = 1e7  # outweighs all else, so that an override is broken only where it cannot be met
+_INNER_LEFTS = 6  # past so many dependents on the left, all on the right come first; it bounds the time
+
+
+class Combination(NamedTuple):
+    score: float
+    options: dict[int, Option]  # by word
+    moves: dict[int, list[Move]]
+
+
+class _Item:
+    """An edge is a score, what it decides, and two items below."""
+
+    __slots__ = ("best", "choice", "edges")
+
+    def __init__(self, edges: "list[_Edge]") -> None:
+        totals = [score + left.best + right.best for score, _, left, right in edges] or [0.0]
+        self.edges = edges
+        self.best: float = max(totals)
+        self.choice = totals.index(self.best)
+
+    def way(self, edge: int | None = None) -> "Way[_Item]":
+        score, _, left, right = self.edges[edge := self.choice if edge is None else edge]
+        return Way(-(score + left.best + right.best), edge, left, right)
+
+    def ways(self) -> "list[Way[_Item]]":
+        return [self.way(edge) for edge in range(len(self.edges))]
+
+
+_Edge = tuple[float, tuple[int, Option | Move] | None, _Item, _Item]
+_DONE = _Item([])
+
+
+class Combinations:
+    """A word's set is opened to the rest of the ladder only if it, or its head, has no phrase otherwise."""
+
+    def __init__(self, frames: Frames, evidence: Evidence, demands: Mapping[int, Demand]) -> None:
+        self.frames, self.evidence, self.demands = frames, evidence, demands
+        self._phrases: dict[int, dict[Site, _Item | None]] = {word: {} for word in frames.word_positions}
+        self._placings: dict[tuple[int, Outline], _Item | None] = {}
+        self._tops: dict[int, Tops] = {}
+        self._open: set[int] = set()
+
+    def best_first(self, opened: set[int]) -> Iterator[Combination]:
+        self._open |= opened
+        order = top_down(self.frames.dependents)
+        for word in reversed(order):
+            if word in self._phrases and not self.phrase(word, ANYWHERE):
+                self._open_up(word)
+        goal = self.phrase(order[0], ANY_SLOT)
+        assert goal is not None  # a plain projection takes any dependents
+        ranking = KBest(_Item.way, _Item.ways, _DONE)
+        for rank in count():
+            if (way := ranking.way(goal, rank)) is None:
+                return
+            yield self._read(ranking, goal, rank, -way.cost)
+
+    def phrase(self, word: int, site: Site) -> _Item | None:
+        known = self._phrases[word]
+        if site not in known:
+            demand, edges = self.demands.get(word), list[_Edge]()
+            for option in self.evidence.options(word, site, self._tops_below(word), word in self._open):
+                if below := self._below(word, option):
+                    penalty = BROKEN_OVERRIDE if demand and demand.broken_by(option.etree) else 0
+                    edges.append((option.score - penalty, (word, option), below, _DONE))
+            known[site] = _Item(edges) if edges else None
+        return known[site]
+
+    def _open_up(self, word: int) -> None:
+        for member in [word, *self.frames.dependents[word]]:
+            if member in self._phrases:
+                self._open.add(member)
+                self._phrases[member].clear()
+        del self._tops[word]
+        self._placings = {key: item for key, item in self._placings.items() if key[0] != word}
+
+    def _tops_below(self, word: int) -> Tops:
+        if word not in self._tops:
+            self._tops[word] = {
+                argument: self._tops_of(argument)
+                for argument in self.frames.fixed(word)
+                if argument in self._phrases
+            }
+        return self._tops[word]
+
+    def _tops_of(self, argument: int) -> list[tuple[str, float]]:
+        item, tops = self.phrase(argument, ANY_SLOT), dict[str, tuple[str, float]]()
+        for way in sorted(item.ways()) if item else ():
+            assert item and (decision := item.edges[way.edge][1]) and isinstance(decision[1], Option)
+            tops.setdefault(category_of(decision[1].top), (decision[1].top, -way.cost))
+        return list(tops.values())
+
+    def _below(self, word: int, option: Option) -> _Item | None:
+        outline, fixed = option.etree.outline, self.frames.fixed(word)
+        if not _fits(outline, word, fixed, self.frames):
+            return None
+        if option.moves is None:
+            if (word, outline) not in self._placings:
+                self._placings[word, outline] = _Placing(self, word, outline).rest(_State(0, 0, 0))
+            return self._placings[word, outline]
+        rest, contents = _DONE, dict(zip(fixed, outline.fixed, strict=True))
+        for move in reversed(option.moves):
+            if not (dependent := self.dependent(move, contents)):
+                return None
+            rest = _Item([(0.0, (word, move), dependent, rest)])
+        return rest
+
+    def dependent(self, move: Move, contents: Mapping[int, Fixed]) -> _Item | None:
+        if move.how != FIXED:
+            return self.phrase(move.dependent, Site(move.label, move.how))
+        content = contents[move.dependent].content
+        return (
+            self.phrase(move.dependent, Site(category_of(content), FIXED))
+            if isinstance(content, str)
+            else _DONE
+        )
+
+    def _read(self, ranking: KBest[_Item], goal: _Item, rank: int, score: float) -> Combination:
+        found = Combination(score, {}, {word: [] for word in self._phrases})
+        waiting = [(goal, rank)]
+        for item, rank in waiting:
+            if way := ranking.way(item, rank):
+                waiting += (way.left, way.left_rank), (way.right, way.right_rank)
+                match item.edges[way.edge][1]:
+                    case word, Move() as move:
+                        found.moves[word].append(move)
+                    case word, Option() as option:
+                        found.options[word] = option
+        return found
+
+
+def _fits(outline: Outline, word: int, fixed: list[int], frames: Frames) -> bool:
+    """Whether the etree has a slot or the right EC for each member of the word's frame."""
+    if len(fixed) != len(outline.fixed):
+        return False
+    for position, (_, on_left, content) in zip(fixed, outline.fixed, strict=True):
+        token = frames.tokens[position - 1]
+        kind = None if isinstance(content, str) else content[0]
+        if on_left != (position < word) or kind != (token.form if token.empty else None):
+            return False
+    return True
+
+
+class _State(NamedTuple):
+    """A node on the way up from the anchor, and how many dependents are in or under it."""
+
+    level: int
+    lefts: int
+    rights: int
+    is_layer: bool = False
+    has_left: bool = False  # within a node the right side comes first, so each tree is built in one way
+    is_full: bool = False  # in a binary scheme: whether the node has its one phrase
+
+
+class _Placing:
+    """Every site and order of one word's adjuncts in one etree."""
+
+    def __init__(self, search: Combinations, word: int, outline: Outline) -> None:
+        frames = search.frames
+        self.search, self.word, self.frames = search, word, frames
+        self.categories = [*map(category_of, outline.spine)]
+        self.fixed = dict(zip(frames.fixed(word), outline.fixed, strict=True))
+        self.left = [other for other in reversed(frames.dependents[word]) if other < word]
+        self.right = [other for other in frames.dependents[word] if other > word]
+        self._rests: dict[_State, _Item | None] = {}
+
+    def rest(self, state: _State) -> _Item | None:
+        if state not in self._rests:
+            edges: list[_Edge] = []
+            for move, following in self._moves(state):
+                dependent = self.search.dependent(move, self.fixed) if move else _DONE
+                if dependent and (rest := self.rest(following) if following else _DONE):
+                    edges.append((0.0, move and (self.word, move), dependent, rest))
+            self._rests[state] = _Item(edges) if edges else None
+        return self._rests[state]
+
+    def _moves(self, state: _State) -> list[tuple[Move | None, _State | None]]:
+        """Each way on: a dependent joins this node or brings a layer, or the node is left for the next."""
+        level, category = state.level, self.categories[state.level]
+        moves: list[tuple[Move | None, _State | None]] = []
+        untaken = [*self.left[state.lefts :], *self.right[state.rights :]]
+        can_close = all(self.fixed[other].level > level for other in untaken if other in self.fixed)
+        for dependent in self._next(state) if level else ():
+            on_left = dependent < self.word
+            is_phrase = self._counts_as_phrase(dependent)
+            taken = state._replace(
+                lefts=state.lefts + on_left, rights=state.rights + (not on_left), has_left=on_left
+            )
+            can_join = on_left or not state.has_left
+            if dependent in self.fixed:
+                if can_join and not state.is_layer and self.fixed[dependent].level == level:
+                    moves.append((Move(dependent, level, FIXED, category), taken))
+                continue
+            if (
+                can_join
+                and not (is_phrase and state.is_full)
+                and (state.is_layer or self._takes_sisters(level))
+            ):
+                move = Move(dependent, level, BESIDE if state.is_layer else INSIDE, category)
+                moves.append((move, taken._replace(is_full=state.is_full or is_phrase)))
+            if can_close:
+                move = Move(dependent, level, ABOVE if state.is_layer else OVER, category)
+                moves.append((move, taken._replace(is_layer=True, is_full=is_phrase)))
+        if can_close and level + 1 < len(self.categories):
+            is_full = any(
+                each.level == level + 1 and self._counts_as_phrase(other)
+                for other, each in self.fixed.items()
+            )
+            moves.append((None, _State(level + 1, state.lefts, state.rights, is_full=is_full)))
+        elif not untaken:
+            moves.append((None, None))
+        return moves
+
+    def _next(self, state: _State) -> list[int]:
+        right = self.right[state.rights : state.rights + 1]
+        return (
+            right
+            if right and state.lefts >= _INNER_LEFTS and len(self.right) > _INNER_LEFTS
+            else right + self.left[state.lefts : state.lefts + 1]
+        )
+
+    def _counts_as_phrase(self, dependent: int) -> bool:
+        profile = self.frames.profile
+        return profile.binary and not profile.is_punctuation(self.frames.tokens[dependent - 1])
+
+    def _takes_sisters(self, level: int) -> bool:
+        """With a sister, a node that only repeats the one below would be a layer, and another etree's."""
+        repeats = level > 1 and self.categories[level] == self.categories[level - 1]
+        return not repeats or any(each.level == level for each in self.fixed.values())

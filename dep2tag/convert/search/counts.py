@@ -1,0 +1,120 @@
+"""Probabilities of etrees, sites and order, from the rule lines alone (the paper's section 7)."""
+
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Iterable, Iterator
+from functools import cached_property
+
+from dep2tag.convert.etree_sets import general
+from dep2tag.extract.analysis import category_of
+from dep2tag.extract.frames import Link, read_frame
+from dep2tag.extract.outlines import FIXED, INSIDE, OVER, Etree
+from dep2tag.extract.rule_table import Rule, RuleTable
+
+Context = tuple[Hashable, ...]
+Surroundings = tuple[str, ...]  # see `Frames.surroundings`
+
+_DIVERSITY = 3.0  # how much a context's number of different outcomes counts against it
+_UNKNOWN = ("?",) * 4
+
+
+class Tally:
+    """Counts of outcomes in contexts, smoothed as by Witten and Bell (1991)."""
+
+    def __init__(self) -> None:
+        self.counts: defaultdict[Context, Counter[Hashable]] = defaultdict(Counter)
+        self.totals: Counter[Context] = Counter()
+
+    def add(self, contexts: Iterable[Context], outcome: Hashable, count: int) -> None:
+        for context in contexts:
+            self.counts[context][outcome] += count
+            self.totals[context] += count
+
+    def probability(self, contexts: Iterable[Context], outcome: Hashable, base: float) -> float:
+        """`contexts` go from the most general to the most particular."""
+        for context in contexts:
+            if seen := self.counts.get(context):
+                room = _DIVERSITY * len(seen)
+                base = (seen.get(outcome, 0) + room * base) / (self.totals[context] + room)
+        return base
+
+    def outcomes(self, context: Context) -> list[Hashable]:
+        return [outcome for outcome, _ in self.counts.get(context, Counter()).most_common()]
+
+
+def frame_contexts(frame: str, around: Surroundings) -> list[Context]:
+    return [(frame,), (frame, "own", *around[2:]), (frame, "sisters", *around[:2]), (frame, *around)]
+
+
+def site_contexts(link: Link, around: Surroundings) -> list[Context]:
+    return [(link.on_left,), link[:2], link, (*link, "inner", around[0]), (*link, *around[:2])]
+
+
+def spine_contexts(
+    tag: str, coarse_tag: str, link: Link, members: int, around: Surroundings
+) -> list[Context]:
+    role = link.label or around[0]
+    return [
+        (),
+        (coarse_tag,),
+        (coarse_tag, tag),
+        (coarse_tag, role, members > 1),
+        (coarse_tag, tag, role, members > 1),
+        (coarse_tag, role, members > 1, *around[2:]),
+    ]
+
+
+def member_contexts(member: str, on_left: bool, spine: Hashable) -> list[Context]:
+    return [(on_left,), (member, on_left), (member, on_left, spine)]
+
+
+class Counts:
+    def __init__(self, table: RuleTable) -> None:
+        self.table = table
+        self._by_frame: dict[tuple[bool, str], Tally] = {}
+
+    def etrees(self, frame: str, is_exact: bool) -> Tally:
+        """Its outcomes are etrees, each with how it came to its head."""
+        if not (rules := (self.table.exact if is_exact else self.table.coarse).get(frame)):
+            return Tally()
+        if (is_exact, frame) not in self._by_frame:
+            tally = self._by_frame[is_exact, frame] = Tally()
+            for rule in rules:
+                for etree, count, how, around in _uses(rule):
+                    tally.add(frame_contexts(frame, around), (etree, how), count)
+        return self._by_frame[is_exact, frame]
+
+    @cached_property
+    def parts(self) -> dict[str, Tally]:
+        """What etrees are made of: spines, sites, and the levels and contents of their members."""
+        parts = {name: Tally() for name in ("spine", "site", "level", "content")}
+        for rule in self.table.rules:
+            members, link = read_frame(rule.coarse_frame)
+            tag, coarse_tag = _own_tag(read_frame(rule.frame)[0]), _own_tag(members)
+            for etree, count, how, around in _uses(rule):
+                parts["spine"].add(
+                    spine_contexts(tag, coarse_tag, link, len(members), around), etree.outline.spine, count
+                )
+                if etree.foot:
+                    parts["site"].add(
+                        site_contexts(link, around), (category_of(etree.foot.label), how), count
+                    )
+            if (whole := general(rule)) and len(members) == len(whole.outline.fixed) + 1:
+                spine = whole.outline.spine
+                members.remove(f"<{coarse_tag}>")
+                for member, (level, on_left, content) in zip(members, whole.outline.fixed, strict=True):
+                    parts["level"].add(
+                        member_contexts(member, on_left, spine), category_of(spine[level]), rule.count
+                    )
+                    parts["content"].add([(member,), (member, spine)], content, rule.count)
+        return parts
+
+
+def _own_tag(members: list[str]) -> str:
+    return next((member[1:-1] for member in members if member[0] + member[-1] == "<>"), "")
+
+
+def _uses(rule: Rule) -> Iterator[tuple[Etree, int, str, Surroundings]]:
+    if etree := general(rule):
+        usual = FIXED if not etree.foot else OVER if etree.foot.brings_layer else INSIDE
+        for use in list(rule.site_counts()) or [(rule.count, usual, _UNKNOWN)]:
+            yield etree, *use
