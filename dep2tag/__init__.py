@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     )
     from dep2tag.api.parsing import Parser, induce_model, load_parser, parse_text, train_model
     from dep2tag.api.results import Result, Tree
+    from dep2tag.api.searching import lint_trees, search_trees
 
 __version__ = "0.1.0"
 
@@ -47,11 +48,13 @@ __all__ = [
     "export_folder",
     "extract_rules",
     "induce_model",
+    "lint_trees",
     "load_grammar",
     "load_parser",
     "load_rules",
     "parse_text",
     "read_folder",
+    "search_trees",
     "show_folder",
     "suggest_sentences",
     "train_model",
@@ -61,7 +64,7 @@ __all__ = [
 
 def __getattr__(name: str) -> Any:
     if name in __all__:
-        for part in ("conversion", "folders", "parsing", "results"):
+        for part in ("conversion", "folders", "parsing", "results", "searching"):
             module = importlib.import_module(f"dep2tag.api.{part}")
             if hasattr(module, name):
                 return getattr(module, name)

@@ -1,5 +1,8 @@
 """The one exception that users see, and the record of a sentence that was left out."""
 
+from collections.abc import Collection
+from difflib import get_close_matches
+
 from msgspec import Struct
 
 
@@ -32,6 +35,13 @@ class Skipped(Struct, frozen=True):
 
     def as_error(self) -> Dep2tagError:
         return Dep2tagError(self.reason, self.file, self.line, self.id)
+
+
+def unknown(kind: str, word: str, known: Collection[str]) -> str:
+    """The message for a misspelt word."""
+    close = get_close_matches(word, known, 1)
+    choice = f"use one of {', '.join(known)}" if known else "there is none"
+    return f"unknown {kind} `{word[:60]}`; " + (f"did you mean `{close[0]}`?" if close else choice)
 
 
 def require_version(found: int, newest: int, kind: str, file: str, line: int = 0) -> None:

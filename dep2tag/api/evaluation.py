@@ -15,7 +15,7 @@ from dep2tag.rules.profile import Profile, bundled_names, load_profile
 from dep2tag.trees.parseval import EVALB_PUNCTUATION, Scorer
 from dep2tag.trees.phrase import Tree
 
-_TREES_SAMPLED = 200
+TREES_SAMPLED = 200
 
 
 def evaluate(
@@ -40,7 +40,7 @@ def scoring_conventions(
     gold: list[Source], profile: str | Path | None
 ) -> tuple[str | None, frozenset[str], frozenset[str]]:
     """The name, punctuation tags and categories of the profile given or told from `gold`, or else EVALB's."""
-    scheme = load_profile(profile) if profile else _profile_of_trees(gold)
+    scheme = load_profile(profile) if profile else profile_of_trees(gold)
     if scheme is None:
         return None, EVALB_PUNCTUATION, frozenset()
     return scheme.name, scheme.punctuation_tags, scheme.categories
@@ -55,12 +55,12 @@ def tree_files(inputs: Inputs, encoding: str | None) -> list[Source]:
     return sources
 
 
-def _profile_of_trees(gold: list[Source]) -> Profile | None:
+def profile_of_trees(gold: list[Source]) -> Profile | None:
     """A bundled profile if the trees have a category of its own, one that EVALB would cut at the hyphen."""
     for profile in map(load_profile, bundled_names()):
         if not (own := frozenset(category for category in profile.categories if "-" in category.strip("-"))):
             continue
-        for tree in islice(read_trees(gold, own), _TREES_SAMPLED):
+        for tree in islice(read_trees(gold, own), TREES_SAMPLED):
             if isinstance(tree, Tree) and any(node.category in own for node in tree.subtrees()):
                 return profile
     return None

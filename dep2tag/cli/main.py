@@ -12,11 +12,12 @@ from typing import Annotated
 import typer
 
 from dep2tag import __version__
+from dep2tag.cli.search import shielded
 from dep2tag.errors import Dep2tagError
 from dep2tag.recursion import deep
 
 COMMANDS = (
-    "demo", "extract", "convert", "verify", "eval", "suggest",
+    "demo", "extract", "convert", "verify", "eval", "suggest", "search", "lint",
     "train", "induce", "parse", "check", "export", "show",
 )  # fmt: skip
 
@@ -70,7 +71,7 @@ def main() -> None:
             stream.reconfigure(encoding="utf-8", errors="replace")
     try:
         with deep():
-            app(prog_name="dep2tag")
+            app(shielded(sys.argv[1:]), prog_name="dep2tag")
     except Dep2tagError as error:
         print(f"dep2tag: {error}", file=sys.stderr)
         sys.exit(2)

@@ -46,3 +46,16 @@ Bundled = Annotated[
     ),
 ]
 OutputFolder = Annotated[Path, Option("--output", "-o", metavar="DIR", help="The folder to write.")]
+SearchedTrees = Annotated[
+    Path, Argument(metavar="DIR_OR_TREES", help="A folder that `convert` or `parse` wrote, or trees.")
+]
+TreesDependencies = Annotated[
+    list[Path] | None,
+    Option("--deps", metavar="DEPS", help="The dependencies of a file of trees; may be repeated."),
+]
+TreesProfile = Annotated[
+    str | None,
+    Option(
+        "--profile", metavar="P", help="A name or a folder. Default: the report's, or told from the input."
+    ),
+]

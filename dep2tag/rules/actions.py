@@ -39,6 +39,17 @@ def operands(words: list[str]) -> list[str]:
     return [word for part, word in pairs if part.isupper() or "|" in part]
 
 
+def made_by(words: list[str]) -> str:
+    """The tag or label that a well-formed action gives, with `*` for a node's label; or ''."""
+    form = FORMS[words[0]].replace("]", "").split()
+    for part, word in zip(form, words, strict=False):
+        if part == "TAG":
+            return word
+        if part == "LABEL" and _LABEL_OF.sub("", word):
+            return _LABEL_OF.sub("*", word).lower()
+    return ""
+
+
 def compile_edit(verb: str, rest: list[str], slot_of: SlotOf) -> Edit:
     """`rest` has the operands after the first. For `insert`, see `compile_insert`."""
     if verb in ("attach", "lift"):

@@ -1,16 +1,16 @@
 """A profile's `conventions.txt`: named patterns that no tree may match. See docs/reference/patterns.md."""
 
+import hashlib
 import re
 from collections.abc import Container, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 
-from dep2tag.errors import Dep2tagError
+from dep2tag.errors import Dep2tagError, unknown
 from dep2tag.trees.derivation import Derivation, Layer
 from dep2tag.trees.patterns.attributes import Scene
 from dep2tag.trees.patterns.layers import Classes, Layers
 from dep2tag.trees.patterns.nodes import nodes_of
 from dep2tag.trees.patterns.pattern import Pattern
-from dep2tag.trees.patterns.scanner import unknown
 from dep2tag.trees.phrase import Tree
 from dep2tag.trees.sentence import Sentence
 from dep2tag.trees.template import Template
@@ -22,12 +22,12 @@ _NAME = re.compile(r"[\w-]+")
 
 @dataclass(frozen=True, eq=False)
 class Convention:
-    """`is_bundled` says that a bundled profile has this name with this `definition`, wherever it was read."""
+    """`is_bundled` says that a bundled profile has a convention with this `digest`, wherever it was read."""
 
     name: str
     explanation: str
     pattern: Pattern
-    definition: str  # the pattern and its macros, less the layout
+    digest: str  # of the name, the pattern and its macros, less the layout
     file: str
     line: int
     is_bundled: bool = False
@@ -162,8 +162,9 @@ def _convention(
         missing = "why EXPLANATION" if nevers else "never PATTERN"
         raise Dep2tagError(f"the convention {first.name} needs a line `{missing}`", file, first.line)
     pattern = Pattern(_laid_out([*macros, *nevers]) + inherited, file)
-    definition = " ".join(" ; ".join(pattern.statements).split())
-    return Convention(first.name, explanation, pattern, definition, file, first.line)
+    words = " ; ".join([first.name, *pattern.statements]).split()
+    digest = hashlib.blake2b(ascii(words).encode(), digest_size=8).hexdigest()
+    return Convention(first.name, explanation, pattern, digest, file, first.line)
 
 
 def _laid_out(entries: list[_Entry]) -> str:

@@ -3,10 +3,11 @@
 import re
 from difflib import get_close_matches
 
-from dep2tag.errors import Dep2tagError
+from dep2tag.errors import Dep2tagError, unknown
 from dep2tag.rules import actions, conditions
 from dep2tag.rules.conditions import FLAGS, INDEXED, RELATED, VALUED, Test, TokenTest
 from dep2tag.rules.draft import Draft
+from dep2tag.rules.mentions import KIND_OF_KEY, LIST, MADE_LABEL, MADE_TAG, Mention
 from dep2tag.rules.rule import Action, Rule, Search
 from dep2tag.rules.scheme import Scheme
 
@@ -16,51 +17,103 @@ _NAME = re.compile(r"[\w-]+")
 _SEARCHES = ("find", "find-last", "unless", "every")
 
 
-def read_rules(text: str, file: str, scheme: Scheme, texts: dict[str, str]) -> list[Rule]:
-    """`texts` has the profile's files, from which word lists are read."""
-    reader = _Reader(scheme, texts)
-    for number, line in enumerate(text.split("\n"), 1):
-        try:
-            if words := _COMMENT.sub("", line).split():
-                reader.read(words, number)
-        except Dep2tagError as error:
-            raise Dep2tagError(error.reason, file, number) from None
-    for rule in reader.rules:
-        if not rule.actions:
-            raise Dep2tagError(f"the rule {rule.name} has no action", file, rule.line)
-    return reader.rules
+def read_rules(
+    files: list[tuple[str, str]], scheme: Scheme, lists: dict[str, list[str]]
+) -> tuple[list[Rule], list[Mention]]:
+    """The rules, and the values that they name. `files` has names and texts, an extended profile's first."""
+    reader = _Reader(scheme, lists)
+    for file, text in files:
+        reader.read_file(file, text)
+    return reader.rules, [mention for rule in reader.rules for mention in reader.mentions[rule]]
+
+
+def words_in(text: str) -> list[str]:
+    """The words of a word list."""
+    return [word for line in text.split("\n") for word in _COMMENT.sub("", line).split()]
 
 
 class _Reader:
-    def __init__(self, scheme: Scheme, texts: dict[str, str]) -> None:
+    def __init__(self, scheme: Scheme, lists: dict[str, list[str]]) -> None:
         self.scheme = scheme
-        self.texts = texts
-        self.sets: dict[str, list[str]] = {}
+        self.lists = lists
+        self.sets: dict[str, list[Mention]] = {}
         self.rules: list[Rule] = []
+        self.mentions: dict[Rule, list[Mention]] = {}
+        self.file, self.line = "", 0
+        self.own: list[Rule] = []  # those of the file being read
+        self.replaced: set[str] = set()
+        self.rule: Rule | None = None
         self.slots: dict[str, int] = {}  # the nodes of the rule being read
         self.deleted: set[str] = set()
 
-    def read(self, words: list[str], line: int) -> None:
+    def read_file(self, file: str, text: str) -> None:
+        self.file, self.own, self.replaced, self.rule = file, [], set(), None
+        for number, line in enumerate(text.split("\n"), 1):
+            self.line = number
+            try:
+                if words := _COMMENT.sub("", line).split():
+                    self.read(words)
+            except Dep2tagError as error:
+                raise Dep2tagError(error.reason, file, self.line) from None
+        for rule in self.own:
+            if not rule.actions:
+                raise Dep2tagError(f"the rule {rule.name} has no action", file, rule.line)
+
+    def read(self, words: list[str]) -> None:
         keyword = words[0]
         if keyword == "rule":
+            if len(words) != 2 and (len(words) != 4 or words[2] != "before"):
+                raise Dep2tagError(
+                    "write `rule NAME`, with no space in the name, or `rule NAME before OTHER`"
+                )
+            self._start_rule(words[1], "".join(words[3:]))
+        elif keyword == "drop":
             if len(words) != 2:
-                raise Dep2tagError("write `rule NAME`, with no space in the name")
-            self.rules.append(Rule(words[1], line))
-            self.slots, self.deleted = {}, set()
+                raise Dep2tagError("write `drop NAME`")
+            if not self._remove_inherited(words[1]):
+                inherited = {rule.name: 0 for rule in self.rules if rule not in self.own}
+                raise Dep2tagError(unknown("inherited rule", words[1], inherited))
+            self.rule = None
         elif keyword == "set":
             if len(words) < 4 or words[2] != "=":
                 raise Dep2tagError("write `set NAME = VALUE VALUE ...`")
-            self.sets[words[1]] = self._values("|".join(words[3:]))
+            self.sets[words[1]] = self._expanded("|".join(words[3:]))
         elif keyword not in _SEARCHES and keyword not in actions.FORMS:
-            raise _unknown("keyword", keyword, ["rule", "set", *_SEARCHES, *actions.FORMS])
-        elif not self.rules:
+            raise Dep2tagError(
+                unknown("keyword", keyword, ["rule", "set", "drop", *_SEARCHES, *actions.FORMS])
+            )
+        elif not self.rule:
             raise Dep2tagError(f"`{keyword}` must follow a line `rule NAME`")
         elif not self.slots and not keyword.startswith("find"):
             raise Dep2tagError("a rule must start with `find`")
         elif keyword in _SEARCHES:
-            self._read_search(self.rules[-1], keyword, words[1:])
+            self._read_search(self.rule, keyword, words[1:])
         else:
-            self.rules[-1].actions.append(self._read_action(self.rules[-1], words))
+            self.rule.actions.append(self._read_action(self.rule, words))
+
+    def _start_rule(self, name: str, before: str) -> None:
+        """A rule takes the place of the inherited ones with its name. Its namesakes then follow it."""
+        rule = Rule(name, self.line)
+        if places := self._remove_inherited(name):
+            self.replaced.add(name)
+        elif name in self.replaced:
+            places = [place + 1 for place, other in enumerate(self.rules) if other.name == name][-1:]
+        names = [other.name for other in self.rules]
+        if before and before not in names:
+            raise Dep2tagError(unknown("rule", before, dict.fromkeys(names)))
+        self.rules.insert(names.index(before) if before else min(places, default=len(names)), rule)
+        self.own.append(rule)
+        self.mentions[rule] = []
+        self.rule, self.slots, self.deleted = rule, {}, set()
+
+    def _remove_inherited(self, name: str) -> list[int]:
+        """Give the places that the rules had."""
+        places = [
+            place for place, rule in enumerate(self.rules) if rule.name == name and rule not in self.own
+        ]
+        for place in reversed(places):
+            del self.rules[place]
+        return places
 
     def _read_search(self, rule: Rule, keyword: str, words: list[str]) -> None:
         if rule.actions or (rule.groups and keyword != "every"):
@@ -87,7 +140,7 @@ class _Reader:
         rule.needs_landings |= key in ("crossing", "landing-of")
         rule.starts_at_crossing |= first and wanted and key == "crossing"
         if key in INDEXED or key in ("form", "lemma", "kind") or key.startswith(("feat.", "misc.")):
-            token_test = conditions.token_test(key, self._values(value), self.scheme)
+            token_test = conditions.token_test(key, self._values(key, value), self.scheme)
             tests = rule.index_tests if first and key in INDEXED else search.token_tests
             tests.append(token_test if wanted else _token_negation(token_test))
         else:
@@ -100,14 +153,19 @@ class _Reader:
         if key in FLAGS:
             return conditions.flag_test(key)
         if key == "roleset":
-            return conditions.roleset_test(self._values(value))
+            return conditions.roleset_test(self._values(key, value))
         if key == "role" or key.startswith("role."):
-            return conditions.role_test(self._values(value), self._slot(key[5:]) if key != "role" else None)
-        raise _unknown("condition", key, [*VALUED, *FLAGS, *RELATED, "feat.NAME", "misc.NAME"])
+            return conditions.role_test(
+                self._values(key, value), self._slot(key[5:]) if key != "role" else None
+            )
+        raise Dep2tagError(unknown("condition", key, [*VALUED, *FLAGS, *RELATED, "feat.NAME", "misc.NAME"]))
 
     def _read_action(self, rule: Rule, words: list[str]) -> Action:
         name, *rest = actions.operands(words)
         rule.needs_landings |= words[0] == "lift"
+        if made := actions.made_by(words):
+            kind = MADE_TAG if words[0] == "retag" else MADE_LABEL
+            self.mentions[rule].append(Mention(kind, made, rule.name, self.file, self.line))
         if words[0] == "insert":
             insert, new = actions.compile_insert(rest, self._slot), self._declare(rule, name)
             return lambda draft, bound, _: bound.__setitem__(new, insert(draft, bound))
@@ -138,22 +196,36 @@ class _Reader:
             raise Dep2tagError(f"no earlier line of this rule names a node {name}")
         if name in self.deleted:
             raise Dep2tagError(f"{name} was deleted by an earlier line")
-        if not many and any(group.slot == self.slots[name] for group in self.rules[-1].groups):
+        if not many and any(group.slot == self.slots[name] for group in self.own[-1].groups):
             raise Dep2tagError(f"{name} stands for several nodes, so it can only come first in an action")
         return self.slots[name]
 
-    def _values(self, text: str) -> list[str]:
-        values = []
+    def _values(self, key: str, text: str) -> list[str]:
+        rule, found = self.own[-1], self._expanded(text)
+        for each in found:
+            if each.kind == LIST:
+                self.mentions[rule].append(each._replace(owner=key))
+            elif key in KIND_OF_KEY:
+                self.mentions[rule].append(each._replace(kind=KIND_OF_KEY[key], owner=rule.name))
+        return [each.value for each in found if each.kind != LIST]
+
+    def _expanded(self, text: str) -> list[Mention]:
+        """Each value with the line that spells it, and each list that is drawn on."""
+        found = []
         for value in text.split("|"):
+            here, name = Mention("", value, "", self.file, self.line), value[1:]
             if not value.startswith("@"):
-                values.append(value)
-            elif value[1:] in self.sets:
-                values += self.sets[value[1:]]
-            elif (words := self.texts.get(f"{value[1:]}.txt")) is not None:
-                values += [word for line in words.split("\n") for word in _COMMENT.sub("", line).split()]
+                found.append(here)
+            elif name in self.sets:
+                found += self.sets[name]
+            elif name in self.lists:
+                found.append(here._replace(kind=LIST, value=name))
+                found += [here._replace(value=word) for word in self.lists[name]]
             else:
-                raise Dep2tagError(f"{value} is neither an earlier set nor a file {value[1:]}.txt")
-        return values
+                close = get_close_matches(name, [*self.sets, *self.lists], 1)
+                hint = f"; did you mean `@{close[0]}`?" if close else ""
+                raise Dep2tagError(f"{value} is neither an earlier set nor a file {name}.txt of words{hint}")
+        return found
 
 
 def _parse_condition(word: str) -> tuple[str, bool, str]:
@@ -171,9 +243,3 @@ def _parse_condition(word: str) -> tuple[str, bool, str]:
 
 def _token_negation(test: TokenTest) -> TokenTest:
     return lambda token: not test(token)
-
-
-def _unknown(kind: str, word: str, known: list[str]) -> Dep2tagError:
-    close = get_close_matches(word, known, 1)
-    hint = f"did you mean `{close[0]}`?" if close else f"use one of {', '.join(known)}"
-    return Dep2tagError(f"unknown {kind} `{word}`; {hint}")

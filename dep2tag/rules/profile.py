@@ -2,72 +2,145 @@
 
 import os
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, cached_property
 from importlib.resources import files
 from importlib.resources.abc import Traversable
 from pathlib import Path
 from typing import Any
 
 from dep2tag.errors import Dep2tagError
-from dep2tag.rules.conventions import CONVENTIONS_FILE, Conventions, read_conventions
-from dep2tag.rules.language import read_rules
+from dep2tag.memo import Memo
+from dep2tag.rules.conventions import CONVENTIONS_FILE, Convention, Conventions, read_conventions
+from dep2tag.rules.language import read_rules, words_in
+from dep2tag.rules.mentions import KIND_OF_KEY, LIST, Mention, Vocabulary, list_warnings, setting_mentions
 from dep2tag.rules.scheme import Scheme
-from dep2tag.rules.settings import read_settings
-from dep2tag.rules.values import Memo
+from dep2tag.rules.settings import extended_in, read_settings
 from dep2tag.trees.sentence import Sentence, Token
 
 BUNDLED = files("dep2tag.rules") / "profiles"
 SETTINGS_FILE = "profile.toml"
 RULES_FILE = "rules.txt"
+OVERRIDES_FILE = "overrides.txt"
+
+_EXTENDED = "extends/"
+_BUNDLED_DIGESTS = ".bundled-conventions.txt"  # no folder has it, as hidden files are not read
+_NOT_LISTS = {RULES_FILE, CONVENTIONS_FILE, OVERRIDES_FILE, _BUNDLED_DIGESTS}
 
 # The share of a treebank's labels that a profile must know to be chosen for it.
 _LEAST_KNOWN = 0.93
 
 
 class Profile(Scheme):
-    """`texts` has the profile's files by name, less the pairs. `folder` is None for an embedded one."""
+    """`texts` has the profile's files by name, less the pairs, and an extended one's under `extends/`.
 
-    def __init__(self, name: str, texts: dict[str, str], folder: Traversable | None = None) -> None:
+    `folders` has its own folder and then those that it extends. An embedded profile has none.
+    """
+
+    def __init__(self, name: str, texts: dict[str, str], folders: Sequence[Traversable] = ()) -> None:
         self.name = name
         self.texts = texts
-        self.folder = folder
-        place = folder or Path(name)
+        self.folders = folders
         if SETTINGS_FILE not in texts:
-            raise Dep2tagError(f"a profile needs a file {SETTINGS_FILE}", str(place))
-        super().__init__(read_settings(texts[SETTINGS_FILE], str(place / SETTINGS_FILE)))
-        self.rules = read_rules(texts.get(RULES_FILE, ""), str(place / RULES_FILE), self, texts)
+            raise Dep2tagError(f"a profile needs a file {SETTINGS_FILE}", str(self.folder or name))
+        self._depth = sum(key.rpartition("/")[2] == SETTINGS_FILE for key in texts)
+        file, text = self.files(SETTINGS_FILE)[0]
+        extended, line = extended_in(text, file)
+        if extended:
+            raise Dep2tagError(
+                f"the files of {extended}, which this profile extends, are missing", file, line
+            )
+        super().__init__(read_settings(self.files(SETTINGS_FILE)))
+        names = {key.rpartition("/")[2] for key in texts if key.endswith(".txt")} - _NOT_LISTS
+        self._lists = {
+            name.removesuffix(".txt"): [word for _, text in self.files(name) for word in words_in(text)]
+            for name in sorted(names)
+        }
+        self.rules, self._rule_mentions = read_rules(self.files(RULES_FILE), self, self._lists)
         self.rule_index = Memo(self._index_entry)
-        self.conventions = Conventions(
-            [
-                replace(each, is_bundled=(each.name, each.definition) in _bundled_conventions())
-                for each in read_conventions(self.files(CONVENTIONS_FILE))
-            ],
-            self,
-        )
-
-    def files(self, name: str) -> list[tuple[str, str]]:
-        """Each file of this name, as its path and its text. That of a profile that is extended is first."""
-        return (
-            [(str((self.folder or Path(self.name)) / name), self.texts[name])] if name in self.texts else []
-        )
+        self.conventions = Conventions(self._marked(read_conventions(self.files(CONVENTIONS_FILE))), self)
 
     @classmethod
     def from_texts(cls, name: str, texts: dict[str, str]) -> "Profile":
-        return cls(name, dict(texts))
+        """The first release embedded any text file, so one with the name of the conventions may be notes."""
+        try:
+            return cls(name, dict(texts))
+        except Dep2tagError as error:
+            if Path(error.file).name != CONVENTIONS_FILE or CONVENTIONS_FILE not in texts:
+                raise
+            return cls(name, {key: text for key, text in texts.items() if key != CONVENTIONS_FILE})
+
+    @property
+    def folder(self) -> Traversable | None:
+        return self.folders[0] if self.folders else None
+
+    def files(self, name: str) -> list[tuple[str, str]]:
+        """Each file of this name, as its path and its text. That of a profile that is extended is first."""
+        found = []
+        for depth in reversed(range(self._depth)):
+            if (key := _EXTENDED * depth + name) in self.texts:
+                path = self.folders[depth] / name if self.folders else Path(self.name, key)
+                found.append((str(path), self.texts[key]))
+        return found
 
     @property
     def pair_files(self) -> tuple[list[Traversable], list[Traversable]]:
-        """The example pairs' dependency files and tree files (`.mrg`)."""
-        found = _files_in(self.folder / "pairs") if self.folder else {}
-        trees = [name for name in found if ".mrg" in Path(name).suffixes]
-        others = [name for name in found if name not in trees and not name.endswith(".md")]
-        return [found[name] for name in others], [found[name] for name in trees]
+        """The example pairs' dependency files and tree files (`.mrg`), the profile's own first."""
+        found = [each for folder in self.folders for each in _files_in(folder / "pairs").items()]
+        trees = [file for name, file in found if ".mrg" in Path(name).suffixes]
+        return [file for name, file in found if file not in trees and not name.endswith(".md")], trees
+
+    def warnings(
+        self,
+        labels: Iterable[str] | None = None,
+        tags: Iterable[str] | None = None,
+        words: Iterable[str] | None = None,
+    ) -> list[str]:
+        """A line for each label, tag, class or list that the user's parts name and that nothing matches.
+
+        Give a treebank's labels, its tags of both columns, and its forms and lemmas. What is left out is
+        checked as far as the profile alone allows, so one call gives every warning.
+        """
+        bundled = [_bundled(name) for name in bundled_names()]
+        unchanged = {each.identity for profile in bundled for each in profile._mentions}
+        own = [each for each in self._mentions if each.identity not in unchanged]
+        bundled_texts = {each for profile in bundled for each in profile.texts.items()}
+        lists = [
+            (Mention(LIST, f"{name}.txt", "", file, 0), words_in(text))
+            for name in self._lists
+            for file, text in self.files(f"{name}.txt")
+            if (f"{name}.txt", text) not in bundled_texts and not name.isupper()  # README.txt is no list
+        ]
+        used = [each for each in self._mentions if each.kind == LIST]
+        found = Vocabulary(self, self._mentions, labels, tags).warnings(own)
+        return list(dict.fromkeys([*found, *list_warnings(lists, used, words)]))
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A folder inside a zip file cannot be pickled, and no worker reads the pairs."""
-        return Profile, (self.name, self.texts, self.folder if isinstance(self.folder, Path) else None)
+        on_disk = all(isinstance(folder, Path) for folder in self.folders)
+        return Profile, (self.name, self.texts, self.folders if on_disk else ())
+
+    @cached_property
+    def _mentions(self) -> list[Mention]:
+        return [
+            *(each for file, text in self.files(SETTINGS_FILE) for each in setting_mentions(text, file)),
+            *self._rule_mentions,
+            *(
+                Mention(KIND_OF_KEY[key], value, each.name, each.file, each.line)
+                for each in self.conventions
+                for key, value in each.pattern.spelt
+                if key in KIND_OF_KEY and not each.is_bundled
+            ),
+        ]
+
+    def _marked(self, conventions: list[Convention]) -> list[Convention]:
+        """`texts` notes which are bundled, so that they still are when a later release words them anew."""
+        bundled = {*self.texts.get(_BUNDLED_DIGESTS, "").split(), *_bundled_digests()}
+        marked = [replace(each, is_bundled=each.digest in bundled) for each in conventions]
+        if digests := " ".join(each.digest for each in marked if each.is_bundled):
+            self.texts = self.texts | {_BUNDLED_DIGESTS: digests}
+        return marked
 
     def _index_entry(self, key: tuple[str, str, str, bool]) -> tuple[str, tuple[int, ...]]:
         """For a label, UPOS, XPOS and emptiness: the folded label, and the rules that can start there."""
@@ -120,16 +193,39 @@ def _bundled(name: str) -> Profile:
 
 
 @cache
-def _bundled_conventions() -> set[tuple[str, str]]:
+def _bundled_digests() -> set[str]:
     found = [BUNDLED / name / CONVENTIONS_FILE for name in bundled_names()]
     read = [read_conventions([(str(file), _read_text(file))]) for file in found if file.is_file()]
-    return {(each.name, each.definition) for conventions in read for each in conventions}
+    return {each.digest for conventions in read for each in conventions}
 
 
 def _read_folder(name: str, folder: Traversable) -> Profile:
-    found = _files_in(folder).items()
-    texts = {key: _read_text(file) for key, file in found if key == SETTINGS_FILE or key.endswith(".txt")}
-    return Profile(name, texts, folder)
+    texts, folders = {}, [folder]
+    while True:
+        prefix = _EXTENDED * (len(folders) - 1)
+        for key, file in _files_in(folders[-1]).items():
+            if key == SETTINGS_FILE or key.endswith(".txt"):
+                texts[prefix + key] = _read_text(file)
+        if not (extended := _extended_folder(texts.get(prefix + SETTINGS_FILE), folders)):
+            return Profile(name, texts, folders)
+        folders.append(extended)
+
+
+def _extended_folder(settings: str | None, folders: list[Traversable]) -> Traversable | None:
+    """The folder that the last of `folders` extends. A path starts from that one."""
+    file = str(folders[-1] / SETTINGS_FILE)
+    name, line = ("", 0) if settings is None else extended_in(settings, file)
+    if not name:
+        return None
+    folder = BUNDLED / name if name in bundled_names() else Path(str(folders[-1]), name)
+    if name not in bundled_names() and not os.path.isfile(str(folder / SETTINGS_FILE)):
+        reason = f"extends: no profile {name}; give a folder's path from this one, or one of "
+        raise Dep2tagError(reason + ", ".join(bundled_names()), file, line)
+    places = [os.path.realpath(str(each)) for each in (*folders, folder)]
+    if places[-1] in places[:-1]:
+        loop = " extends ".join(map(os.path.basename, places[places.index(places[-1]) :]))
+        raise Dep2tagError(f"extends: the profiles form a loop: {loop}", file, line)
+    return folder
 
 
 def _files_in(folder: Traversable) -> dict[str, Traversable]:

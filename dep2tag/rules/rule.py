@@ -39,7 +39,7 @@ class Search:
         return True
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, eq=False)
 class Rule:
     name: str
     line: int

@@ -3,8 +3,9 @@
 import re
 import unicodedata
 
+from dep2tag.memo import Memo
 from dep2tag.rules.settings import Settings
-from dep2tag.rules.values import Memo, classifier, matcher
+from dep2tag.rules.values import classifier, matcher
 from dep2tag.trees.phrase import EMPTY_TAG
 from dep2tag.trees.sentence import Token
 

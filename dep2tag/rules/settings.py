@@ -2,6 +2,8 @@
 
 import re
 import tomllib
+from collections.abc import Iterator
+from typing import Any
 
 import msgspec
 from msgspec import Struct, field
@@ -9,6 +11,7 @@ from msgspec import Struct, field
 from dep2tag.errors import Dep2tagError, require_version
 
 FORMAT = 1
+INHERITED = "..."  # in a list, the values that the extended profile has there
 
 
 class Punctuation(Struct, forbid_unknown_fields=True):
@@ -20,6 +23,7 @@ class Punctuation(Struct, forbid_unknown_fields=True):
 
 class Settings(Struct, forbid_unknown_fields=True):
     format: int
+    extends: str = ""
     description: str = ""
     binary: bool = False
     any_order: bool = False
@@ -36,7 +40,49 @@ class Settings(Struct, forbid_unknown_fields=True):
     projections: dict[str, list[str]] = {}
 
 
-def read_settings(text: str, file: str) -> Settings:
+def read_settings(files: list[tuple[str, str]]) -> Settings:
+    """`files` has each file's name and text. Each extends the one before it."""
+    table = _table(files[0][1], files[0][0])
+    for file, text in files[1:]:
+        table = _merged(table, _table(text, file))
+    return msgspec.convert(table, Settings)
+
+
+def extended_in(text: str, file: str) -> tuple[str, int]:
+    """The name or folder of the profile that this one extends, or '', and the line that says so."""
+    return _table(text, file).get("extends", ""), _line_of(text, "extends")
+
+
+def named_in(text: str, file: str) -> Iterator[tuple[str, str, str | None, int]]:
+    """Each setting, entry and listed value, with its line. An entry also comes once with the value None."""
+    for key, setting in _table(text, file).items():
+        for entry, values in setting.items() if isinstance(setting, dict) else [("", setting)]:
+            line = _line_of(text, key, entry)
+            yield key, entry, None, line
+            rest = text.split("\n", line - 1)[-1]
+            for value in values if isinstance(values, list) else [values]:
+                if isinstance(value, str) and value != INHERITED:
+                    found = re.search(f"[\"']{re.escape(value)}[\"']", rest)
+                    yield key, entry, value, line + (rest.count("\n", 0, found.start()) if found else 0)
+
+
+def _merged(old: dict[str, Any], new: dict[str, Any], has_classes: bool = False) -> dict[str, Any]:
+    """Entry by entry. New entries come first, as the first class that matches a value takes it."""
+    merged = {key: value for key, value in new.items() if key not in old} | old
+    if has_classes:
+        taken = {value for values in new.values() for value in values}
+        merged = {key: [value for value in values if value not in taken] for key, values in merged.items()}
+    for key, value in new.items():
+        if isinstance(value, dict):
+            value = _merged(old.get(key, {}), value, key.endswith("_classes"))
+        elif isinstance(value, list):
+            inherited = merged[key] if key in old else []
+            value = [each for one in value for each in (inherited if one == INHERITED else [one])]
+        merged[key] = value
+    return merged
+
+
+def _table(text: str, file: str) -> dict[str, Any]:
     try:
         table = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
@@ -45,14 +91,15 @@ def read_settings(text: str, file: str) -> Settings:
         raise Dep2tagError(
             f"not valid TOML: {reason}", file, int(line[1]) if line else len(text.splitlines())
         ) from None
+    if "extends" in table:
+        table.setdefault("format", FORMAT)
     if not isinstance(table.get("format"), int):
         raise Dep2tagError(f"the file must start with `format = {FORMAT}`", file, 1)
     require_version(table["format"], FORMAT, "profile", file, _line_of(text, "format"))
     for key, value in table.items():
         _check_types(text, file, key, value)
-    settings = msgspec.convert(table, Settings)
-    _check_values(settings, text, file)
-    return settings
+    _check_values(msgspec.convert(table, Settings), text, file)
+    return table
 
 
 def _check_types(text: str, file: str, key: str, value: object) -> None:

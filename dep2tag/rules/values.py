@@ -1,27 +1,11 @@
 """Sets of labels, tags or words as a profile writes them, with `*` for any run of characters."""
 
 import unicodedata
-from collections.abc import Callable, Hashable, Iterable
-from typing import Generic, TypeVar
+from collections.abc import Callable, Iterable
 
-Key = TypeVar("Key", bound=Hashable)
-Value = TypeVar("Value")
+from dep2tag.memo import Memo
 
-_MOST_REMEMBERED = 50_000
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\ufeff"))
-
-
-class Memo(dict[Key, Value], Generic[Key, Value]):
-    """A function that is called by subscript, which costs one dictionary lookup for a repeated key."""
-
-    def __init__(self, function: Callable[[Key], Value]) -> None:
-        self.function = function
-
-    def __missing__(self, key: Key) -> Value:
-        if len(self) >= _MOST_REMEMBERED:
-            self.clear()
-        value = self[key] = self.function(key)
-        return value
 
 
 def fold_lemma(lemma: str) -> str:

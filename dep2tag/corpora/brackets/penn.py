@@ -35,7 +35,7 @@ def parse_tree(text: str, categories: frozenset[str] = frozenset()) -> Tree:
     for piece in _PIECES.finditer(_escape_bare_brackets(text)):
         tag, word, closing, label, stray = piece.groups()
         if tag:
-            children.append(_leaf(tag, word))
+            children.append(parse_leaf(tag, word))
         elif closing:
             if not above:
                 raise Dep2tagError("unbalanced brackets: one closes that was never opened")
@@ -94,7 +94,7 @@ def cut_trees(source: Source) -> Iterator[Block | Skipped]:
             yield block.error(f"the text {quoted(block.text)} stands outside any tree").as_skipped()
 
 
-def _leaf(tag: str, word: str) -> Tree:
+def parse_leaf(tag: str, word: str) -> Tree:
     if not word.isalnum():
         word = _one_word(word)
     if tag == EMPTY_TAG:

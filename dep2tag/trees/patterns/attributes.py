@@ -167,7 +167,7 @@ OF_WORDS = {
     "side": OfWord(_side, Source.DS, ("left", "right")),
     "role": OfWord(_roles),
     "roleset": OfWord(_rolesets),
-    "template": OfWord(_templates, Source.DERIVATION),
+    "template": OfWord(_templates, Source.DERIVATION | Source.TEMPLATES),
     "operation": _of_step(lambda step: (step.operation,)),
     "backoff": _of_step(lambda step: (step.backoff,)),
 }

@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Callable
 
+from dep2tag.errors import unknown
 from dep2tag.trees.patterns.attributes import MOVES, OF_LABELS, OF_NODES, OF_WORDS, YES_OR_NO, Path, feature
 from dep2tag.trees.patterns.expressions import (
     All,
@@ -16,7 +17,7 @@ from dep2tag.trees.patterns.expressions import (
     SameWord,
     WordTest,
 )
-from dep2tag.trees.patterns.scanner import PatternError, Scanner, unknown
+from dep2tag.trees.patterns.scanner import PatternError, Scanner
 
 # In TGrep2 a relation must follow `[`, so a letter there is free to start a condition.
 OPENING = re.compile(r"\[\s*(?=[A-Za-z])")

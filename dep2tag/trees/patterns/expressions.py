@@ -5,12 +5,12 @@ Only `Choice` runs its part again and again.
 """
 
 from collections.abc import Callable, Sequence
-from functools import lru_cache
 from itertools import compress
 
+from dep2tag.memo import Memo
 from dep2tag.trees.patterns.attributes import OfNode, OfWord, Path, Scene
 from dep2tag.trees.patterns.layers import Source
-from dep2tag.trees.patterns.nodes import MOST_REMEMBERED, Label
+from dep2tag.trees.patterns.nodes import Label
 from dep2tag.trees.patterns.relations import Relation
 from dep2tag.trees.phrase import reference_in
 
@@ -44,7 +44,7 @@ class Expression:
 
 class LabelTest(Expression):
     def __init__(self, test: Callable[[Label], object]) -> None:
-        self.test = lru_cache(MOST_REMEMBERED)(test)
+        self.test = Memo(test).__getitem__
 
     def select(self, scene: Scene, nodes: set[int]) -> set[int]:
         labels = scene.tree.labels
@@ -84,12 +84,12 @@ class WordTest(Expression):
     def __init__(self, path: Path, attribute: OfWord, accepts: Callable[[str], object]) -> None:
         self.path = path
         self.values = attribute.values
-        self.accepts = lru_cache(MOST_REMEMBERED)(accepts)
+        self.accepts = Memo(accepts).__getitem__
         self.needs = path.needs | attribute.needs
 
     def select(self, scene: Scene, nodes: set[int]) -> set[int]:
         layers, values, accepts = scene.layers, self.values, self.accepts
-        starts = list(map(self.path.starts(scene).__getitem__, nodes))
+        starts = self.path.starts(scene).of_each(nodes)
         if self.path.moves:
             ends = [(start, word) for start in set(starts) for word in self.path.follow(layers, start)]
             good = {start for start, word in ends if any(map(accepts, values(layers, word)))}

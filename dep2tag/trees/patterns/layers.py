@@ -1,10 +1,11 @@
 """What is known of a tree's words beyond the tree. A word is named by its token's id, and 0 is no word."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from enum import Flag, auto
 from functools import cached_property
 from typing import Protocol
 
+from dep2tag.errors import Dep2tagError
 from dep2tag.trees.derivation import Derivation, Layer, Step
 from dep2tag.trees.patterns.nodes import Nodes
 from dep2tag.trees.phrase import EMPTY_TAG
@@ -20,6 +21,7 @@ class Source(Flag):
     DS = auto()
     DS_CONST = auto()
     DERIVATION = auto()
+    TEMPLATES = auto()  # they come with a derivation, but take time to read
     PROFILE = auto()
 
 
@@ -54,12 +56,12 @@ class Layers:
     @property
     def sources(self) -> Source:
         sources = Source.PROFILE if self.classes else Source.NOTHING
-        if self.tokens[0].head >= 0:
+        if self.token(1).head >= 0:
             sources |= Source.DS | Source.HEAD_WORDS
         if self.ds_const:
             sources |= Source.DS_CONST | Source.HEAD_WORDS
         if self.is_lexicalised:
-            sources |= Source.DERIVATION | Source.HEAD_WORDS
+            sources |= Source.DERIVATION | Source.TEMPLATES | Source.HEAD_WORDS
         return sources
 
     @property
@@ -67,9 +69,10 @@ class Layers:
         return any(step.anchor for step in self.steps)
 
     def token(self, word: int) -> Token:
-        """The input's token. A node that only DS_const has gets one without a head or a label."""
-        if word <= len(self.tokens):
-            return self.tokens[word - 1]
+        return self.tokens[word - 1] if word <= len(self.tokens) else self.inserted(word)
+
+    def inserted(self, word: int) -> Token:
+        """A node that only DS_const has gets a token without a head or a label."""
         form = self.ds_const.forms[self._const_places[word]] if self.ds_const else "_"
         return Token(word, form, xpos=EMPTY_TAG, head=-1, empty=True)
 
@@ -132,6 +135,10 @@ class HighestWords:
     def __getitem__(self, node: int) -> int:
         return self._order[min(self._ranks[node : self._ends[node]])]
 
+    def of_each(self, nodes: Iterable[int]) -> list[int]:
+        order, ranks, ends = self._order, self._ranks, self._ends
+        return [order[min(ranks[node : ends[node]])] for node in nodes]
+
 
 def _aligned(tree: Nodes, layers: Layers) -> "zip[tuple[int, int]]":
     """Each leaf with its word. The ECs have one if DS_const has them in the same places."""
@@ -140,4 +147,7 @@ def _aligned(tree: Nodes, layers: Layers) -> "zip[tuple[int, int]]":
         silent = [position for position, leaf in enumerate(leaves, 1) if labels[leaf].is_silent]
         if silent == layers.ds_const.empty:
             return zip(leaves, layers.const_ids, strict=True)
-    return zip([leaf for leaf in leaves if not labels[leaf].is_silent], layers.overt_ids, strict=False)
+    overt = [leaf for leaf in leaves if not labels[leaf].is_silent]
+    if len(overt) != len(layers.overt_ids):
+        raise Dep2tagError(f"the tree has {len(overt)} words, but its sentence has {len(layers.overt_ids)}")
+    return zip(overt, layers.overt_ids, strict=True)

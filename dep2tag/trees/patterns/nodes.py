@@ -4,10 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
+from dep2tag.memo import MOST_REMEMBERED
 from dep2tag.trees.phrase import EMPTY_TAG, Tree, bracket_safe
 
 PHRASE, TAG, WORD = "phrase", "tag", "word"
-MOST_REMEMBERED = 1 << 16
 
 
 @dataclass(eq=False, slots=True)

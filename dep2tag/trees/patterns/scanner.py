@@ -2,8 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Callable, Collection
-from difflib import get_close_matches
+from collections.abc import Callable
 
 from dep2tag.errors import Dep2tagError
 
@@ -18,13 +17,6 @@ class PatternError(Dep2tagError):
     def __init__(self, reason: str, place: int) -> None:
         super().__init__(reason)
         self.place = place
-
-
-def unknown(kind: str, word: str, known: Collection[str]) -> str:
-    """The message for a misspelt word."""
-    close = get_close_matches(word, known, 1)
-    choice = f"use one of {', '.join(known)}" if known else "there is none"
-    return f"unknown {kind} `{word[:60]}`; " + (f"did you mean `{close[0]}`?" if close else choice)
 
 
 class Scanner:
