@@ -83,6 +83,16 @@ def test_each_word_has_its_etree_and_its_links():
     assert search_trees(RELEASED, "[node=word template=/!/]", count=True)["count"] == with_slots > 0
 
 
+def test_what_decided_a_word(work, tmp_path):
+    folder = shutil.copytree(work / "folder", tmp_path / "copy")
+    first, second = map(json.loads, (folder / "derivations.jsonl").read_text().splitlines())
+    second["etrees"][0] |= {"passed_over": True, "frame": "a b"}
+    second["etrees"][2] |= {"override": "overrides.txt:1"}
+    (folder / "derivations.jsonl").write_text(f"{json.dumps(first)}\n{json.dumps(second)}\n")
+    assert subtrees(folder, '[node=word passed-over=yes frame="a b"]') == ["Cats"]
+    assert subtrees(folder, "[node=word overridden=yes passed-over=no]") == ["mice"]
+
+
 def test_an_ec_has_its_label_and_a_word_its_role(tmp_path):
     deps, trees = load_profile("hindi").pair_files
     layers = {"deps": deps, "jobs": 1}

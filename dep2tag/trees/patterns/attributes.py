@@ -170,6 +170,9 @@ OF_WORDS = {
     "template": OfWord(_templates, Source.DERIVATION | Source.TEMPLATES),
     "operation": _of_step(lambda step: (step.operation,)),
     "backoff": _of_step(lambda step: (step.backoff,)),
+    "frame": _of_step(lambda step: (step.frame,)),
+    "passed-over": _of_step(lambda step: _yes_or_no(step.passed_over), YES_OR_NO),
+    "overridden": _of_step(lambda step: _yes_or_no(step.override), YES_OR_NO),
 }
 
 MOVES = {
