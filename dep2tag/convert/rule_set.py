@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from dep2tag.convert.ranking.ranker import Ranker
 
 
-_TRUST = 0.25
+_TRUST = 0.5
 _SLIPS = 0.01  # the share of the user's trees that may break a bundled convention by mistake
 
 

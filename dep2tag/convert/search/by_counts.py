@@ -16,8 +16,9 @@ from dep2tag.convert.etree_sets import (
 )
 from dep2tag.convert.overrides import Demand
 from dep2tag.convert.search.counts import (
+    Context,
     Counts,
-    Surroundings,
+    Estimate,
     frame_contexts,
     member_contexts,
     site_contexts,
@@ -25,21 +26,23 @@ from dep2tag.convert.search.counts import (
 )
 from dep2tag.convert.search.options import Option, Site, Tops
 from dep2tag.extract.analysis import Spine, category_of
-from dep2tag.extract.frames import Link, read_frame
+from dep2tag.extract.frames import read_frame
 from dep2tag.extract.outlines import BRINGS_LAYER, FIXED, INSIDE, OVER, Etree, Fixed, Outline
 from dep2tag.trees.phrase import WRAPPERS
 
 RUNG_COST = 1000.0  # no count outweighs a step down the ladder
 _SPINES_TRIED = 6
-_UNSEEN = 0.01
+_SISTER, _OTHERWISE = 0.01, 0.005  # the chances of a site with no counts: the flatter tree wins
 
 
 class _Word(NamedTuple):
     tag: str
-    coarse_tag: str
     members: list[str]  # of its coarse frame, less the word
-    link: Link
-    around: Surroundings
+    spine_contexts: list[Context]
+    spines: Estimate
+    sites: Estimate
+    etrees: Estimate  # by the coarse frame and then the exact one
+    outlines: dict[Outline, tuple[Outline, float]]  # each as it is counted, with the probability of its parts
 
 
 class ByCounts:
@@ -59,7 +62,7 @@ class ByCounts:
         self._assembled: dict[int, tuple[Tops, dict[Outline, str]]] = {}
 
     def options(self, word: int, site: Site, tops: Tops, is_open: bool) -> Iterator[Option]:
-        first = self.sets.first_rung(word)
+        first, own = self.sets.first_rung(word), self._word(word)
         found: dict[Etree, str] = (
             dict.fromkeys(self.demands[word].always, EXACT) if word in self.demands else {}
         )
@@ -74,7 +77,7 @@ class ByCounts:
                 found.setdefault(Etree(outline, foot), rung)
         for etree, rung in found.items():
             if _goes_to(etree, site):
-                score = math.log(self._probability(word, etree, site.how)) - self.rung_cost * LADDER.index(
+                score = math.log(self._probability(own, etree, site.how)) - self.rung_cost * LADDER.index(
                     rung
                 )
                 yield Option(etree, score, etree.outline.spine[-1], rung == PROJECTION)
@@ -86,38 +89,47 @@ class ByCounts:
             members = [
                 profile.coarse_label(token.deprel) + f":{token.form}" * token.empty for token in tokens
             ]
-            link = read_frame(self.sets.frame(word, COARSE))[1]
-            coarse_tag = profile.coarse_tag(frames.tokens[word - 1])
-            self._words[word] = _Word(
-                frames.tags[word - 1], coarse_tag, members, link, frames.surroundings(word)
+            link, around = read_frame(self.sets.frame(word, COARSE))[1], frames.surroundings(word)
+            tag, coarse_tag = frames.tags[word - 1], profile.coarse_tag(frames.tokens[word - 1])
+            contexts, parts = (
+                spine_contexts(tag, coarse_tag, link, len(members) + 1, around),
+                self.counts.parts,
             )
+            etrees = Estimate([])
+            for rung in (COARSE, EXACT):
+                frame = self.sets.frame(word, rung)
+                etrees.contexts.extend(
+                    self.counts.etrees(frame, rung == EXACT).estimate(frame_contexts(frame, around)).contexts
+                )
+            spines, sites = (
+                parts["spine"].estimate(contexts),
+                parts["site"].estimate(site_contexts(link, around)),
+            )
+            self._words[word] = _Word(tag, members, contexts, spines, sites, etrees, {})
         return self._words[word]
 
-    def _probability(self, word: int, etree: Etree, how: str) -> float:
-        """That of its parts, refined by the counts of the coarse frame and then of the exact one."""
-        own, parts = self._word(word), self.counts.parts
-        etree = etree.with_preterminal(OWN_TAG) if etree.preterminal == own.tag else etree
-        contexts = spine_contexts(own.tag, own.coarse_tag, own.link, len(own.members) + 1, own.around)
-        probability = parts["spine"].probability(contexts, etree.outline.spine, _UNSEEN)
-        for member, (level, on_left, content) in zip(own.members, etree.outline.fixed, strict=False):
-            spine = etree.outline.spine
-            probability *= parts["level"].probability(
-                member_contexts(member, on_left, spine), category_of(spine[level]), _UNSEEN
-            )
-            probability *= parts["content"].probability([(member,), (member, spine)], content, _UNSEEN)
+    def _probability(self, own: _Word, etree: Etree, how: str) -> float:
+        """That of its parts, refined by the counts of the frames."""
+        if (known := own.outlines.get(etree.outline)) is None:
+            outline = (etree.with_preterminal(OWN_TAG) if etree.preterminal == own.tag else etree).outline
+            known = own.outlines[etree.outline] = outline, self._of_parts(own, outline)
+        outline, probability = known
         if etree.foot:
             how = how or (OVER if etree.foot.brings_layer else INSIDE)
-            base = _UNSEEN if how == INSIDE else _UNSEEN / 2  # with no counts, the flatter tree wins
-            probability *= parts["site"].probability(
-                site_contexts(own.link, own.around), (category_of(etree.foot.label), how), base
+            probability *= own.sites.of(
+                (category_of(etree.foot.label), how), _SISTER if how == INSIDE else _OTHERWISE
             )
-        for rung in (COARSE, EXACT):
-            frame = self.sets.frame(word, rung)
-            tally = self.counts.etrees(frame, rung == EXACT)
-            probability = tally.probability(
-                frame_contexts(frame, own.around), (etree, how or FIXED), probability
+        return max(own.etrees.of(((outline, etree.foot), how or FIXED), probability), 1e-300)
+
+    def _of_parts(self, own: _Word, outline: Outline) -> float:
+        parts, spine = self.counts.parts, outline.spine
+        probability = own.spines.of(spine)
+        for member, (level, on_left, content) in zip(own.members, outline.fixed, strict=False):
+            probability *= (
+                parts["level"].estimate(member_contexts(member, on_left, spine)).of(category_of(spine[level]))
             )
-        return max(probability, 1e-300)
+            probability *= parts["content"].estimate([(member,), (member, spine)]).of(content)
+        return probability
 
     def _outlines(self, word: int, site: Site, tops: Tops, ruled: list[Outline]) -> dict[Outline, str]:
         """The last two rungs. A rule's own phrase may also go to a site that the rule does not have."""
@@ -132,16 +144,15 @@ class ByCounts:
 
     def _seen_spines(self, word: int) -> list[Spine]:
         own, tally = self._word(word), self.counts.parts["spine"]
-        contexts = spine_contexts(own.tag, own.coarse_tag, own.link, len(own.members) + 1, own.around)
         seen = {
             cast(Spine, spine): None
-            for context in contexts[1:]
+            for context in own.spine_contexts[1:]
             for spine in tally.outcomes(context)[:_SPINES_TRIED]
         }
         is_root = not self.frames.tokens[word - 1].head
         spines = dict.fromkeys(
             self._placed(word, spine[: len(spine) - (spine[-1] in WRAPPERS)])
-            for spine in sorted(seen, key=lambda spine: -tally.probability(contexts, spine, _UNSEEN))
+            for spine in sorted(seen, key=lambda spine: -own.spines.of(spine))
             if len(spine) - (spine[-1] in WRAPPERS) > (is_root or bool(self.frames.dependents[word]))
         )
         return list(spines)[:_SPINES_TRIED]
@@ -167,10 +178,10 @@ class ByCounts:
         lowest = {False: 1, True: 1}
         for other in sorted(members, key=lambda other: (other < word, abs(other - word))):
             on_left, top = other < word, len(labels) - 1 - (labels[-1] in WRAPPERS)
-            contexts = member_contexts(members[other], on_left, spine)
+            levels = parts["level"].estimate(member_contexts(members[other], on_left, spine))
             level = max(
                 range(top, lowest[on_left] - 1, -1),
-                key=lambda level: parts["level"].probability(contexts, category_of(labels[level]), _UNSEEN),
+                key=lambda level: levels.of(category_of(labels[level])),
             )
             if frames.profile.binary and (used := [each.level for each in held.values()]) and level in used:
                 level = max(used) + 1
@@ -183,21 +194,20 @@ class ByCounts:
         ).outline
 
     def _content(self, dependent: int, member: str, spine: Spine, tops: Tops) -> str | Spine:
-        tally, contexts = self.counts.parts["content"], [(member,), (member, spine)]
+        tally = self.counts.parts["content"]
         seen = cast(list[str | Spine], tally.outcomes((member, spine)) + tally.outcomes((member,)))
         token = self.frames.tokens[dependent - 1]
         if token.empty:
             plain = (token.form, *self.frames.profile.projection(token)[token.xpos == "-NONE-" :])
             return next((content for content in seen if not isinstance(content, str)), plain)
         scores = {category_of(label): score for label, score in tops[dependent]}
+        contents = tally.estimate([(member,), (member, spine)])
         labels = [
             label for label in [*seen, *scores] if isinstance(label, str) and category_of(label) in scores
         ]
         return max(
             labels,
-            key=lambda label: (
-                scores[category_of(label)] + math.log(tally.probability(contexts, label, _UNSEEN))
-            ),
+            key=lambda label: scores[category_of(label)] + math.log(contents.of(label)),
         )
 
 

@@ -27,6 +27,7 @@ _LAYOUTS_IN_DOUBT = 4  # of a word whose best layout passes over a rule
 _LAYOUTS_TO_MEND = 16  # of a word near a broken override or convention
 _TRIES = 60  # candidates for each breach
 _MOST_MENDS = 40  # breaches tried in one sentence
+_BEAM = 6.0  # for the one best by counts
 _UNRANKED_RUNG = 3.0
 
 Breach = tuple[Convention, int]  # with the word whose etree holds the node
@@ -67,7 +68,7 @@ class Choosing:
     def unbound(self) -> Candidate:
         """The best without overrides and conventions."""
         if self.by_counts:
-            return next(self._search(self._counted({}), {}, (), self.start, 0))
+            return next(self._search(self._counted({}), {}, (), self.start, 0, _BEAM))
         first = self._candidate(self.start, self.guess.score, self.plain)
         prices = self._prices(first)
         doubtful = {
@@ -184,9 +185,10 @@ class Choosing:
         opened: Collection[int],
         start: Analysis,
         score: float,
+        beam: float = math.inf,
     ) -> Iterator[Candidate]:
         frames = self.sets.frames
-        for found in Combinations(frames, evidence, demands).best_first(set(opened)):
+        for found in Combinations(frames, evidence, demands, beam).best_first(set(opened)):
             plain = [word for word, option in found.options.items() if option.is_plain]
             own = found.score + BROKEN_OVERRIDE * round(-found.score / BROKEN_OVERRIDE)
             yield self._candidate(analysis_of(found, frames, start), score + own, plain)

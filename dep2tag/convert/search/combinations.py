@@ -3,6 +3,7 @@
 An item is a word's phrase at a site, or what is left to do in an etree whose dependents are being placed.
 """
 
+import math
 from collections.abc import Iterator, Mapping
 from itertools import count
 from typing import NamedTuple
@@ -49,10 +50,16 @@ _DONE = _Item([])
 
 
 class Combinations:
-    """A word's set is opened to the rest of the ladder only if it, or its head, has no phrase otherwise."""
+    """A word's set is opened to the rest of the ladder only if it, or its head, has no phrase otherwise.
 
-    def __init__(self, frames: Frames, evidence: Evidence, demands: Mapping[int, Demand]) -> None:
+    Once an etree is found for a site, those that score more than `beam` below it are not tried.
+    """
+
+    def __init__(
+        self, frames: Frames, evidence: Evidence, demands: Mapping[int, Demand], beam: float = math.inf
+    ) -> None:
         self.frames, self.evidence, self.demands = frames, evidence, demands
+        self.beam = beam
         self._phrases: dict[int, dict[Site, _Item | None]] = {word: {} for word in frames.word_positions}
         self._placings: dict[tuple[int, Outline], _Item | None] = {}
         self._tops: dict[int, Tops] = {}
@@ -75,11 +82,19 @@ class Combinations:
     def phrase(self, word: int, site: Site) -> _Item | None:
         known = self._phrases[word]
         if site not in known:
-            demand, edges = self.demands.get(word), list[_Edge]()
-            for option in self.evidence.options(word, site, self._tops_below(word), word in self._open):
+            options = self.evidence.options(word, site, self._tops_below(word), word in self._open)
+            if demand := self.demands.get(word):
+                options = [
+                    each._replace(score=each.score - BROKEN_OVERRIDE * bool(demand.broken_by(each.etree)))
+                    for each in options
+                ]
+            edges: list[_Edge] = []
+            beam = 0 if site == ANYWHERE else math.inf if word in self._open else self.beam
+            for option in sorted(options, key=lambda option: -option.score):
+                if edges and option.score <= edges[0][0] - beam:
+                    break
                 if below := self._below(word, option):
-                    penalty = BROKEN_OVERRIDE if demand and demand.broken_by(option.etree) else 0
-                    edges.append((option.score - penalty, (word, option), below, _DONE))
+                    edges.append((option.score, (word, option), below, _DONE))
             known[site] = _Item(edges) if edges else None
         return known[site]
 
@@ -111,6 +126,8 @@ class Combinations:
         outline, fixed = option.etree.outline, self.frames.fixed(word)
         if not _fits(outline, word, fixed, self.frames):
             return None
+        if not self.frames.dependents[word]:
+            return _DONE
         if option.moves is None:
             if (word, outline) not in self._placings:
                 self._placings[word, outline] = _Placing(self, word, outline).rest(_State(0, 0, 0))
@@ -164,8 +181,8 @@ class _State(NamedTuple):
     level: int
     lefts: int
     rights: int
-    is_layer: bool = False
     has_left: bool = False  # within a node the right side comes first, so each tree is built in one way
+    is_layer: bool = False
     is_full: bool = False  # in a binary scheme: whether the node has its one phrase
 
 
@@ -179,6 +196,12 @@ class _Placing:
         self.fixed = dict(zip(frames.fixed(word), outline.fixed, strict=True))
         self.left = [other for other in reversed(frames.dependents[word]) if other < word]
         self.right = [other for other in frames.dependents[word] if other > word]
+        # For each level, how many dependents must be taken on the left and on the right before it is left.
+        self.due = [[0, 0] for _ in outline.spine]
+        for side, dependents in enumerate((self.left, self.right)):
+            for taken, dependent in enumerate(dependents, 1):
+                for due in self.due[self.fixed[dependent].level :] if dependent in self.fixed else ():
+                    due[side] = taken
         self._rests: dict[_State, _Item | None] = {}
 
     def rest(self, state: _State) -> _Item | None:
@@ -195,18 +218,17 @@ class _Placing:
         """Each way on: a dependent joins this node or brings a layer, or the node is left for the next."""
         level, category = state.level, self.categories[state.level]
         moves: list[tuple[Move | None, _State | None]] = []
-        untaken = [*self.left[state.lefts :], *self.right[state.rights :]]
-        can_close = all(self.fixed[other].level > level for other in untaken if other in self.fixed)
+        can_close = state.lefts >= self.due[level][0] and state.rights >= self.due[level][1]
         for dependent in self._next(state) if level else ():
             on_left = dependent < self.word
             is_phrase = self._counts_as_phrase(dependent)
-            taken = state._replace(
-                lefts=state.lefts + on_left, rights=state.rights + (not on_left), has_left=on_left
-            )
+            taken = level, state.lefts + on_left, state.rights + (not on_left), on_left
             can_join = on_left or not state.has_left
             if dependent in self.fixed:
                 if can_join and not state.is_layer and self.fixed[dependent].level == level:
-                    moves.append((Move(dependent, level, FIXED, category), taken))
+                    moves.append(
+                        (Move(dependent, level, FIXED, category), _State(*taken, False, state.is_full))
+                    )
                 continue
             if (
                 can_join
@@ -214,17 +236,17 @@ class _Placing:
                 and (state.is_layer or self._takes_sisters(level))
             ):
                 move = Move(dependent, level, BESIDE if state.is_layer else INSIDE, category)
-                moves.append((move, taken._replace(is_full=state.is_full or is_phrase)))
+                moves.append((move, _State(*taken, state.is_layer, state.is_full or is_phrase)))
             if can_close:
                 move = Move(dependent, level, ABOVE if state.is_layer else OVER, category)
-                moves.append((move, taken._replace(is_layer=True, is_full=is_phrase)))
+                moves.append((move, _State(*taken, True, is_phrase)))
         if can_close and level + 1 < len(self.categories):
             is_full = any(
                 each.level == level + 1 and self._counts_as_phrase(other)
                 for other, each in self.fixed.items()
             )
             moves.append((None, _State(level + 1, state.lefts, state.rights, is_full=is_full)))
-        elif not untaken:
+        elif state.lefts == len(self.left) and state.rights == len(self.right):
             moves.append((None, None))
         return moves
 

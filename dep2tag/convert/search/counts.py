@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Iterator
 from functools import cached_property
+from typing import NamedTuple
 
 from dep2tag.convert.etree_sets import general
 from dep2tag.extract.analysis import category_of
@@ -14,31 +15,50 @@ Context = tuple[Hashable, ...]
 Surroundings = tuple[str, ...]  # see `Frames.surroundings`
 
 _DIVERSITY = 3.0  # how much a context's number of different outcomes counts against it
+_UNSEEN = 0.01
 _UNKNOWN = ("?",) * 4
 
 
+class Estimate(NamedTuple):
+    """Each context's counts, smoothed towards the one before as by Witten and Bell (1991)."""
+
+    contexts: list[
+        tuple[Counter[Hashable], float, int]
+    ]  # with the room left for the one before, and the total
+
+    def of(self, outcome: Hashable, base: float = _UNSEEN) -> float:
+        for counts, room, total in self.contexts:
+            base = (counts.get(outcome, 0) + room * base) / (total + room)
+        return base
+
+
 class Tally:
-    """Counts of outcomes in contexts, smoothed as by Witten and Bell (1991)."""
+    """Counts of outcomes in contexts."""
 
     def __init__(self) -> None:
         self.counts: defaultdict[Context, Counter[Hashable]] = defaultdict(Counter)
         self.totals: Counter[Context] = Counter()
+        self._ranked: dict[Context, list[Hashable]] = {}
 
     def add(self, contexts: Iterable[Context], outcome: Hashable, count: int) -> None:
         for context in contexts:
             self.counts[context][outcome] += count
             self.totals[context] += count
 
-    def probability(self, contexts: Iterable[Context], outcome: Hashable, base: float) -> float:
+    def estimate(self, contexts: Iterable[Context]) -> Estimate:
         """`contexts` go from the most general to the most particular."""
-        for context in contexts:
-            if seen := self.counts.get(context):
-                room = _DIVERSITY * len(seen)
-                base = (seen.get(outcome, 0) + room * base) / (self.totals[context] + room)
-        return base
+        seen = [
+            (self.counts[context], self.totals[context]) for context in contexts if context in self.counts
+        ]
+        return Estimate([(counts, _DIVERSITY * len(counts), total) for counts, total in seen])
 
     def outcomes(self, context: Context) -> list[Hashable]:
-        return [outcome for outcome, _ in self.counts.get(context, Counter()).most_common()]
+        """Commonest first. Ask only when all has been added."""
+        if context not in self._ranked:
+            self._ranked[context] = [
+                outcome for outcome, _ in self.counts.get(context, Counter()).most_common()
+            ]
+        return self._ranked[context]
 
 
 def frame_contexts(frame: str, around: Surroundings) -> list[Context]:
