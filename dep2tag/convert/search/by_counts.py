@@ -76,7 +76,7 @@ class ByCounts:
             for outline, rung in self._outlines(word, site, tops, [etree.outline for etree in found]).items():
                 found.setdefault(Etree(outline, foot), rung)
         for etree, rung in found.items():
-            if _goes_to(etree, site):
+            if goes_to(etree, site):
                 score = math.log(self._probability(own, etree, site.how)) - self.rung_cost * LADDER.index(
                     rung
                 )
@@ -211,7 +211,7 @@ class ByCounts:
         )
 
 
-def _goes_to(etree: Etree, site: Site) -> bool:
+def goes_to(etree: Etree, site: Site) -> bool:
     if not site.how:
         return True
     if site.how == FIXED:

@@ -44,8 +44,8 @@ class ByRanker:
             if site.how != FIXED or site.label in ("", category_of(option.top)):
                 etree = Etree(option.etree.outline, foot)
                 yield Option(etree, option.score - price * (etree not in allowed), *option[2:])
-        for option in self.rest.options(word, site, tops, True) if is_open else ():
-            yield option._replace(score=option.score - _UNRANKED)
+        for etree, score, top, is_plain, _ in self.rest.options(word, site, tops, True) if is_open else ():
+            yield Option(etree, score - _UNRANKED, top, is_plain)
 
     def _laid_out(self, word: int, tops: Tops) -> Iterator[Option]:
         frames, start = self.frames, self.start

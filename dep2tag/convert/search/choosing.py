@@ -27,7 +27,8 @@ _LAYOUTS_IN_DOUBT = 4  # of a word whose best layout passes over a rule
 _LAYOUTS_TO_MEND = 16  # of a word near a broken override or convention
 _TRIES = 60  # candidates for each breach
 _MOST_MENDS = 40  # breaches tried in one sentence
-_BEAM = 6.0  # for the one best by counts
+_ROUNDS = 5  # of widening the search around the overrides that are still broken
+_BEAM, _BEAM_TO_MEND = 2.0, 15.0
 _UNRANKED_RUNG = 3.0
 
 Breach = tuple[Convention, int]  # with the word whose etree holds the node
@@ -63,6 +64,8 @@ class Choosing:
     start: Analysis
     plain: Collection[int]
     check: Callable[[Candidate], Candidate]  # notes the tree and its breaches
+    _free: set[int] = field(default_factory=set)  # the words around which overrides have widened the search
+    _opened: set[int] = field(default_factory=set)
 
     @cached_property
     def unbound(self) -> Candidate:
@@ -79,20 +82,25 @@ class Choosing:
             and self.guess.layout_scores[other - 1] < -math.log1p(math.exp(-price))
         }
         if doubtful:
-            return next(self._varied(first, doubtful, _LAYOUTS_IN_DOUBT, {}, (), self.guess.score))
+            return next(self._varied(first, doubtful, _LAYOUTS_IN_DOUBT, {}, (), self.guess.score, _BEAM))
         first.score -= sum(prices.values())
         return first
 
     def best(self) -> Candidate:
         best = self.unbound
-        if self.broken(best):
-            best = next(self._all(self._near(self.demands), _LAYOUTS_TO_MEND))
+        for _ in range(_ROUNDS):
+            if not (broken := self.broken(best)) or not self._widen(broken):
+                break
+            best = next(self._all((), _LAYOUTS_TO_MEND, _BEAM))
         return self._mended(self.check(best))
 
     def others(self, best: Candidate, count: int) -> list[Candidate]:
         """The next best, as far as they keep what `best` keeps."""
         found, seen, broken = list[Candidate](), {_identity(best)}, len(self.broken(best))
-        for candidate in islice(self._all(self.sets.frames.word_positions, count + 1), 4 * count + _TRIES):
+        for candidate in islice(
+            self._all(self.sets.frames.word_positions, max(count + 1, _LAYOUTS_TO_MEND), math.inf),
+            4 * count + _TRIES,
+        ):
             if len(found) == count:
                 break
             if _identity(candidate) not in seen and len(self.broken(candidate)) <= broken:
@@ -122,14 +130,20 @@ class Choosing:
                     broken[word] = line
         return broken
 
-    def _all(self, free: Collection[int], most: int) -> Iterator[Candidate]:
+    def _widen(self, words: Iterable[int]) -> bool:
+        """Give the words near these their other layouts, or if they have those, the whole ladder."""
+        near, before = self._near(words), len(self._free) + len(self._opened)
+        self._opened |= near if self.by_counts or near <= self._free else set()
+        self._free |= near
+        return len(self._free) + len(self._opened) > before
+
+    def _all(self, free: Collection[int], most: int, beam: float) -> Iterator[Candidate]:
         """Best first, under the overrides. With the ranker, each `free` word has `most` layouts."""
-        opened = self._near(self.demands) if self.broken(self.unbound) else set()
         if self.by_counts:
-            return self._search(self._counted(self.demands), self.demands, opened, self.start, 0)
-        free = {*free, *self._changed(self.unbound)}
+            return self._search(self._counted(self.demands), self.demands, self._opened, self.start, 0, beam)
+        free = {*free, *self._free, *self._changed(self.unbound)}
         first = Candidate(self.start, [], 0, self.plain)
-        return self._varied(first, free, most, self.demands, opened, self.guess.score)
+        return self._varied(first, free, most, self.demands, self._opened, self.guess.score, beam)
 
     def _mended(self, best: Candidate) -> Candidate:
         """Take the breaches one by one: each time the best candidate that differs near one, and has fewer."""
@@ -152,7 +166,7 @@ class Choosing:
         for free, opened in [*searches, ({word}, {word}), (near, near)]:
             seen = {_identity(best)}
             for candidate in islice(
-                self._varied(best, free, _LAYOUTS_TO_MEND, self.demands, opened, score), _TRIES
+                self._varied(best, free, _LAYOUTS_TO_MEND, self.demands, opened, score, _BEAM_TO_MEND), _TRIES
             ):
                 if _identity(candidate) not in seen and len(self.broken(candidate)) <= broken:
                     seen.add(_identity(candidate))
@@ -169,6 +183,7 @@ class Choosing:
         demands: Mapping[int, Demand],
         opened: Collection[int],
         score: float,
+        beam: float,
     ) -> Iterator[Candidate]:
         """The candidates in which all words but the free and the opened ones are laid out as in `base`."""
         rest = self._counted(demands)
@@ -176,7 +191,7 @@ class Choosing:
             rest.rung_cost = _UNRANKED_RUNG
         trust = 0 if self.by_counts else self.rules.trust
         evidence = ByRanker(self.sets, base.analysis, self._layouts(free, most), base.plain, trust, rest)
-        return self._search(evidence, demands, opened, base.analysis, score)
+        return self._search(evidence, demands, opened, base.analysis, score, beam)
 
     def _search(
         self,
@@ -185,7 +200,7 @@ class Choosing:
         opened: Collection[int],
         start: Analysis,
         score: float,
-        beam: float = math.inf,
+        beam: float,
     ) -> Iterator[Candidate]:
         frames = self.sets.frames
         for found in Combinations(frames, evidence, demands, beam).best_first(set(opened)):

@@ -52,7 +52,7 @@ _DONE = _Item([])
 class Combinations:
     """A word's set is opened to the rest of the ladder only if it, or its head, has no phrase otherwise.
 
-    Once an etree is found for a site, those that score more than `beam` below it are not tried.
+    An etree is not tried at a site if, with each dependent at its best, it would be `beam` behind another.
     """
 
     def __init__(
@@ -63,16 +63,21 @@ class Combinations:
         self._phrases: dict[int, dict[Site, _Item | None]] = {word: {} for word in frames.word_positions}
         self._placings: dict[tuple[int, Outline], _Item | None] = {}
         self._tops: dict[int, Tops] = {}
+        self._ceilings = dict.fromkeys(range(len(frames.dependents)), 0.0)  # the dependents' best, summed
         self._open: set[int] = set()
 
     def best_first(self, opened: set[int]) -> Iterator[Combination]:
         self._open |= opened
         order = top_down(self.frames.dependents)
         for word in reversed(order):
-            if word in self._phrases and not self.phrase(word, ANYWHERE):
-                self._open_up(word)
+            if word in self._phrases:
+                if not self.phrase(word, ANYWHERE):
+                    self._open_up(word)
+                anywhere = self.phrase(word, ANYWHERE)
+                assert anywhere is not None  # a plain projection takes any dependents
+                self._ceilings[self.frames.tokens[word - 1].head] += anywhere.best
         goal = self.phrase(order[0], ANY_SLOT)
-        assert goal is not None  # a plain projection takes any dependents
+        assert goal is not None
         ranking = KBest(_Item.way, _Item.ways, _DONE)
         for rank in count():
             if (way := ranking.way(goal, rank)) is None:
@@ -89,12 +94,13 @@ class Combinations:
                     for each in options
                 ]
             edges: list[_Edge] = []
-            beam = 0 if site == ANYWHERE else math.inf if word in self._open else self.beam
+            best, reach = -math.inf, self._ceilings[word] + (0 if site == ANYWHERE else self.beam)
             for option in sorted(options, key=lambda option: -option.score):
-                if edges and option.score <= edges[0][0] - beam:
+                if option.score + reach <= best:
                     break
                 if below := self._below(word, option):
                     edges.append((option.score, (word, option), below, _DONE))
+                    best = max(best, option.score + below.best)
             known[site] = _Item(edges) if edges else None
         return known[site]
 
