@@ -71,6 +71,9 @@ class EtreeSets:
     def on(self, position: int, rung: str) -> dict[Etree, int]:
         return self.index.etrees(rung, self.frame(position, rung), self.frames.tags[position - 1])
 
+    def own(self, position: int) -> dict[Etree, int]:
+        return self.on(position, EXACT) or self.on(position, COARSE)
+
     def first_rung(self, position: int) -> str:
         """The highest that has a rule for the word."""
         return EXACT if self.on(position, EXACT) else COARSE if self.on(position, COARSE) else ASSEMBLED

@@ -139,7 +139,10 @@ class ByCounts:
             self._assembled[word] = tops, outlines
         outlines = self._assembled[word][1] | dict.fromkeys(ruled, ASSEMBLED)
         if site.how == FIXED and site.label and all(outline.spine[-1] != site.label for outline in outlines):
-            return {Outline((*spine, site.label), fixed): PROJECTION for spine, fixed in outlines}
+            best = (
+                ruled or [outline for outline, rung in outlines.items() if rung == ASSEMBLED] or [*outlines]
+            )
+            return {Outline((*spine, site.label), fixed): PROJECTION for spine, fixed in best}
         return outlines
 
     def _seen_spines(self, word: int) -> list[Spine]:

@@ -1,8 +1,8 @@
 """One sentence's best combinations, under the overrides and then under the conventions."""
 
 import math
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import islice
 
@@ -17,7 +17,7 @@ from dep2tag.convert.search.counts import Counts
 from dep2tag.convert.search.options import Evidence
 from dep2tag.extract.analysis import Analysis, Layout, Ranked
 from dep2tag.extract.etrees import Cutter
-from dep2tag.extract.outlines import etree_of
+from dep2tag.extract.outlines import Etree, etree_of
 from dep2tag.rules.conventions import Convention
 from dep2tag.trees.derivation import Step
 from dep2tag.trees.phrase import WRAPPERS, Tree
@@ -29,7 +29,7 @@ _TRIES = 60  # candidates for each breach
 _MOST_MENDS = 40  # breaches tried in one sentence
 _ROUNDS = 5  # of widening the search around the overrides that are still broken
 _BEAM, _BEAM_TO_MEND = 2.0, 15.0
-_UNRANKED_RUNG = 3.0
+_UNRANKED_RUNG = 6.0  # a step down the ladder, where the counts' options stand beside the ranker's
 
 Breach = tuple[Convention, int]  # with the word whose etree holds the node
 
@@ -82,7 +82,8 @@ class Choosing:
             and self.guess.layout_scores[other - 1] < -math.log1p(math.exp(-price))
         }
         if doubtful:
-            return next(self._varied(first, doubtful, _LAYOUTS_IN_DOUBT, {}, (), self.guess.score, _BEAM))
+            evidence = self._ranked(self.start, self._layouts(doubtful, _LAYOUTS_IN_DOUBT))
+            return next(self._search(evidence, {}, (), self.start, self.guess.score, _BEAM))
         first.score -= sum(prices.values())
         return first
 
@@ -141,9 +142,11 @@ class Choosing:
         """Best first, under the overrides. With the ranker, each `free` word has `most` layouts."""
         if self.by_counts:
             return self._search(self._counted(self.demands), self.demands, self._opened, self.start, 0, beam)
-        free = {*free, *self._free, *self._changed(self.unbound)}
-        first = Candidate(self.start, [], 0, self.plain)
-        return self._varied(first, free, most, self.demands, self._opened, self.guess.score, beam)
+        evidence = self._ranked(
+            self.start, self._layouts({*free, *self._free, *self._changed(self.unbound)}, most)
+        )
+        evidence.first = self._first_etrees if self._free else None
+        return self._search(evidence, self.demands, self._opened, self.start, self.guess.score, beam)
 
     def _mended(self, best: Candidate) -> Candidate:
         """Take the breaches one by one: each time the best candidate that differs near one, and has fewer."""
@@ -160,14 +163,13 @@ class Choosing:
         return best
 
     def _mend(self, best: Candidate, word: int) -> Candidate | None:
-        near, broken = self._near([word]), len(self.broken(best))
-        score = best.score + sum(self._prices(best).values())
-        searches = [(near, set[int]()), (self._near(near), set[int]())] if self.guess.others else []
-        for free, opened in [*searches, ({word}, {word}), (near, near)]:
-            seen = {_identity(best)}
-            for candidate in islice(
-                self._varied(best, free, _LAYOUTS_TO_MEND, self.demands, opened, score, _BEAM_TO_MEND), _TRIES
-            ):
+        broken, score = len(self.broken(best)), best.score + sum(self._prices(best).values())
+        for evidence, opened in self._ways_to_mend(best, word):
+            found, seen = (
+                self._search(evidence, self.demands, opened, best.analysis, score, _BEAM_TO_MEND),
+                {_identity(best)},
+            )
+            for candidate in islice(found, _TRIES):
                 if _identity(candidate) not in seen and len(self.broken(candidate)) <= broken:
                     seen.add(_identity(candidate))
                     if self.check(candidate).faults < best.faults:
@@ -175,23 +177,28 @@ class Choosing:
                         return candidate
         return None
 
-    def _varied(
-        self,
-        base: Candidate,
-        free: Collection[int],
-        most: int,
-        demands: Mapping[int, Demand],
-        opened: Collection[int],
-        score: float,
-        beam: float,
-    ) -> Iterator[Candidate]:
-        """The candidates in which all words but the free and the opened ones are laid out as in `base`."""
-        rest = self._counted(demands)
-        if not self.by_counts:
-            rest.rung_cost = _UNRANKED_RUNG
-        trust = 0 if self.by_counts else self.rules.trust
-        evidence = ByRanker(self.sets, base.analysis, self._layouts(free, most), base.plain, trust, rest)
-        return self._search(evidence, demands, opened, base.analysis, score, beam)
+    def _ways_to_mend(self, best: Candidate, word: int) -> Iterator[tuple[Evidence, set[int]]]:
+        """The ranker's other layouts near the word, or the rules' other etrees; and then the whole ladder."""
+        near = self._near([word])
+        for free in (near, self._near(near)) if self.guess.others else ():
+            evidence = self._ranked(best.analysis, self._layouts(free, _LAYOUTS_TO_MEND))
+            yield replace(evidence, first=self._first_etrees), set()
+        if self.by_counts:
+            evidence = self._ranked(best.analysis, dict.fromkeys(near, ()))
+            yield replace(evidence, plain=best.plain, rest=self._counted(self.demands)), near
+        for opened in ({word}, near):
+            yield replace(self._ranked(best.analysis, dict.fromkeys(opened, ())), plain=best.plain), opened
+
+    def _ranked(self, start: Analysis, layouts: Mapping[int, Sequence[Layout]]) -> ByRanker:
+        rest = ByCounts(self.sets, self.counts, self.demands, self.rules.wrapper, _UNRANKED_RUNG)
+        return ByRanker(
+            self.sets, start, layouts, self.plain, 0 if self.by_counts else self.rules.trust, rest
+        )
+
+    @cached_property
+    def _first_etrees(self) -> dict[int, Etree | None]:
+        etrees = [etree_of(self.cutter.templates[step.template].text) for step in self.unbound.steps]
+        return dict(zip(self.sets.frames.word_positions, etrees, strict=True))
 
     def _search(
         self,
@@ -246,6 +253,7 @@ class Choosing:
             for (word, frame), step in zip(sets.exact_frames.items(), candidate.steps, strict=True)
             if (frame, step.template) not in pairings
             and (price := price_of_passing(sets, word, self.rules.trust))
+            and etree_of(self.cutter.templates[step.template].text) not in sets.own(word)
         }
 
     def _bearing_on(self, word: int) -> list[int]:
