@@ -19,6 +19,7 @@ if TYPE_CHECKING:
         load_rules,
         suggest_sentences,
     )
+    from dep2tag.api.explaining import diff_trees, explain_sentence
     from dep2tag.api.folders import (
         check_grammar,
         evaluate_trees,
@@ -44,7 +45,9 @@ __all__ = [
     "check_grammar",
     "convert_sentences",
     "convert_treebank",
+    "diff_trees",
     "evaluate_trees",
+    "explain_sentence",
     "export_folder",
     "extract_rules",
     "induce_model",
@@ -64,7 +67,7 @@ __all__ = [
 
 def __getattr__(name: str) -> Any:
     if name in __all__:
-        for part in ("conversion", "folders", "parsing", "results", "searching"):
+        for part in ("conversion", "explaining", "folders", "parsing", "results", "searching"):
             module = importlib.import_module(f"dep2tag.api.{part}")
             if hasattr(module, name):
                 return getattr(module, name)

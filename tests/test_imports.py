@@ -11,7 +11,8 @@ PACKAGE = Path(__file__).parent.parent / "dep2tag"
 RESTS_ON = nx.DiGraph(
     {
         "cli": ["api"],
-        "api": ["convert", "parsing", "view"],
+        "api": ["explain", "parsing"],
+        "explain": ["convert", "view"],
         "convert": ["extract"],
         "extract": ["rules"],
         "rules": ["learning", "corpora"],

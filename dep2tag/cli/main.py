@@ -18,7 +18,7 @@ from dep2tag.recursion import deep
 
 COMMANDS = (
     "demo", "extract", "convert", "verify", "eval", "suggest", "search", "lint",
-    "train", "induce", "parse", "check", "export", "show",
+    "train", "induce", "parse", "check", "export", "show", "diff",
 )  # fmt: skip
 
 app = typer.Typer(

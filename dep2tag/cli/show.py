@@ -21,6 +21,10 @@ def command(
         Option("--sentence", metavar="ID", help="One sentence, by id or as @N. Without -o it is printed."),
     ] = None,
     part: Annotated[str, Option("--part", metavar="PART", help=_PARTS)] = "all",
+    why: Annotated[
+        bool, Option("--why", help="For one sentence: each word's frame and rules, and what decided.")
+    ] = False,
+    whole: Annotated[bool, Option("--all", help="With --why: cut no list short.")] = False,
     gold: Annotated[
         list[Path] | None, Option("--gold", metavar="TREES", help="Mark the brackets that differ from these.")
     ] = None,
@@ -31,6 +35,16 @@ def command(
     jobs: Jobs = None,
 ) -> None:
     """Draw a folder as one HTML page, or one sentence as SVG, LaTeX or text."""
+    if why:
+        from dep2tag.explain.reasons import explain_in_folder
+        from dep2tag.explain.text import explanation_text
+
+        if gold or part != "all" or (output and str(output) != "-"):
+            raise Dep2tagError("--why prints text about one sentence; leave out -o, --part and --gold")
+        print(explanation_text(explain_in_folder(folder, sentence, ConsoleProgress()), whole))
+        return
+    if whole:
+        raise Dep2tagError("--all goes with --why")
     if sentence is not None:
         from dep2tag.view.picture import draw_sentence, write_picture
 

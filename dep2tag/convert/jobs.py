@@ -15,6 +15,7 @@ from dep2tag.convert.rule_set import RuleSet, arguments_only, learn_rule_set
 from dep2tag.corpora.folder import MATCHED_RULES, Rendered, write_folder
 from dep2tag.corpora.treebank import Item, Treebank
 from dep2tag.errors import Dep2tagError, Skipped
+from dep2tag.extract.contradictions import find_contradictions
 from dep2tag.extract.pairs import Pair, Pairs, bundled_pairs, labels_agree, read_pairs
 from dep2tag.output import Output
 from dep2tag.progress import SILENT, Progress
@@ -54,6 +55,8 @@ class Job:
             "consistent": sum(pair.is_consistent for pair in found.pairs),
             "skipped": msgspec.to_builtins(found.skipped),
             "unmatched": msgspec.to_builtins(self.treebank.unmatched),
+            "contradictions": msgspec.to_builtins(find_contradictions(found.pairs)),
+            "yielded_conventions": sorted(rules.yielded),
             "rules": len(rules.table.rules),
             "templates": len({rule.name for rule in rules.table.rules}),
         }

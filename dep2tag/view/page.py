@@ -73,6 +73,7 @@ class _Row(msgspec.Struct, array_like=True):
     agreement: float | None  # F1 against the gold tree
     templates: list[int]
     backoffs: list[str]
+    marks: list[str]  # further things to filter by
 
 
 def write_page(
@@ -188,9 +189,10 @@ def _describe(context: _Context, derivation: Derivation, gold: Tree | None) -> t
         "dsConst": sheet.ds_const(),
         "changes": sheet.changes(),
         "etrees": [
-            (number, words, step.backoff, step.indices)
-            for number, words, step in zip(numbers, sheet.words_of_steps, sheet.steps, strict=True)
+            (numbers[place], sheet.words_of_steps[place], ", ".join(sheet.remarks(place)), step.indices)
+            for place, step in enumerate(sheet.steps)
         ],
+        "flags": sheet.flags(),
         "sets": [group for group in sheet.groups() if group[1]] if derivation.tree_sets else [],
         "derivation": sheet.derivation_figure(),
         "derived": sheet.derived_figure,
@@ -211,6 +213,24 @@ def _describe(context: _Context, derivation: Derivation, gold: Tree | None) -> t
     backoffs = {step.backoff for step in sheet.steps} | {FALLBACK * derivation.fallback}
     text = " ".join(derivation.words)
     row = _Row(
-        derivation.id, text, derivation.confidence, agreement, sorted({*numbers}), sorted(backoffs - {""})
+        derivation.id,
+        text,
+        derivation.confidence,
+        agreement,
+        sorted({*numbers}),
+        sorted(backoffs - {""}),
+        _marks(derivation),
     )
     return details, row
+
+
+def _marks(derivation: Derivation) -> list[str]:
+    marks = {
+        "With a rule passed over": any(step.passed_over for step in derivation.etrees),
+        "Decided by any override": any(step.override for step in derivation.etrees),
+        "Flagged": derivation.breaches or derivation.unmet,
+        "With an unmet override": derivation.unmet,
+    }
+    return [mark for mark, holds in marks.items() if holds] + [
+        f"Breaks {name}" for name in derivation.breaches
+    ]

@@ -1,6 +1,7 @@
 """One sentence of a folder, as SVG, LaTeX or text."""
 
 from collections.abc import Callable, Mapping
+from itertools import islice
 from pathlib import Path
 
 from dep2tag.corpora.folder import DERIVATIONS, read_derivations, read_grammar
@@ -28,7 +29,7 @@ def draw_sentence(
     progress: Progress = SILENT,
 ) -> str:
     """`sentence` is an id, or a place in the folder: `@1` is the first."""
-    line, derivation = _find(folder, sentence, progress)
+    line, derivation = find_sentence(folder, sentence, progress)
     templates = read_grammar(folder).templates
     try:
         return draw(derivation, templates, part)
@@ -48,8 +49,14 @@ def write_picture(
         stream.write(picture.removesuffix("\n").encode() + b"\n")
 
 
-def _find(folder: Path, sentence: str, progress: Progress) -> tuple[int, Derivation]:
-    """A bare number that is no id is a place too."""
+def find_sentence(folder: Path, sentence: str | None, progress: Progress) -> tuple[int, Derivation]:
+    """With its line. A bare number that is no id is a place too. None asks for the only sentence."""
+    if sentence is None:
+        first = list(islice(read_derivations(folder), 2))
+        if len(first) != 1:
+            reason = "has several sentences; name one with --sentence ID" if first else "has no sentences"
+            raise Dep2tagError(reason, str(folder))
+        return 1, first[0]
     by_id, by_place, line = [], [], 0
     for line, derivation in enumerate(read_derivations(folder), 1):
         if derivation.id == sentence:

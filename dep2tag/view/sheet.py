@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Set
 from itertools import groupby
-from operator import attrgetter
+from operator import attrgetter, itemgetter
 
 from dep2tag.errors import Dep2tagError
 from dep2tag.trees.derivation import ADJOIN, Derivation, Layer, Place
@@ -24,6 +24,7 @@ TITLES = {
 }
 ON_BASELINE = ("derived", "tree")  # the pictures whose words stand in one row
 ANCHOR_MARK = "◇"
+PASSED_OVER = "rule passed over"
 
 Picture = Graph | list[Figure]
 _Forms = dict[int, str]  # by a node's id
@@ -91,12 +92,24 @@ class Sheet:
 
     def changes(self) -> list[tuple[str, list[tuple[str, str]]]]:
         """Each rule in turn, with the nodes that it edited and their edits in words."""
-        forms: _Forms = {0: "the root"}
-        for layer in filter(None, (self.derivation.ds_const, self.derivation.ds)):
-            forms.update(zip(_ids(layer), layer.forms, strict=False))
         return [
-            (rule, [_described(node, edits, forms) for node, edits in groupby(run, attrgetter("node"))])
-            for rule, run in groupby(self.derivation.changes, attrgetter("rule"))
+            (rule, [(name, edits) for _, _, name, edits in run])
+            for rule, run in groupby(described_changes(self.derivation), itemgetter(0))
+        ]
+
+    def remarks(self, number: int) -> list[str]:
+        """What chose an etree, in a few words each."""
+        step = self.steps[number]
+        remarks = [step.backoff, PASSED_OVER * step.passed_over]
+        if step.override:
+            remarks.append(f"by {step.override}")
+        return [remark for remark in remarks if remark]
+
+    def flags(self) -> list[str]:
+        """The conventions and overrides that the tree could not keep."""
+        derivation = self.derivation
+        return [f"breaks the convention {name}" for name in derivation.breaches] + [
+            f"the override {unmet.override} cannot be met at word {unmet.word}" for unmet in derivation.unmet
         ]
 
     def name(self, number: int) -> str:
@@ -202,6 +215,35 @@ def layer_graph(layer: Layer, predicates: list[Predicate], changed: Set[int] = f
             found = [(role, positions.get(node, head)) for role, node in predicate.roles]
             roles += [Arc(head, position, role) for role, position in found if position != head]
     return Graph(columns, arcs, roles)
+
+
+def described_changes(derivation: Derivation) -> list[tuple[str, int, str, str]]:
+    """Each run of one rule's edits to one node: the rule, the node's id and form, and the edits in words."""
+    forms: _Forms = {0: "the root"}
+    for layer in filter(None, (derivation.ds_const, derivation.ds)):
+        forms.update(zip(_ids(layer), layer.forms, strict=False))
+    return [
+        (rule, node, *_described(node, edits, forms))
+        for (rule, node), edits in groupby(derivation.changes, attrgetter("rule", "node"))
+    ]
+
+
+def words_of_nodes(derivation: Derivation) -> dict[int, int]:
+    """By a node's id, the number of its word; for a silent node, that of the nearest word above it."""
+    heads = {change.node: change.new for change in derivation.changes if change.action == "insert"}
+    words: dict[int, int] = {}
+    for layer in filter(None, (derivation.ds, derivation.ds_const)):
+        ids = dict(enumerate(_ids(layer), 1))
+        heads.update((node, ids.get(head)) for node, head in zip(ids.values(), layer.heads, strict=False))
+        words = {ids[at]: number for number, at in enumerate(layer.word_positions(), 1) if at in ids}
+    for node in heads:
+        path: dict[int, None] = {}
+        above: int | str | None = node
+        while isinstance(above, int) and above not in words and above not in path:
+            path[above] = None
+            above = heads.get(above)
+        words.update(dict.fromkeys(path, words.get(above, 0) if isinstance(above, int) else 0))
+    return words
 
 
 def _ids(layer: Layer) -> list[int]:

@@ -35,6 +35,8 @@ def derivation_text(derivation: Derivation, templates: Mapping[str, Template], p
         else:
             lines = list(_outline(picture[0].roots[0]))
         sections.append("\n".join([TITLES[name], *(f"  {line}" for line in lines)]))
+    if part == "all" and (flags := sheet.flags()):
+        sections.append("\n".join(["Flagged", *(printable(f"  {flag}") for flag in flags)]))
     return "\n\n".join(sections)
 
 
@@ -65,8 +67,8 @@ def _change_lines(sheet: Sheet) -> Iterator[str]:
 
 def _etree_lines(sheet: Sheet, figure: Figure) -> Iterator[str]:
     for root in figure.roots:
-        backoff = sheet.steps[-1 - root.owner].backoff
-        yield printable(f"{root.note:<4}{f'[{backoff}] ' if backoff else ''}{_bracketed(root)}")
+        remarks = ", ".join(sheet.remarks(-1 - root.owner))
+        yield printable(f"{root.note:<4}{f'[{remarks}] ' if remarks else ''}{_bracketed(root)}")
     if not figure.links:
         return
     labels = {box.key: f"{box.label} of {root.note}" for root in figure.roots for box in root.boxes()}

@@ -2,7 +2,7 @@
 
 from dep2tag.corpora.folder import Rendered, complete, write_folder
 from dep2tag.output import Output
-from dep2tag.trees.derivation import Alternative, Derivation, Layer, Step
+from dep2tag.trees.derivation import Alternative, Derivation, Layer, Step, Unmet
 from dep2tag.trees.grammar import parse_grammar
 from dep2tag.trees.sentence import Change, Predicate, Sentence, Token
 
@@ -92,4 +92,13 @@ def write(folder, derivations):
 def completed(derivation):
     """With its tree sets, as a folder has it."""
     complete(derivation, derivation.words, TEMPLATES)
+    return derivation
+
+
+def flagged():
+    """With an override that decided, one that is unmet, a rule passed over and a broken convention."""
+    derivation = moved("flagged")
+    derivation.etrees[0].backoff, derivation.etrees[0].override = "override", "mine.txt:2"
+    derivation.etrees[2].passed_over = True
+    derivation.unmet, derivation.breaches = [Unmet(2, "mine.txt:3")], ["<b>no-loops"]
     return derivation

@@ -3,7 +3,7 @@ import pytest
 from dep2tag.api.folders import show_page
 from dep2tag.errors import Dep2tagError
 from dep2tag.view.page import PageSummary, write_page
-from tests.view.samples import ODD_WORDS, chain, moved, parsed, unlexicalised, write
+from tests.view.samples import ODD_WORDS, chain, flagged, moved, parsed, unlexicalised, write
 
 playwright = pytest.importorskip("playwright.sync_api")
 expect = playwright.expect
@@ -174,3 +174,15 @@ def test_a_fault_leaves_no_page(tmp_path):
     with pytest.raises(Dep2tagError, match="derivations.jsonl:2: sentence parsed: .* no template gone"):
         write_page(folder, page)
     assert not page.exists()
+
+
+def test_overrides_and_flags_are_shown_and_filter(tab, tmp_path):
+    write_page(write(tmp_path / "out", [parsed(), flagged()]), tmp_path / "page.html", jobs=1)
+    tab.goto((tmp_path / "page.html").as_uri())
+    for choice in ("With override", "With a rule passed over", "Flagged", "Breaks <b>no-loops"):
+        tab.select_option("#filter", "Any backoff")
+        tab.select_option("#filter", choice)
+        expect(tab.locator("#count")).to_have_text("1 of 2 sentences")
+    expect(tab.locator(".flag")).to_contain_text(["<b>no-loops", "mine.txt:3 cannot be met at word 2"])
+    expect(tab.locator("#etrees")).to_contain_text("override, by mine.txt:2")
+    expect(tab.locator("#etrees")).to_contain_text("coarse, rule passed over")

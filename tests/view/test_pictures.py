@@ -14,7 +14,17 @@ from dep2tag.view.page import write_page
 from dep2tag.view.sheet import Sheet
 from dep2tag.view.svg import derivation_svg, tree_svg
 from dep2tag.view.text import derivation_text, tree_text
-from tests.view.samples import ODD_WORDS, TEMPLATES, chain, completed, moved, parsed, unlexicalised, write
+from tests.view.samples import (
+    ODD_WORDS,
+    TEMPLATES,
+    chain,
+    completed,
+    flagged,
+    moved,
+    parsed,
+    unlexicalised,
+    write,
+)
 
 PASSIVE = parse_tree("( (S (NP-SBJ-1 (DT the) (NN dog)) (VP (VBN seen) (NP (-NONE- *-1)))))")
 
@@ -177,3 +187,9 @@ def test_a_page_with_a_deep_template_takes_little_memory(tmp_path):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 50_000_000
+
+
+def test_text_shows_overrides_and_flags():
+    text = derivation_text(flagged(), TEMPLATES)
+    assert "[override, by mine.txt:2]" in text and "[coarse, rule passed over]" in text
+    assert text.endswith("convention <b>no-loops\n  the override mine.txt:3 cannot be met at word 2")

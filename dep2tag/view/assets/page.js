@@ -57,6 +57,7 @@ function offerChoices() {
     ["Any backoff", () => true],
     ...levels.map(([level]) => [`With ${level}`, (row) => row.backoffs.includes(level)]),
     ...levels.slice(0, 1).map(([level]) => [`Only ${level}`, (row) => String(row.backoffs) === level]),
+    ...[...new Set(rows.flatMap((row) => row.marks))].sort().map((mark) => [mark, (row) => row.marks.includes(mark)]),
     has("agreement") && ["Differs from gold", (row) => row.agreement !== null && row.agreement < 100],
   ].filter(Boolean));
 }
@@ -161,7 +162,8 @@ function heading(row, sentence) {
   const facts = [`${row.id} (${placeOf(row)})`, ...figuresOf(row, "confidence ")];
   for (const [name, score] of scores) facts.push(`${name} ${score.toFixed(2)}`);
   if (row.backoffs.includes("fallback")) facts.push("fallback: no full parse was found");
-  return element("header", {}, title, aside(facts.join(" · ")));
+  const flags = sentence.flags.map((flag) => element("div", { className: "flag" }, `Flagged: ${flag}`));
+  return element("header", {}, title, aside(facts.join(" · ")), ...flags);
 }
 
 function panel(name, title, legend, ...content) {
@@ -283,8 +285,8 @@ function listen() {
 async function start() {
   const address = location.hash;
   index = await unpack(document.querySelector("script.index"));
-  rows = index.rows.map(([id, text, confidence, agreement, used, backoffs], number) => ({
-    number, id, text, confidence, agreement, templates: used, backoffs, length: text.length,
+  rows = index.rows.map(([id, text, confidence, agreement, used, backoffs, marks], number) => ({
+    number, id, text, confidence, agreement, templates: used, backoffs, marks, length: text.length,
   }));
   templates = index.templates.map(([id, count, text, isAuxiliary, root], number) => ({
     number, id, count, text, isAuxiliary, root,
