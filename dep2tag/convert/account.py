@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from dep2tag.convert.converter import Converted, Converter
-from dep2tag.corpora.folder import Rendered
+from dep2tag.corpora.folder import MATCHED_RULES_VERSION, Rendered
 from dep2tag.corpora.treebank import Item
 from dep2tag.errors import Skipped
 from dep2tag.extract.rule_table import LEGEND
@@ -34,7 +34,7 @@ class Account:
                 counts["decided", step.override] += 1
         for kind, names in (
             ("matched", result.matched),
-            ("mended", result.mended),
+            ("mended", {step.convention for step in derivation.etrees if step.convention}),
             ("broken", derivation.breaches),
         ):
             for name in names:
@@ -80,7 +80,9 @@ class Account:
             rule for rule in rules if rule.frame in self.frames or rule.coarse_frame in self.coarse_frames
         ]
         return (
-            "# dep2tag matched rules 1\n" + LEGEND + "".join([rule.line(with_sites=False) for rule in used])
+            f"# dep2tag matched rules {MATCHED_RULES_VERSION}\n"
+            + LEGEND
+            + "".join([rule.line(with_sites=False) for rule in used])
         )
 
     def warnings(self, converter: Converter) -> list[str]:

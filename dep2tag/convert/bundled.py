@@ -6,14 +6,13 @@ from contextlib import suppress
 from pathlib import Path
 
 from dep2tag.caches import code_digest, user_cache
-from dep2tag.convert.overrides import OVERRIDES_FILE
 from dep2tag.convert.rule_set import RuleSet, learn_rule_set
 from dep2tag.convert.rules_file import read_rules, write_rules
 from dep2tag.errors import Dep2tagError
 from dep2tag.extract.pairs import bundled_pairs
 from dep2tag.progress import Progress
 from dep2tag.rules.conventions import CONVENTIONS_FILE
-from dep2tag.rules.profile import Profile
+from dep2tag.rules.profile import OVERRIDES_FILE, Profile
 
 _FILES_KEPT = 8
 

@@ -7,7 +7,7 @@ from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 from dep2tag.convert.etree_sets import GIVEN, EtreeSets, RuleIndex
-from dep2tag.convert.overrides import OVERRIDES_FILE, Overrides
+from dep2tag.convert.overrides import Overrides
 from dep2tag.convert.projection import project, project_all
 from dep2tag.convert.recording import confidence_of, record_choices
 from dep2tag.convert.rule_set import RuleSet
@@ -20,6 +20,7 @@ from dep2tag.extract.conversion_rules import marked
 from dep2tag.extract.etrees import Cutter
 from dep2tag.extract.indices import numbered
 from dep2tag.extract.pairs import Pair, wrapped
+from dep2tag.rules.profile import OVERRIDES_FILE
 from dep2tag.rules.rewrite import make_consistent
 from dep2tag.trees.derivation import DERIVATION_VERSION, Alternative, Derivation, Layer, Step, Unmet
 from dep2tag.trees.phrase import Tree
@@ -60,7 +61,6 @@ class Converted:
     matched: list[str] = field(
         default_factory=list
     )  # the place of an override, for each word that it matched
-    mended: list[str] = field(default_factory=list)  # the conventions that the best tree would have broken
 
 
 class Converter:
@@ -204,10 +204,7 @@ class Converter:
             for demand in choosing.demands.values()
             for line in (*demand.always.values(), *demand.never.values())
         ]
-        mended = {convention.name for convention, _ in choosing.unbound.breaches}.difference(
-            derivation.breaches
-        )
-        return Converted(source, derivation, choosing.guess, best.tree, matched, sorted(mended))
+        return Converted(source, derivation, choosing.guess, best.tree, matched)
 
 
 def _derivation(source: Sentence, ds_const: Sentence, steps: list[Step]) -> Derivation:

@@ -19,7 +19,7 @@ from dep2tag.extract.contradictions import find_contradictions
 from dep2tag.extract.pairs import Pair, Pairs, bundled_pairs, labels_agree, read_pairs
 from dep2tag.output import Output
 from dep2tag.progress import SILENT, Progress
-from dep2tag.rules.profile import Profile, detect_profile, load_profile
+from dep2tag.rules.profile import Profile, bundled_names, detect_profile, load_profile
 from dep2tag.workers import Workers
 
 _FEW_PAIRS = 1000  # from here on, the bundled pairs add nothing
@@ -119,12 +119,24 @@ class Job:
         name = self.profile_name
         profile = load_profile(name) if name else detect_profile(self.treebank.peek())
         self.treebank.categories = profile.categories
+        if name and name not in bundled_names():
+            self._warn_of_misspellings(profile)
         return profile
+
+    def _warn_of_misspellings(self, profile: Profile) -> None:
+        labels, tags, words = set[str](), set[str](), set[str]()
+        for sentence in self.treebank.sentences():
+            for token in sentence.tokens:
+                labels.add(token.deprel)
+                tags.update((token.upos, token.xpos))
+                words.update((token.form, token.lemma))
+        for warning in profile.warnings(labels, tags, words):
+            self.progress.note(warning)
 
     def _adopted(self, rules: RuleSet) -> RuleSet:
         if self.profile_name:
             profile = self._profile()
-            if profile.name != rules.profile.name:
+            if rules.profile.name not in {profile.name, *(folder.name for folder in profile.folders)}:
                 reason = f"the rules were made with the profile {rules.profile.name}, not {profile.name}"
                 raise Dep2tagError(f"{reason}; leave out --profile, or run `extract` with it")
             return rules.with_profile(profile)

@@ -10,9 +10,8 @@ from dep2tag.errors import Dep2tagError
 from dep2tag.extract.frames import read_frame
 from dep2tag.extract.outlines import Etree, etree_of
 from dep2tag.extract.rule_table import RuleTable
-from dep2tag.rules.values import Memo
+from dep2tag.memo import Memo
 
-OVERRIDES_FILE = "overrides.txt"
 ALWAYS, NEVER = "always", "never"
 
 _FIELDS_OF_A_RULE = (7, 8)  # a line of RULES with its count replaced

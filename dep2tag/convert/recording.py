@@ -14,7 +14,7 @@ _RUNG_DOUBT = 0.5  # what a step down the ladder takes from the log of a confide
 def record_choices(choosing: Choosing, candidate: Candidate) -> None:
     sets, pairings, templates = choosing.sets, choosing.rules.table.pairings, choosing.cutter.templates
     for (word, frame), step in zip(sets.exact_frames.items(), candidate.steps, strict=True):
-        step.frame = frame
+        step.frame, step.convention = frame, choosing.mended.get(word, "")
         if (frame, step.template) in pairings:
             step.backoff = EXACT
             continue

@@ -27,6 +27,7 @@ DERIVATIONS = "derivations.jsonl"
 GRAMMAR = "grammar.tag"
 SUPERTAGS = "supertags.conllu"
 MATCHED_RULES = "matched-rules.tsv"
+MATCHED_RULES_VERSION = 1
 FILES = [TREES, DERIVATIONS, SUPERTAGS, GRAMMAR]
 
 _ENCODER = msgspec.json.Encoder()

@@ -96,9 +96,12 @@ class Treebank:
         return self._with_layers(items) if self._phrases or self._propbank.sources else items
 
     def peek(self, count: int = 200) -> list[Sentence]:
+        return list(self.sentences(count))
+
+    def sentences(self, count: int | None = None) -> Iterator[Sentence]:
         """The well-formed ones among the first sentences, without the other files' layers."""
         loaded = (or_skipped(item.load) for item in islice(self._bare_items(), count))
-        return [example.sentence for example in loaded if isinstance(example, Example)]
+        return (example.sentence for example in loaded if isinstance(example, Example))
 
     def estimated_sentences(self) -> int | None:
         """For a progress bar. None if the input is a pipe."""

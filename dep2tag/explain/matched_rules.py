@@ -3,11 +3,10 @@
 import re
 from pathlib import Path
 
-from dep2tag.corpora.folder import MATCHED_RULES, read_lines
+from dep2tag.corpora.folder import MATCHED_RULES, MATCHED_RULES_VERSION, read_lines
 from dep2tag.errors import Dep2tagError, require_version
 from dep2tag.extract.rule_table import Rule, RuleTable
 
-_VERSION = 1
 _HEADER = re.compile(rb"(?:\xef\xbb\xbf)?# dep2tag matched rules (\d{1,9})\s*")
 
 
@@ -16,7 +15,7 @@ def read_matched_rules(folder: Path) -> RuleTable:
     lines = read_lines(file)
     if not (header := _HEADER.fullmatch(next(lines, (1, b""))[1])):
         raise Dep2tagError("is not a file of matched rules; run `convert` again", str(file), 1)
-    require_version(int(header[1]), _VERSION, "matched rules", str(file))
+    require_version(int(header[1]), MATCHED_RULES_VERSION, "matched rules", str(file))
     rules = []
     for number, line in lines:
         try:

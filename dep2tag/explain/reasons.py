@@ -57,6 +57,7 @@ class Word(Struct):
     coarse_frame: str
     passed_over: bool
     override: str
+    convention: str
     decided_by: str = ""
     reason: str = ""
     exact_rules: list[Match] = []
@@ -77,7 +78,6 @@ class Explanation(Struct):
 
 class _Report(Struct):
     method: str = ""
-    conventions: dict[str, dict[str, int]] = {}
 
 
 def explain_in_folder(folder: Path, sentence: str | None, progress: Progress = SILENT) -> Explanation:
@@ -88,15 +88,9 @@ def explain_in_folder(folder: Path, sentence: str | None, progress: Progress = S
     )
     templates = read_grammar(folder).templates
     try:
-        explanation = explain(derivation, templates, table, report.method)
+        return explain(derivation, templates, table, report.method)
     except Dep2tagError as error:
         raise Dep2tagError(error.reason, str(folder / DERIVATIONS), line, derivation.id) from None
-    if mending := [name for name, counts in report.conventions.items() if counts.get("mended")]:
-        explanation.notes.append(
-            f"Conventions ruled out the first choice in some of this folder's sentences, which it does not "
-            f"name: {', '.join(mending)}."
-        )
-    return explanation
 
 
 def explain(
@@ -133,7 +127,7 @@ def _report(folder: Path) -> _Report:
 
 def _word(step: Step, derivation: Derivation, etree: str, tag: str, table: RuleTable) -> Word:
     form = derivation.words[step.anchor - 1]
-    recorded = step.backoff, step.frame, step.coarse_frame, step.passed_over, step.override
+    recorded = step.backoff, step.frame, step.coarse_frame, step.passed_over, step.override, step.convention
     word = Word(step.anchor, form, etree, *recorded)
     if step.frame:
         word.exact_rules = _matches(table.exact.get(step.frame, ()), etree, tag, by_text=True)
@@ -191,6 +185,9 @@ def _decision(word: Word, by_counts: bool, nearby: str) -> tuple[str, str]:
     if word.override:
         source = _source(word, by_counts)
         return OVERRIDE, f"the override {word.override} forbade the first choice; this is {source}"
+    if word.convention:
+        source = _source(word, by_counts)
+        return "convention", f"the convention {word.convention} ruled out the first choice; this is {source}"
     if nearby and name != "only-rule":
         reason += f"; it also had to fit a neighbour's override, {nearby}"
     return name, reason

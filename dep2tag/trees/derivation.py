@@ -21,7 +21,8 @@ class Step(Struct, omit_defaults=True):
     made the etree. `indices` maps its own addresses to suffixes such as `-1`.
 
     From `convert`: the word's `frame`, and its `coarse_frame` where the etree is not that of an exact rule;
-    whether a matching rule was `passed_over`; and the place of the `override` that decided.
+    whether a matching rule was `passed_over`; the place of the `override` that decided;
+    and the `convention` that ruled out the first choice of etree or site.
     """
 
     template: str
@@ -36,6 +37,7 @@ class Step(Struct, omit_defaults=True):
     coarse_frame: str = ""
     passed_over: bool = False
     override: str = ""
+    convention: str = ""
 
 
 class Place(Struct, frozen=True):

@@ -1,5 +1,6 @@
 """The rules convert, and the user has the last word: by an override, a convention or a given tree."""
 
+import re
 import subprocess
 import sys
 import zlib
@@ -218,6 +219,7 @@ def test_a_convention_of_the_users_outranks_their_pairs(tmp_path, method):
     )
     assert trees(tmp_path / "out") == [HIGH[:-1] + " (AP (A too)))"]
     assert (report["conventions"], report["flagged"]) == ({"high": {"mended": 1, "broken": 0}}, [])
+    assert dep2tag.explain_sentence(tmp_path / "out", "@1")["words"][2]["decided_by"] == "convention"
     assert not any("go) (AP" in each["tree"] for each in derivations(tmp_path / "out")[0]["alternatives"])
 
 
@@ -252,3 +254,27 @@ def test_a_huge_sentence_converts_under_an_override(convert, method, shape):
     _, (derivation,), _ = convert(text, overrides=f"always\t{ADVERB}\t{OUTSIDE}", method=method)
     assert len(derivation["etrees"]) == 600
     assert rungs(derivation).count("override") == (1 if shape == "chain" else 299)
+
+
+def test_a_profile_that_extends_the_rules_own_needs_no_new_extract_and_is_checked(run, rules, tmp_path):
+    profile(tmp_path)
+    (tmp_path / "mine").mkdir()
+    (tmp_path / "mine" / "profile.toml").write_text(
+        'format = 1\nextends = "../own"\n[arguments]\nnoun = ["subjj"]\n'
+    )
+    (tmp_path / "mine" / "overrides.txt").write_text(f"always\t{ADVERB}\t{OUTSIDE}")
+    (tmp_path / "in").write_text(conll(DS))
+    shown = run(
+        "convert", "in", "--rules", rules, "--profile", "mine", "--method", "rules", "-o", "-", cwd=tmp_path
+    )
+    assert shown.stdout == f"{HIGH}\n"
+    assert re.search(r"profile.toml:4: .*subjj.*`subj`", shown.stderr)
+
+
+def test_a_bundled_convention_yields_to_trees_that_contradict_it(run, tmp_path):
+    ds = "we/PRON/2/nsubj see/VERB/0/root it/PRON/2/obj"
+    deps, phrases = write_pairs(tmp_path, "flat", [(ds, "(S (NP (PRON we)) (VERB see) (NP (PRON it)))")])
+    deps.write_text(conll(ds, ds.replace("see", "hear")))
+    shown = run("convert", deps, "--phrases", phrases, "--no-bundled", "--method", "rules", "-o", "-")
+    assert shown.stdout.splitlines()[1] == "(S (NP (PRON we)) (VERB hear) (NP (PRON it)))"
+    assert "which yield: object-inside-vp" in shown.stderr

@@ -11,7 +11,7 @@ from dep2tag.extract.analysis import Analysis, Layout, Spine, category_of
 from dep2tag.extract.outlines import FIXED, Etree, Fixed, Outline, moves_of
 
 _MOST_SLOT_CHOICES = 256
-_SECOND_THOUGHT = 12.0
+_SECOND_THOUGHT = 25.0
 _UNRANKED = 50.0  # what an etree costs that the ranker has not scored; it serves overrides and conventions
 
 

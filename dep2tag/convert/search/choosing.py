@@ -64,6 +64,7 @@ class Choosing:
     start: Analysis
     plain: Collection[int]
     check: Callable[[Candidate], Candidate]  # notes the tree and its breaches
+    mended: dict[int, str] = field(default_factory=dict)  # the convention that changed a word's etree or site
     _free: set[int] = field(default_factory=set)  # the words around which overrides have widened the search
     _opened: set[int] = field(default_factory=set)
 
@@ -157,16 +158,29 @@ class Choosing:
                 break
             breach = min(waiting, key=lambda breach: breach[0].is_bundled)
             if better := self._mend(best, breach[1]):
+                self._note_mend(best, better, breach[0].name)
                 best = better
             else:
                 hopeless.add(breach)
         return best
 
+    def _note_mend(self, before: Candidate, after: Candidate, convention: str) -> None:
+        for word, old, new in zip(self.sets.frames.word_positions, before.steps, after.steps, strict=True):
+            if (old.template, old.address, old.order) != (new.template, new.address, new.order):
+                self.mended[word] = convention
+
     def _mend(self, best: Candidate, word: int) -> Candidate | None:
         broken, score = len(self.broken(best)), best.score + sum(self._prices(best).values())
         for evidence, opened in self._ways_to_mend(best, word):
             found, seen = (
-                self._search(evidence, self.demands, opened, best.analysis, score, _BEAM_TO_MEND),
+                self._search(
+                    evidence,
+                    self.demands,
+                    opened,
+                    best.analysis,
+                    score,
+                    _BEAM_TO_MEND if opened else math.inf,
+                ),
                 {_identity(best)},
             )
             for candidate in islice(found, _TRIES):
