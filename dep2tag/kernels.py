@@ -12,6 +12,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba.core import event
+from numba.core.runtime import rtsys
 
 from dep2tag.caches import code_digest, user_cache
 
@@ -92,7 +93,7 @@ class _Cache:
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         with suppress(Exception):
-            context.refresh()
+            rtsys.initialize(context)  # the rest of numba is slow to import, and only compiling needs it
             for file in self._files(signature, context.codegen()):
                 with suppress(OSError):
                     content = file.read_bytes() if file.is_file() else b""
