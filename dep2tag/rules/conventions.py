@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from dep2tag.errors import Dep2tagError, unknown
 from dep2tag.trees.derivation import Derivation, Layer
 from dep2tag.trees.patterns.attributes import Scene
-from dep2tag.trees.patterns.layers import Classes, Layers
+from dep2tag.trees.patterns.layers import Classes, Layers, Source
 from dep2tag.trees.patterns.nodes import nodes_of
 from dep2tag.trees.patterns.pattern import Pattern
 from dep2tag.trees.phrase import Tree
@@ -37,6 +37,7 @@ class Conventions:
     def __init__(self, conventions: Iterable[Convention], classes: Classes) -> None:
         self._conventions = list(conventions)
         self._classes = classes
+        self._checkable: dict[Source, list[Convention]] = {}
 
     def __iter__(self) -> Iterator[Convention]:
         return iter(self._conventions)
@@ -66,10 +67,11 @@ class Conventions:
         layers = Layers(sentence, derivation, templates, self._classes, ds_const)
         nodes, subtrees = nodes_of(tree)
         scene, sources = Scene(nodes, lambda: layers), layers.sources
+        if (checkable := self._checkable.get(sources)) is None:
+            checkable = self._checkable[sources] = [each for each in self if each.pattern.needs in sources]
         return [
             (convention, subtrees[node])
-            for convention in self._conventions
-            if convention.pattern.needs in sources
+            for convention in checkable
             for node in convention.pattern.matches(scene)
         ]
 

@@ -9,6 +9,7 @@ from dep2tag.errors import unknown
 from dep2tag.trees.patterns.attributes import MOVES, OF_LABELS, OF_NODES, OF_WORDS, YES_OR_NO, Path, feature
 from dep2tag.trees.patterns.expressions import (
     All,
+    CategoryTest,
     Expression,
     LabelTest,
     NodeTest,
@@ -46,6 +47,8 @@ def read_conditions(scanner: Scanner, spelt: list[Spelt]) -> Expression:
 def _test(scanner: Scanner, key: str, place: int, spelt: list[Spelt]) -> Expression:
     if of_label := OF_LABELS.get(key):
         accepts = _values(scanner, key, of_label.choices, spelt)
+        if key == "category":
+            return CategoryTest(accepts)
         return LabelTest(lambda label: any(map(accepts, of_label.values(label))))
     if of_node := OF_NODES.get(key):
         accepts, test = _values(scanner, key, YES_OR_NO, spelt), NodeTest(of_node)

@@ -10,7 +10,7 @@ from itertools import compress
 from dep2tag.memo import Memo
 from dep2tag.trees.patterns.attributes import OfNode, OfWord, Path, Scene
 from dep2tag.trees.patterns.layers import Source
-from dep2tag.trees.patterns.nodes import Label
+from dep2tag.trees.patterns.nodes import WORD, Label
 from dep2tag.trees.patterns.relations import Relation
 from dep2tag.trees.phrase import reference_in
 
@@ -51,6 +51,20 @@ class LabelTest(Expression):
         if nodes is scene.everything:
             return set(compress(range(len(labels)), map(self.test, labels)))
         return set(compress(nodes, map(self.test, map(labels.__getitem__, nodes))))
+
+
+class CategoryTest(LabelTest):
+    """Most patterns start with one, so a tree's nodes are looked up by category."""
+
+    def __init__(self, accepts: Callable[[str], object]) -> None:
+        super().__init__(lambda label: label.level is not WORD and accepts(label.category))
+        self.accepts = Memo(accepts).__getitem__
+
+    def select(self, scene: Scene, nodes: set[int]) -> set[int]:
+        if nodes is not scene.everything or self.accepts(""):
+            return super().select(scene, nodes)
+        index = scene.tree.by_category
+        return set().union(*map(index.__getitem__, filter(self.accepts, index)))
 
 
 class Position(Expression):

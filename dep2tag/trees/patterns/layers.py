@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from enum import Flag, auto
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Protocol
 
 from dep2tag.errors import Dep2tagError
@@ -23,6 +23,18 @@ class Source(Flag):
     DERIVATION = auto()
     TEMPLATES = auto()  # they come with a derivation, but take time to read
     PROFILE = auto()
+
+
+@cache  # flags are slow to combine
+def _sources(has_profile: bool, has_ds: bool, has_ds_const: bool, is_lexicalised: bool) -> Source:
+    sources = Source.PROFILE if has_profile else Source.NOTHING
+    if has_ds:
+        sources |= Source.DS | Source.HEAD_WORDS
+    if has_ds_const:
+        sources |= Source.DS_CONST | Source.HEAD_WORDS
+    if is_lexicalised:
+        sources |= Source.DERIVATION | Source.TEMPLATES | Source.HEAD_WORDS
+    return sources
 
 
 class Classes(Protocol):
@@ -55,14 +67,7 @@ class Layers:
 
     @property
     def sources(self) -> Source:
-        sources = Source.PROFILE if self.classes else Source.NOTHING
-        if self.token(1).head >= 0:
-            sources |= Source.DS | Source.HEAD_WORDS
-        if self.ds_const:
-            sources |= Source.DS_CONST | Source.HEAD_WORDS
-        if self.is_lexicalised:
-            sources |= Source.DERIVATION | Source.TEMPLATES | Source.HEAD_WORDS
-        return sources
+        return _sources(bool(self.classes), self.token(1).head >= 0, bool(self.ds_const), self.is_lexicalised)
 
     @property
     def is_lexicalised(self) -> bool:

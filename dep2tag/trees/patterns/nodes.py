@@ -1,5 +1,6 @@
 """A tree as patterns see it: its nodes, words included, numbered in preorder."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -42,6 +43,14 @@ class Nodes:
         return [node for node, label in enumerate(self.labels) if label.level is WORD]
 
     @cached_property
+    def by_category(self) -> dict[str, list[int]]:
+        """The words are under the empty category, with any node that has no label."""
+        found = defaultdict(list)
+        for node, label in enumerate(self.labels):
+            found[label.category].append(node)
+        return found
+
+    @cached_property
     def left_sisters(self) -> dict[int, int]:
         parents, size = self.parents, len(self.parents)
         return {
@@ -76,28 +85,32 @@ def nodes_of(tree: Tree) -> tuple[Nodes, list[Tree]]:
     """A tree's nodes, and the subtree at each. A word has its tag's subtree."""
     labels: list[Label] = []
     parents: list[int] = []
+    ends: list[int] = []
     subtrees: list[Tree] = []
-    stack: list[tuple[Tree | str, int]] = [(tree, -1)]
+    parent = -1
+    stack: list[Tree | str | None] = [tree]  # None closes a phrase
     while stack:
-        subtree, parent = stack.pop()
-        node = len(labels)
-        if isinstance(subtree, str):
+        subtree, node = stack.pop(), len(labels)
+        if subtree is None:
+            ends[parent], parent = node, parents[parent]
+        elif isinstance(subtree, str):
             labels.append(_word_label(subtree))
             parents.append(parent)
+            ends.append(node + 1)
             subtrees.append(subtrees[parent])
         elif len(children := subtree.children) == 1 and isinstance(children[0], str):
             labels += leaf_labels(subtree.category, subtree.tags, subtree.index, children[0])
             parents += parent, node
+            ends += node + 2, node + 2
             subtrees += subtree, subtree
         else:
             labels.append(phrase_label(subtree.category, subtree.tags, subtree.index))
             parents.append(parent)
+            ends.append(0)
             subtrees.append(subtree)
-            stack += [(child, node) for child in reversed(children)]
-    ends = list(range(1, len(labels) + 1))
-    for node in range(len(labels) - 1, 0, -1):
-        if ends[node] > ends[parents[node]]:
-            ends[parents[node]] = ends[node]
+            parent = node
+            stack.append(None)
+            stack += children[::-1]
     return Nodes(labels, parents, ends), subtrees
 
 
