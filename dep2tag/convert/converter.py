@@ -24,7 +24,7 @@ from dep2tag.rules.profile import OVERRIDES_FILE
 from dep2tag.rules.rewrite import make_consistent
 from dep2tag.trees.derivation import DERIVATION_VERSION, Alternative, Derivation, Layer, Step, Unmet
 from dep2tag.trees.phrase import Tree
-from dep2tag.trees.replay import derive
+from dep2tag.trees.replay import derive_flat
 from dep2tag.trees.sentence import Sentence, Token
 
 if TYPE_CHECKING:
@@ -169,7 +169,7 @@ class Converter:
     ) -> Candidate:
         if self.conventions and candidate.tree is None:
             templates, derivation.etrees = self.cutter.templates, candidate.steps
-            candidate.tree = derive(candidate.steps, derivation.words, templates).flattened()
+            candidate.tree = derive_flat(candidate.steps, derivation.words, templates)
             found = self.conventions.breaches(candidate.tree, derivation, source, templates)
             candidate.breaches = [(convention, positions[node.step]) for convention, node in found]
         return candidate

@@ -15,7 +15,7 @@ from dep2tag.convert.etree_sets import COARSE, EXACT, EtreeSets
 from dep2tag.convert.overrides import Demand
 from dep2tag.extract.outlines import etree_of
 from dep2tag.trees.derivation import ADJOIN, ROOT, SUBSTITUTE, Step
-from dep2tag.trees.replay import derive
+from dep2tag.trees.replay import derive_flat
 from dep2tag.trees.sentence import dependents_of, top_down
 from dep2tag.trees.template import ROOT_ADDRESS, Kind, Node, Template, parent_address, parse_template
 
@@ -105,7 +105,7 @@ class _Search:
 
     def text_of(self, steps: list[Step]) -> str:
         bare = [replace(step, indices=None) for step in steps]
-        return str(derive(bare, self.words, self.templates).flattened())
+        return str(derive_flat(bare, self.words, self.templates))
 
     def run(self) -> list[_Phrase]:
         for word in reversed(top_down(self.dependents)):

@@ -11,6 +11,7 @@ from dep2tag.extract.frames import read_frame
 from dep2tag.extract.outlines import Etree, etree_of
 from dep2tag.extract.rule_table import RuleTable
 from dep2tag.memo import Memo
+from dep2tag.trees.template import parse_template
 
 ALWAYS, NEVER = "always", "never"
 
@@ -146,7 +147,7 @@ def _pattern(frame: str) -> re.Pattern[str] | None:
 
 
 def _etree(text: str, frame: str | None) -> Etree:
-    etree = etree_of(text)
+    etree = etree_of(parse_template(text).text)
     if etree is None:
         raise Dep2tagError(
             "an etree is one <> under a preterminal and its phrases, with slots and ECs as their children; "

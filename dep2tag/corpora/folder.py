@@ -17,9 +17,9 @@ from dep2tag.progress import Progress
 from dep2tag.trees.derivation import DERIVATION_VERSION, Alternative, Derivation
 from dep2tag.trees.grammar import Grammar, parse_grammar
 from dep2tag.trees.phrase import Tree
-from dep2tag.trees.replay import derive
+from dep2tag.trees.replay import derive_flat
 from dep2tag.trees.sentence import Sentence
-from dep2tag.trees.template import Template, parse_template
+from dep2tag.trees.template import Template
 from dep2tag.trees.tree_sets import find_tree_sets
 
 TREES = "trees.mrg"
@@ -45,7 +45,7 @@ def complete(
     tree: Tree | None = None,
 ) -> Tree:
     """Replay a derivation unless `tree` is that, note its tree sets in it, and give the flattened tree."""
-    tree = tree or derive(derivation.etrees, words, templates).flattened()
+    tree = tree or derive_flat(derivation.etrees, words, templates)
     if any(step.indices for step in derivation.etrees):
         derivation.tree_sets = find_tree_sets(tree)
     return tree
@@ -137,7 +137,7 @@ def write_folder(
             trees.writelines(batch.trees)
             derivations.writelines(batch.derivations)
             supertags.writelines(batch.supertags)
-        for name, text in {GRAMMAR: _grammar_of(total).to_text(), **(further or {})}.items():
+        for name, text in {GRAMMAR: _grammar_text(total), **(further or {})}.items():
             (staging / name).write_bytes(text.encode())
     return report
 
@@ -173,15 +173,13 @@ def _tallied(
     )
 
 
-def _grammar_of(total: Rendered) -> Grammar:
-    grammar = Grammar(starts=dict(total.starts))
-    for name, text in total.template_texts.items():
-        grammar.add(parse_template(text, name), 0)
+def _grammar_text(total: Rendered) -> str:
+    grammar = Grammar(starts=dict(total.starts), counts=dict.fromkeys(total.template_texts, 0))
     for (name, word), count in total.anchors.items():
         grammar.counts[name] += count
         if word is not None:
             grammar.lexicon[name, word] = count
-    return grammar
+    return grammar.text_with(total.template_texts)
 
 
 def read_lines(file: Path) -> Iterator[tuple[int, bytes]]:

@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Collection
 from copy import copy
+from functools import lru_cache
 
 from msgspec import Struct
 from msgspec.structs import replace
 
 from dep2tag.errors import Dep2tagError
+from dep2tag.memo import MOST_REMEMBERED
 from dep2tag.trees.phrase import EMPTY_TAG, Tree
 from dep2tag.trees.sentence import Change, Sentence, Token, dependents_of, top_down
 
@@ -54,6 +56,7 @@ def category_of(label: str) -> str:
     return label.partition(TAG_SEPARATOR)[0]
 
 
+@lru_cache(MOST_REMEMBERED)
 def split_label(label: str) -> tuple[str, tuple[str, ...]]:
     category, *tags = label.split(TAG_SEPARATOR)
     return category, tuple(tags)

@@ -1,10 +1,12 @@
 """Deflat one word's projection, so that its arguments and adjuncts are not siblings (Table 1, step 3)."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 from msgspec import Struct
 
 from dep2tag.extract.analysis import Spine, category_of, split_label
+from dep2tag.memo import MOST_REMEMBERED
 from dep2tag.trees.template import ANCHOR, Kind, Node
 
 # A dependent's level, whether it is on the left, and what the head's etree has for it: a slot's label,
@@ -13,7 +15,7 @@ Dependent = tuple[int, bool, str | Node | None]
 Path = tuple[int, ...]  # child numbers, down from the projection's top
 
 
-class Wrapping(Struct, frozen=True):
+class Wrapping(Struct, frozen=True, cache_hash=True):
     """What turns an adjunct's projection into an auxiliary tree."""
 
     foot: Node
@@ -63,8 +65,17 @@ def deflat(spine: Spine, dependents: tuple[Dependent, ...], sparing: bool) -> Pr
 
 
 def _is_layer(spine: Spine, level: int, dependents: list[Dependent]) -> bool:
-    repeats = category_of(spine[level]) == category_of(spine[level - 1])
-    return repeats and bool(dependents) and all(fixed is None for _, _, fixed in dependents)
+    if not dependents or category_of(spine[level]) != category_of(spine[level - 1]):
+        return False
+    return all(fixed is None for _, _, fixed in dependents)
+
+
+@lru_cache(MOST_REMEMBERED)
+def _wrapping(category: str, label_below: str | None, on_left: bool) -> Wrapping:
+    """An adjunct that brings a layer has the label below it at its foot. Any other's foot is added."""
+    if label_below is None:
+        return Wrapping(Node(Kind.FOOT, category, added=True), on_left)
+    return Wrapping(Node(Kind.FOOT, category, tags=split_label(label_below)[1]), on_left)
 
 
 class _Builder:
@@ -103,6 +114,8 @@ class _Builder:
 
     def _sisters_by_site(self, inside_out: list[int], fixed: list[int]) -> list[list[int]]:
         """Site n has n arguments under it. Adjuncts beyond the last argument on the right go to the top."""
+        if not fixed:
+            return [inside_out]
         on_right = sum(not self.dependents[number][1] for number in fixed)
         sites: list[list[int]] = [[] for _ in range(len(fixed) + 1)]
         passed = 0
@@ -132,11 +145,9 @@ class _Builder:
 
     def _adjoin(self, adjuncts: list[int], first_order: int, label_below: str | None, category: str) -> None:
         for order, number in enumerate(adjuncts, first_order):
-            if order == first_order and label_below is not None:
-                foot = Node(Kind.FOOT, category, tags=split_label(label_below)[1])
-            else:
-                foot = Node(Kind.FOOT, category, added=True)
-            self.placed[number] = len(self.descents), (), order, Wrapping(foot, self.dependents[number][1])
+            brings_layer = order == first_order and label_below is not None
+            wrapping = _wrapping(category, label_below if brings_layer else None, self.dependents[number][1])
+            self.placed[number] = len(self.descents), (), order, wrapping
 
     def finish(self) -> Projection:
         downwards = tuple(reversed(self.descents))

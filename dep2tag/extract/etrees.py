@@ -1,13 +1,15 @@
 """Cut an analysis into etrees and the derivation that joins them (Table 1, step 3, and section 5)."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
+from msgspec import Struct
 from msgspec.structs import replace
 
 from dep2tag.extract.analysis import Analysis, Spine, split_label
 from dep2tag.extract.deflatting import Dependent, Path, Wrapping, deflat
+from dep2tag.memo import MOST_REMEMBERED
 from dep2tag.trees.derivation import ADJOIN, ROOT, SUBSTITUTE, Step
-from dep2tag.trees.sentence import top_down
 from dep2tag.trees.template import ROOT_ADDRESS, Kind, Node, Template
 
 _CACHE_LIMIT = 100_000
@@ -25,8 +27,7 @@ class _Role:
         return () if self.wrapping is None else (1,) if self.wrapping.on_left else (2,)
 
 
-@dataclass
-class _Plan:
+class _Plan(Struct, gc=False):
     """The etree for one local configuration, and where each dependent goes in it."""
 
     name: str
@@ -50,39 +51,34 @@ class Cutter:
         tokens, spines, levels = analysis.sentence.tokens, analysis.spines, analysis.levels
         contents: list[str | Node | None] = [None]
         steps: list[Step] = []
-        step_of: dict[int, Step] = {}
-        for position, token in enumerate(tokens, 1):
+        step_of: list[Step | None] = [None]
+        for token, spine, is_argument in zip(tokens, spines, arguments, strict=True):
             if token.empty:
-                contents.append(_empty_subtree(analysis, dependents, position))
+                contents.append(_empty_subtree(analysis, dependents, len(contents)))
+                step_of.append(None)
             else:
-                contents.append(spines[position - 1][-1] if arguments[position - 1] else None)
-                steps.append(step := Step("", len(steps) + 1, ROOT))
-                step_of[position] = step
+                contents.append(spine[-1] if is_argument else None)
+                steps.append(Step("", len(steps) + 1, ROOT))
+                step_of.append(steps[-1])
 
-        roles = {dependents[0][0]: self._root}
         plans = {}
-        for position in top_down(dependents):
-            if position not in step_of:
+        waiting = [(dependents[0][0], self._root)]
+        for position, role in waiting:
+            if (host := step_of[position]) is None:
                 continue
-            below = dependents[position]
+            below, spine = dependents[position], spines[position - 1]
             shape = tuple([(levels[d - 1], d < position, contents[d]) for d in below]) if below else ()
-            key = roles[position], spines[position - 1], shape
-            plan = plans[position] = self._plans.get(key) or self._plan(*key)
-            step_of[position].template = plan.name
-            parent = step_of[position].anchor - 1
-            for dependent, (address, order, role) in zip(below, plan.attachments, strict=True):
-                if dependent in step_of:
-                    step = step_of[dependent]
-                    step.operation, step.parent, step.address, step.order = (
-                        role.operation,
-                        parent,
-                        address,
-                        order,
-                    )
-                    roles[dependent] = role
+            plan = plans[position] = self._plans.get((role, spine, shape)) or self._plan(role, spine, shape)
+            host.template = plan.name
+            for number, dependent in enumerate(below):
+                if step := step_of[dependent]:
+                    step.address, step.order, role = plan.attachments[number]
+                    step.operation, step.parent = role.operation, host.anchor - 1
+                    waiting.append((dependent, role))
         for (position, level), index in sorted(analysis.indices.items()):
             owner, address = self._locate(analysis, dependents, plans, position, level)
             step = step_of[owner]
+            assert step is not None
             step.indices = {**(step.indices or {}), address or self.templates[step.template].foot: index}
         return steps
 
@@ -94,12 +90,13 @@ class Cutter:
             root = Node(Kind.INNER, foot.category, (root, foot) if role.wrapping.on_left else (foot, root))
         elif role.operation == SUBSTITUTE and root.tags:
             root = replace(root, tags=())  # the slot has them
+        prefix = role.prefix
         attachments = [
-            (_address(role.prefix + attachment.path), attachment.order, self._role(attachment.wrapping))
+            (_address(prefix + attachment.path), attachment.order, self._role(attachment.wrapping))
             for attachment in projection.attachments
         ]
         labels = [
-            label if isinstance(label, int) else _address(role.prefix + label) for label in projection.labels
+            label if isinstance(label, int) else _address(prefix + label) for label in projection.labels
         ]
         if len(self._plans) > _CACHE_LIMIT:
             self._plans.clear()
@@ -144,6 +141,7 @@ class Cutter:
         return (dependents[position][label], "") if isinstance(label, int) else (position, label)
 
 
+@lru_cache(MOST_REMEMBERED)
 def _address(path: Path) -> str:
     return ".".join(map(str, path)) or ROOT_ADDRESS
 

@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from dep2tag.extract.analysis import TAG_SEPARATOR, Spine, category_of
-from dep2tag.trees.template import Kind, Node, parse_template
+from dep2tag.trees.template import ANCHOR, Kind, Node, parse_root
 
 # How a phrase comes to its head. A layer is a node that repeats the category below it for adjuncts alone.
 FIXED = "slot"  # an argument, or an EC
@@ -84,19 +84,32 @@ def moves_of(
 @lru_cache(maxsize=1 << 16)
 def etree_of(text: str) -> Etree | None:
     """None for a tree that is not one word's projection with its slots and simple ECs."""
-    template = parse_template(text)
-    anchors = [address for address, node in template.nodes.items() if node.kind == Kind.ANCHOR]
-    if len(anchors) != 1 or any(node.refinement or node.closed for node in template.nodes.values()):
+    top, foot = parse_root(text), None
+    if not (path := _path_to_anchor(top)):
         return None
-    top, path, foot = template.root, [int(step) - 1 for step in anchors[0].split(".")], None
-    if template.foot:
-        if len(top.children) != 2 or len(path) < 2 or template.foot != str(2 - path[0]):
-            return None
-        node = template.nodes[template.foot]
+    if len(top.children) == 2 and len(path) > 1 and (node := top.children[1 - path[0]]).kind is Kind.FOOT:
         foot = Foot(_label(node), not node.added, path[0] == 0)
         top = top.children[path.pop(0)]
     outline = _outline(top, path)
     return outline and Etree(outline, foot)
+
+
+def _path_to_anchor(root: Node) -> list[int]:
+    """The children's places, from 0. It is empty unless there is one anchor, and no node is restricted."""
+    nodes, above, anchors = [root], [(0, 0)], []
+    for number, node in enumerate(nodes):
+        if node.refinement or node.closed:
+            return []
+        if node is ANCHOR:
+            anchors.append(number)
+        for place, child in enumerate(node.children):
+            nodes.append(child)
+            above.append((number, place))
+    path, number = [], anchors[0] if len(anchors) == 1 else 0
+    while number:
+        number, place = above[number]
+        path.append(place)
+    return path[::-1]
 
 
 def _outline(top: Node, path: list[int]) -> Outline | None:
@@ -128,4 +141,4 @@ def _content(node: Node) -> str | Spine | None:
 
 
 def _label(node: Node) -> str:
-    return TAG_SEPARATOR.join((node.category, *node.tags))
+    return TAG_SEPARATOR.join((node.category, *node.tags)) if node.tags else node.category

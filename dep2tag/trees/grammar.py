@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 from dep2tag.errors import Dep2tagError, require_version
@@ -47,19 +47,21 @@ class Grammar:
         self.counts[template.name] = self.counts.get(template.name, 0) + count
 
     def to_text(self) -> str:
-        return "".join(self._lines())
+        return self.text_with({name: template.text for name, template in self.templates.items()})
 
-    def _lines(self) -> Iterator[str]:
-        yield f"# dep2tag grammar {GRAMMAR_VERSION}\n{_LEGEND}"
+    def text_with(self, trees: Mapping[str, str]) -> str:
+        """`trees` has the text of each template, by name, and stands in for `templates`."""
+        lines = [f"# dep2tag grammar {GRAMMAR_VERSION}\n{_LEGEND}"]
         for symbol, weight in sorted(self.starts.items()):
-            yield f"start {quoted(symbol)} {_number(weight)}\n"
-        for name in sorted(self.templates, key=lambda name: (-self.counts[name], name)):
-            yield f"{name} {_number(self.counts[name])} {self.templates[name].text}\n"
+            lines.append(f"start {quoted(symbol)} {_number(weight)}\n")
+        for name in sorted(trees, key=lambda name: (-self.counts[name], name)):
+            lines.append(f"{name} {_number(self.counts[name])} {trees[name]}\n")
         for (name, address), choices in sorted(self.adjunctions.items()):
             for auxiliary, weight in sorted(choices.items()):
-                yield f"adjoin {name} {address} {auxiliary} {_number(weight)}\n"
-        for (name, word), weight in sorted(self.lexicon.items()):
-            yield f"word {name} {quoted(word)} {_number(weight)}\n"
+                lines.append(f"adjoin {name} {address} {auxiliary} {_number(weight)}\n")
+        for name, word in sorted(self.lexicon):
+            lines.append(f"word {name} {quoted(word)} {_number(self.lexicon[name, word])}\n")
+        return "".join(lines)
 
 
 def _number(weight: float) -> str:

@@ -7,6 +7,8 @@ from typing import Any
 from msgspec import Struct
 from msgspec.structs import astuple
 
+from dep2tag.memo import Memo
+
 EMPTY_TAG = "-NONE-"
 WRAPPERS = frozenset({"", "TOP", "ROOT"})
 
@@ -127,14 +129,24 @@ def _flatten_into(flat: "list[Tree | str]", node: Tree) -> None:
 
 
 def _write(parts: list[str], node: Tree) -> None:
-    if node.category == EMPTY_TAG:
-        parts.append(f" ({EMPTY_TAG} {bracket_safe(f'{node.children[0]}{node.index}')})")
+    category, children = node.category, node.children
+    if category == EMPTY_TAG:
+        parts.append(f" ({EMPTY_TAG} {bracket_safe(f'{children[0]}{node.index}')})")
         return
-    label = node.label if node.tags or node.index else node.category
-    parts.append((" (@" if node.added else " (") + (label and bracket_safe(label)))
-    for child in node.children:
+    if node.tags or node.index or node.added:
+        parts.append((" (@" if node.added else " (") + _safe_label(node.label))
+    else:
+        parts.append(_OPENINGS[category])
+    for child in children:
         if isinstance(child, str):
-            parts.append(" " + bracket_safe(child))
+            parts.append(" " + (child if child.isalnum() else bracket_safe(child)))
         else:
             _write(parts, child)
     parts.append(")")
+
+
+def _safe_label(label: str) -> str:
+    return label and bracket_safe(label)
+
+
+_OPENINGS = Memo[str, str](lambda category: " (" + _safe_label(category))

@@ -10,28 +10,29 @@ from dep2tag.trees.template import ROOT_ADDRESS, Kind, Template
 
 def derive(steps: Sequence[Step], words: Sequence[str], templates: Mapping[str, Template]) -> Tree:
     """The derived tree, or an error that says which operation is not allowed."""
-    replay = _Replay(steps, words, templates)
-    tree = replay.run()
-    if replay.steps_done != len(steps):
-        raise Dep2tagError("some etrees are not connected to the root")
-    if replay.words_done != len(words):
-        raise Dep2tagError(f"the derivation yields {replay.words_done} of the {len(words)} words")
-    return tree
+    return _Replay(steps, words, templates, flat=False).run()
 
 
-# What stands at a foot: the step and address of the site, the adjunctions there that are still to be
-# made, innermost first, and what stands at the foot of the site's own tree.
-_Foot = tuple[int, str, list[int], "_Foot | None"]
+def derive_flat(steps: Sequence[Step], words: Sequence[str], templates: Mapping[str, Template]) -> Tree:
+    """`derive(...).flattened()`, without making the nodes that flattening removes."""
+    return _Replay(steps, words, templates, flat=True).run()
+
+
+# An inner node, by its step and address, and the node that stands at the foot of that step's tree.
+_Standing = tuple[int, str, "_Standing | None"]
 _INNER, _SLOT, _FOOT, _ANCHOR, _WORD, _EMPTY = Kind
 
 
 class _Replay:
     """Builds top down and left to right, so that each word is met in its turn."""
 
-    def __init__(self, steps: Sequence[Step], words: Sequence[str], templates: Mapping[str, Template]):
+    def __init__(
+        self, steps: Sequence[Step], words: Sequence[str], templates: Mapping[str, Template], flat: bool
+    ) -> None:
         self.steps = steps
         self.words = words
-        self.steps_done = 0
+        self.flat = flat
+        self.steps_done = 1
         self.words_done = 0
         try:
             self.templates = [templates[step.template] for step in steps]
@@ -40,96 +41,92 @@ class _Replay:
         self.attached: list[dict[str, list[int]]] = [{} for _ in steps]
 
     def run(self) -> Tree:
-        roots = []
-        for number, step in enumerate(self.steps):
-            if step.indices and not step.indices.keys() <= self.templates[number].nodes.keys():
-                raise Dep2tagError(f"etree {number} has an index at an address that it lacks")
-            if step.operation == ROOT:
-                roots.append(number)
-            else:
-                self._attach(number, step)
+        roots = self._attach_all()
         if len(roots) != 1 or self.templates[roots[0]].foot or self.steps[roots[0]].parent != -1:
             raise Dep2tagError("a derivation needs exactly one root, an initial tree without a parent")
-        self.steps_done += 1
-        return self._site(roots[0], ROOT_ADDRESS, None)
+        number = roots[0]
+        root, indices = self.templates[number].root, self.steps[number].indices or {}
+        children = self._children(self._piled(number, ROOT_ADDRESS, None))
+        if self.steps_done != len(self.steps):
+            raise Dep2tagError("some etrees are not connected to the root")
+        if self.words_done != len(self.words):
+            raise Dep2tagError(f"the derivation yields {self.words_done} of the {len(self.words)} words")
+        index, added = indices.get(ROOT_ADDRESS, ""), root.added and not self.flat
+        return Tree(root.category, children, root.tags, index, added, number, ROOT_ADDRESS)
 
-    def _attach(self, number: int, step: Step) -> None:
-        template = self.templates[number]
-        host = self.templates[step.parent] if 0 <= step.parent < len(self.steps) else None
-        site = host.nodes.get(step.address) if host else None
-        if host is None or site is None:
-            raise Dep2tagError(f"etree {number} goes to a node that does not exist")
-        others = self.attached[step.parent].setdefault(step.address, [])
-        if step.operation == SUBSTITUTE:
-            allowed = site.kind is _SLOT and not template.foot and not others
-        else:
-            at_auxiliary_root = host.foot and step.address == ROOT_ADDRESS
-            is_open = site.kind is _INNER and not site.closed and not at_auxiliary_root
-            allowed = step.operation == ADJOIN and is_open and template.foot != ""
-        root = template.root
-        if not allowed or site.category != root.category or site.refinement != root.refinement:
-            raise Dep2tagError(
-                f"etree {number} ({template.name}) cannot {step.operation} at {step.address} of {host.name}"
-            )
-        others.append(number)
-
-    def _site(self, number: int, address: str, foot: _Foot | None) -> Tree:
-        """An inner node with all that adjoins to it. The top of the pile takes the position's marks."""
-        adjoined = self.attached[number].get(address)
-        if adjoined is None:
-            tree = self._inner(number, address, foot)
-        else:
-            if len(adjoined) > 1:
-                adjoined.sort(key=lambda other: self.steps[other].order)
-                if len({self.steps[other].order for other in adjoined}) < len(adjoined):
-                    raise Dep2tagError(f"two adjunctions at {address} of etree {number} have the same order")
-            tree = self._pile((number, address, adjoined, foot))
-        node = self.templates[number].nodes[address]
-        tree.added = node.added
-        tree.tags = node.tags
-        if indices := self.steps[number].indices:
-            tree.index = indices.get(address, "")
-        tree.step = number
-        tree.address = address
-        return tree
-
-    def _pile(self, pending: _Foot) -> Tree:
-        number, address, adjoined, foot = pending
-        if not adjoined:
-            return self._inner(number, address, foot)
-        self.steps_done += 1
-        return self._inner(adjoined.pop(), ROOT_ADDRESS, pending)
-
-    def _inner(self, number: int, address: str, foot: _Foot | None) -> Tree:
-        node = self.templates[number].nodes[address]
-        children: list[Tree | str] = []
-        for child, place in self.templates[number].children[address]:
-            kind = child.kind
-            if kind is _INNER:
-                children.append(self._site(number, place, foot))
-            elif kind is _ANCHOR or kind is _WORD:
-                children.append(self._word(number, child.category if kind is _WORD else None))
+    def _attach_all(self) -> list[int]:
+        """Note each etree at its site, and give those that have none."""
+        templates, roots = self.templates, []
+        for number, step in enumerate(self.steps):
+            template, operation = templates[number], step.operation
+            if step.indices and not step.indices.keys() <= template.nodes.keys():
+                raise Dep2tagError(f"etree {number} has an index at an address that it lacks")
+            if operation == ROOT:
+                roots.append(number)
+                continue
+            parent, address, root = step.parent, step.address, template.root
+            if not 0 <= parent < len(templates) or (site := templates[parent].nodes.get(address)) is None:
+                raise Dep2tagError(f"etree {number} goes to a node that does not exist")
+            host, others = templates[parent], self.attached[parent].setdefault(address, [])
+            if operation == SUBSTITUTE:
+                allowed = site.kind is _SLOT and not template.foot and not others
             else:
-                if kind is _EMPTY:
-                    tree = Tree(EMPTY_TAG, [child.category], (), "", False, number, place)
-                elif kind is _FOOT and foot:
-                    tree = self._pile(foot)
-                    tree.step, tree.address = number, place
-                else:
-                    tree = self._substituted(number, place)
-                tree.added = child.added
-                tree.tags = child.tags or tree.tags
-                if (indices := self.steps[number].indices) and place in indices:
-                    tree.index = indices[place]
-                children.append(tree)
-        return Tree(node.category, children)
+                is_open = site.kind is _INNER and not site.closed and not (host.foot and site is host.root)
+                allowed = operation == ADJOIN and is_open and template.foot != ""
+            if not allowed or site.category != root.category or site.refinement != root.refinement:
+                raise Dep2tagError(
+                    f"etree {number} ({template.name}) cannot {operation} at {address} of {host.name}"
+                )
+            others.append(number)
+        return roots
 
-    def _substituted(self, number: int, address: str) -> Tree:
-        filler = self.attached[number].get(address)
-        if not filler:
-            raise Dep2tagError(f"the slot at {address} of etree {number} is not filled")
-        self.steps_done += 1
-        return self._site(filler[0], ROOT_ADDRESS, None)
+    def _piled(self, number: int, address: str, foot: _Standing | None) -> _Standing:
+        """The top of what adjoins at an inner node. Each tree has the one before it at its foot."""
+        top, adjoined = (number, address, foot), self.attached[number].get(address, ())
+        if len(adjoined) > 1:
+            by_order = {self.steps[other].order: other for other in adjoined}
+            if len(by_order) < len(adjoined):
+                raise Dep2tagError(f"two adjunctions at {address} of etree {number} have the same order")
+            adjoined = [by_order[order] for order in sorted(by_order)]
+        for other in adjoined:
+            top = other, ROOT_ADDRESS, top
+        self.steps_done += len(adjoined)
+        return top
+
+    def _children(self, parent: _Standing) -> list[Tree | str]:
+        """Whatever comes to stand at a child's position takes that position's marks."""
+        number, address, foot = parent
+        attached, indices = self.attached[number], self.steps[number].indices
+        children: list[Tree | str] = []
+        for node, place in self.templates[number].children[address]:
+            kind, category, tags, owner = node.kind, node.category, node.tags, number
+            index = indices.get(place, "") if indices else ""
+            if kind is _INNER:
+                top = self._piled(number, place, foot) if place in attached else (number, place, foot)
+                below = self._children(top)
+            elif kind is _ANCHOR or kind is _WORD:
+                children.append(self._word(number, category if kind is _WORD else None))
+                continue
+            elif kind is _FOOT and foot:
+                below = self._children(foot)
+            elif kind is _EMPTY:
+                category, below = EMPTY_TAG, [category]
+            elif place in attached:
+                owner, place = attached[place][0], ROOT_ADDRESS
+                tags = tags or self.templates[owner].root.tags
+                if not index and (own_indices := self.steps[owner].indices):
+                    index = own_indices.get(place, "")
+                self.steps_done += 1
+                below = self._children(self._piled(owner, place, None))
+            else:
+                raise Dep2tagError(f"the slot at {place} of etree {number} is not filled")
+            if not (node.added and self.flat):
+                children.append(Tree(category, below, tags, index, node.added, owner, place))
+            elif len(below) == 1 and isinstance(below[0], str):  # a word keeps its preterminal
+                children.append(Tree(category, below, tags, index, False, owner, place))
+            else:
+                children += below
+        return children
 
     def _word(self, number: int, fixed: str | None) -> str:
         if self.words_done == len(self.words):

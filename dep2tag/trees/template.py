@@ -4,13 +4,14 @@ import base64
 import hashlib
 import json
 import re
-from collections.abc import Iterator
 from enum import IntEnum
+from functools import lru_cache
 
 from msgspec import Struct
 
 from dep2tag.errors import Dep2tagError
 from dep2tag.limits import MAX_NESTING
+from dep2tag.memo import MOST_REMEMBERED
 from dep2tag.recursion import deep
 from dep2tag.trees.phrase import EMPTY_TAG
 
@@ -27,7 +28,10 @@ class Kind(IntEnum):
     EMPTY = 5  # (-NONE- *T*); the category is the kind of EC
 
 
-class Node(Struct, frozen=True):
+_INNER, _SLOT, _FOOT, _ANCHOR, _WORD, _EMPTY = Kind  # an enum's attributes are slow to look up
+
+
+class Node(Struct, frozen=True, cache_hash=True):
     """A template's node. Substitution and adjunction match on `symbol`.
 
     `added` (`@NP`) and `tags` (`NP{SBJ}`) belong to the position: whatever comes to stand here takes
@@ -47,21 +51,18 @@ class Node(Struct, frozen=True):
         return f"{self.category}^{self.refinement}" if self.refinement else self.category
 
     def __str__(self) -> str:
-        if self.kind == Kind.ANCHOR:
+        if self.kind is _ANCHOR:
             return "<>"
-        if self.kind == Kind.WORD:
+        if self.kind is _WORD:
             return quoted(self.category)
-        if self.kind == Kind.EMPTY:
+        if self.kind is _EMPTY:
             bare = _BARE_KIND.fullmatch(self.category)
             return f"({EMPTY_TAG} {self.category if bare else quoted(self.category)})"
-        label = "@" * self.added + _spelt(self.category)
-        label += f"^{_spelt(self.refinement)}" if self.refinement else ""
-        label += "{" + ",".join(map(_spelt, self.tags)) + "}" if self.tags else ""
-        label += "[NA]" * self.closed
-        if self.kind == Kind.INNER:
+        label = _label_text(self.added, self.category, self.refinement, self.tags, self.closed)
+        if self.kind is _INNER:
             # Calling the method, not str(), keeps deep trees off the C stack.
             return f"({label} {' '.join([child.__str__() for child in self.children])})"
-        return label + ("!" if self.kind == Kind.SLOT else "*")
+        return label + ("!" if self.kind is _SLOT else "*")
 
 
 ANCHOR = Node(Kind.ANCHOR)
@@ -75,23 +76,15 @@ class Template:
     def __init__(self, root: Node, name: str = "") -> None:
         self.root = root
         self.text = str(root)
-        self.nodes = dict(_addressed(root))  # by Gorn address, in preorder
-        self.children = {
-            address: [
-                (child, child_address(address, number)) for number, child in enumerate(node.children, 1)
-            ]
-            for address, node in self.nodes.items()
-            if node.children
-        }
-        self.slots = tuple(address for address, node in self.nodes.items() if node.kind == Kind.SLOT)
-        feet = [address for address, node in self.nodes.items() if node.kind == Kind.FOOT]
+        self.nodes, self.children = _addressed(root)
+        self.slots = tuple([address for address, node in self.nodes.items() if node.kind is _SLOT])
+        feet = [address for address, node in self.nodes.items() if node.kind is _FOOT]
         if len(feet) > 1:
             raise Dep2tagError("the tree has more than one foot")
         self.foot = feet[0] if feet else ""
         if feet and self.nodes[self.foot].symbol != root.symbol:
             raise Dep2tagError(f"the foot is {self.nodes[self.foot].symbol}, but the root is {root.symbol}")
-        digest = base64.b32encode(hashlib.blake2b(self.text.encode(), digest_size=10).digest())
-        self.name = name or ("b" if feet else "a") + digest[:10].decode().lower()
+        self.name = name or ("b" if feet else "a") + _digest(self.text)
 
     @property
     def is_auxiliary(self) -> bool:
@@ -117,17 +110,26 @@ def child_address(address: str, number: int) -> str:
     return str(number) if address == ROOT_ADDRESS else f"{address}.{number}"
 
 
-def _addressed(root: Node) -> Iterator[tuple[str, Node]]:
-    stack = [(ROOT_ADDRESS, root)]
+def _addressed(root: Node) -> tuple[dict[str, Node], dict[str, list[tuple[Node, str]]]]:
+    """By Gorn address, in preorder: each node, and each inner node's children with their addresses."""
+    nodes, children = {}, {}
+    stack = [(root, ROOT_ADDRESS)]
     size = 0
     while stack:
-        address, node = stack.pop()
-        yield address, node
-        size += len(address) * len(node.children)
-        if size > MAX_ADDRESS_CHARACTERS:
-            raise Dep2tagError("the tree has too many deeply nested nodes")
-        for number in range(len(node.children), 0, -1):
-            stack.append((child_address(address, number), node.children[number - 1]))
+        node, address = stack.pop()
+        nodes[address] = node
+        if node.children:
+            size += len(address) * len(node.children)
+            if size > MAX_ADDRESS_CHARACTERS:
+                raise Dep2tagError("the tree has too many deeply nested nodes")
+            start = "" if address == ROOT_ADDRESS else address + "."
+            children[address] = [(child, f"{start}{number}") for number, child in enumerate(node.children, 1)]
+            stack += children[address][::-1]
+    return nodes, children
+
+
+def _digest(text: str) -> str:
+    return base64.b32encode(hashlib.blake2b(text.encode(), digest_size=10).digest())[:10].decode().lower()
 
 
 _QUOTED = r'"(?:[^"\\]|\\.)*"'
@@ -142,12 +144,16 @@ TOKEN = re.compile(rf'[()]|(?:{_QUOTED}|[^\s()"])++|".*', re.DOTALL)  # an open 
 
 
 def quoted(text: str) -> str:
+    if text.isalnum():
+        return f'"{text}"'
     return _LINE_BREAKS.sub(lambda found: f"\\u{ord(found[0]):04x}", json.dumps(text, ensure_ascii=False))
 
 
 def unquoted(token: str) -> str:
     if not token.startswith('"'):
         return token
+    if token[-1] == '"' and token[1:-1].isalnum():
+        return token[1:-1]
     try:
         text: str = json.loads(token)
         text.encode()
@@ -160,8 +166,21 @@ def _spelt(name: str) -> str:
     return name if _BARE_NAME.fullmatch(name) and name != EMPTY_TAG else quoted(name)
 
 
+@lru_cache(MOST_REMEMBERED)
+def _label_text(added: bool, category: str, refinement: str, tags: tuple[str, ...], closed: bool) -> str:
+    label = "@" * added + _spelt(category)
+    label += f"^{_spelt(refinement)}" if refinement else ""
+    label += "{" + ",".join(map(_spelt, tags)) + "}" if tags else ""
+    return label + "[NA]" * closed
+
+
 @deep()  # unpickling calls it, outside any call of ours
 def parse_template(text: str, name: str = "") -> Template:
+    return Template(parse_root(text), name)
+
+
+def parse_root(text: str) -> Node:
+    """The nodes alone, for a reader that needs no addresses. The feet are not checked."""
     tokens = TOKEN.findall(text)[::-1]
     if tokens and tokens[0].startswith('"') and not re.match(_QUOTED, tokens[0]):
         raise Dep2tagError(r'a closing " is missing; the word " is written "\""')
@@ -170,9 +189,9 @@ def parse_template(text: str, name: str = "") -> Template:
     root = _parse_inner(tokens, 1)
     if tokens:
         raise Dep2tagError(f"'{tokens[-1][:60]}' stands after the tree's last bracket")
-    if root.kind != Kind.INNER:
+    if root.kind is not _INNER:
         raise Dep2tagError("an empty category cannot be a tree's root")
-    return Template(root, name)
+    return root
 
 
 def _parse_inner(tokens: list[str], depth: int) -> Node:
@@ -196,7 +215,8 @@ def _parse_inner(tokens: list[str], depth: int) -> Node:
     tokens.pop()
     if not children:
         raise Dep2tagError(f"({label[:60]}) has no children; a slot is written NP! and a foot NP*")
-    return _labelled(label, tuple(children))
+    node = _labelled(label, True)
+    return Node(_INNER, node.category, tuple(children), node.added, node.tags, node.refinement, node.closed)
 
 
 def _parse_leaf(token: str) -> Node:
@@ -205,19 +225,18 @@ def _parse_leaf(token: str) -> Node:
     if token == "ε":
         return Node(Kind.EMPTY, token)
     if token[-1] in "!*↓":
-        return _labelled(token[:-1] + "!" if token[-1] == "↓" else token, ())
+        return _labelled(token[:-1] + "!" if token[-1] == "↓" else token, False)
     if not (word := unquoted(token)):
         raise Dep2tagError("a word cannot be empty; the empty string is written ε")
     return Node(Kind.WORD, word)
 
 
-def _labelled(label: str, children: tuple[Node, ...]) -> Node:
+@lru_cache(MOST_REMEMBERED)
+def _labelled(label: str, is_inner: bool) -> Node:
     found = _LABEL.fullmatch(label)
-    if not found or bool(found[6]) == bool(children):
+    if not found or bool(found[6]) == is_inner:
         raise Dep2tagError(f"cannot read the label {label[:60]}; put odd characters in double quotes")
     added, category, refinement, tags, closed, end = found.groups("")
-    kind = Kind.INNER if children else Kind.FOOT if end == "*" else Kind.SLOT
+    kind = Kind.INNER if is_inner else Kind.FOOT if end == "*" else Kind.SLOT
     function_tags = tuple(map(unquoted, _TAG.findall(tags)))
-    return Node(
-        kind, unquoted(category), children, bool(added), function_tags, unquoted(refinement), bool(closed)
-    )
+    return Node(kind, unquoted(category), (), bool(added), function_tags, unquoted(refinement), bool(closed))

@@ -8,7 +8,7 @@ from dep2tag.corpora.brackets.penn import parse_tree
 from dep2tag.extract.analysis import analyse
 from dep2tag.extract.etrees import Cutter
 from dep2tag.extract.silent_heads import fold_silent_heads
-from dep2tag.trees.replay import derive
+from dep2tag.trees.replay import derive, derive_flat
 from dep2tag.trees.sentence import Sentence, Token, dependents_of
 from tests.convert.samples import sentence
 
@@ -23,7 +23,8 @@ def cut(ds, tree, is_argument, sparing=False):
     analysis = fold_silent_heads(analysis, arguments, never)
     cutter = Cutter(sparing)
     steps = cutter.cut(analysis, arguments, dependents_of(analysis.sentence.heads))
-    assert str(derive(steps, ds.words, cutter.templates).flattened()) == tree
+    flat = derive_flat(steps, ds.words, cutter.templates)
+    assert str(flat) == tree and flat == derive(steps, ds.words, cutter.templates).flattened()
     return analysis.sentence, steps, [cutter.templates[step.template].text for step in steps]
 
 

@@ -3,7 +3,7 @@ import pytest
 from dep2tag.errors import Dep2tagError
 from dep2tag.trees.derivation import Step
 from dep2tag.trees.grammar import parse_grammar
-from dep2tag.trees.replay import derive
+from dep2tag.trees.replay import derive, derive_flat
 
 GRAMMAR = parse_grammar("""
 sleeps (S NP{SBJ}! (@S (VP (V <>))))
@@ -17,7 +17,9 @@ b (T b (T T*) b)
 
 
 def flat(steps, sentence):
-    return str(derive(steps, sentence.split(), GRAMMAR.templates).flattened())
+    tree = derive_flat(steps, sentence.split(), GRAMMAR.templates)
+    assert tree == derive(steps, sentence.split(), GRAMMAR.templates).flattened()
+    return str(tree)
 
 
 def clause():

@@ -1,6 +1,6 @@
 """Probabilities of etrees, sites and order, from the rule lines alone (the paper's section 7)."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator
 from functools import cached_property
 from typing import NamedTuple
@@ -22,9 +22,7 @@ _UNKNOWN = ("?",) * 4
 class Estimate(NamedTuple):
     """Each context's counts, smoothed towards the one before as by Witten and Bell (1991)."""
 
-    contexts: list[
-        tuple[Counter[Hashable], float, int]
-    ]  # with the room left for the one before, and the total
+    contexts: list[tuple[dict[Hashable, int], float, int]]  # with the room for the one before, and the total
 
     def of(self, outcome: Hashable, base: float = _UNSEEN) -> float:
         for counts, room, total in self.contexts:
@@ -33,32 +31,35 @@ class Estimate(NamedTuple):
 
 
 class Tally:
-    """Counts of outcomes in contexts."""
+    """Counts of outcomes in contexts. Ask only when all has been added."""
 
     def __init__(self) -> None:
-        self.counts: defaultdict[Context, Counter[Hashable]] = defaultdict(Counter)
-        self.totals: Counter[Context] = Counter()
+        self.counts: defaultdict[Context, dict[Hashable, int]] = defaultdict(dict)
+        self._summed: dict[Context, tuple[dict[Hashable, int], float, int]] = {}
         self._ranked: dict[Context, list[Hashable]] = {}
 
     def add(self, contexts: Iterable[Context], outcome: Hashable, count: int) -> None:
         for context in contexts:
-            self.counts[context][outcome] += count
-            self.totals[context] += count
+            counts = self.counts[context]
+            counts[outcome] = counts.get(outcome, 0) + count
 
     def estimate(self, contexts: Iterable[Context]) -> Estimate:
         """`contexts` go from the most general to the most particular."""
-        seen = [
-            (self.counts[context], self.totals[context]) for context in contexts if context in self.counts
-        ]
-        return Estimate([(counts, _DIVERSITY * len(counts), total) for counts, total in seen])
+        return Estimate(
+            [self._summed.get(each) or self._sum(each) for each in contexts if each in self.counts]
+        )
 
     def outcomes(self, context: Context) -> list[Hashable]:
-        """Commonest first. Ask only when all has been added."""
+        """Commonest first."""
         if context not in self._ranked:
-            self._ranked[context] = [
-                outcome for outcome, _ in self.counts.get(context, Counter()).most_common()
-            ]
+            counts = self.counts.get(context, {})
+            self._ranked[context] = sorted(counts, key=counts.__getitem__, reverse=True)
         return self._ranked[context]
+
+    def _sum(self, context: Context) -> tuple[dict[Hashable, int], float, int]:
+        counts = self.counts[context]
+        summed = self._summed[context] = counts, _DIVERSITY * len(counts), sum(counts.values())
+        return summed
 
 
 def frame_contexts(frame: str, around: Surroundings) -> list[Context]:
