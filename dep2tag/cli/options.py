@@ -42,7 +42,7 @@ Bundled = Annotated[
     bool | None,
     Option(
         "--bundled/--no-bundled",
-        help="Join the profile's example pairs to yours. Default: if yours are few and the labels agree.",
+        help="Join the profile's example pairs to yours. Default: if they predict your trees well.",
     ),
 ]
 OutputFolder = Annotated[Path, Option("--output", "-o", metavar="DIR", help="The folder to write.")]

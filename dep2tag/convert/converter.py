@@ -98,7 +98,7 @@ class Converter:
         """A result for each item, in order."""
         prepared = [self._prepared(item) for item in items]
         waiting = [entry for entry in prepared if isinstance(entry, tuple)]
-        guesses = iter(self._guesses([source for source, _ in waiting], [ruled for _, ruled in waiting]))
+        guesses = iter(self.guesses([source for source, _ in waiting], [ruled for _, ruled in waiting]))
         for entry in prepared:
             if isinstance(entry, Skipped):
                 yield entry
@@ -127,7 +127,7 @@ class Converter:
 
         return Encoder(self.rules.profile)
 
-    def _guesses(self, sources: list[Sentence], ruled: list[Sentence]) -> list[Ranked]:
+    def guesses(self, sources: list[Sentence], ruled: list[Sentence]) -> list[Ranked]:
         if self.ranker and sources:
             return self.ranker.rank(self._encoder, sources, ruled)
         return [Ranked(project_all(sentence, self.rules.profile)) for sentence in ruled]

@@ -11,18 +11,18 @@ from dep2tag.convert.account import Account, render
 from dep2tag.convert.bundled import bundled_rules
 from dep2tag.convert.converter import Converter
 from dep2tag.convert.etree_sets import LADDER
-from dep2tag.convert.rule_set import RuleSet, arguments_only, learn_rule_set
+from dep2tag.convert.joining.learner import Learner
+from dep2tag.convert.rule_set import RuleSet, arguments_only
 from dep2tag.corpora.folder import MATCHED_RULES, Rendered, write_folder
 from dep2tag.corpora.treebank import Item, Treebank
 from dep2tag.errors import Dep2tagError, Skipped
 from dep2tag.extract.contradictions import find_contradictions
-from dep2tag.extract.pairs import Pair, Pairs, bundled_pairs, labels_agree, read_pairs
+from dep2tag.extract.pairs import Pairs, read_pairs
 from dep2tag.output import Output
 from dep2tag.progress import SILENT, Progress
 from dep2tag.rules.profile import Profile, bundled_names, detect_profile, load_profile
 from dep2tag.workers import Workers
 
-_FEW_PAIRS = 1000  # from here on, the bundled pairs add nothing
 _BATCH_CHARACTERS = 200_000
 
 
@@ -30,7 +30,7 @@ _BATCH_CHARACTERS = 200_000
 class Job:
     """A treebank with the options that say how to learn from it.
 
-    `with_bundled` of None joins the profile's pairs to a few of the user's where the labels agree.
+    `with_bundled` of None joins the profile's pairs to the user's if they predict the user's trees well.
     """
 
     treebank: Treebank
@@ -52,6 +52,7 @@ class Job:
             "profile": profile.name,
             "pairs": len(found.pairs),
             "bundled_pairs": rules.pairs - len(found.pairs),
+            "bundled": msgspec.to_builtins(rules.verdict),
             "consistent": sum(pair.is_consistent for pair in found.pairs),
             "skipped": msgspec.to_builtins(found.skipped),
             "unmatched": msgspec.to_builtins(self.treebank.unmatched),
@@ -86,6 +87,7 @@ class Job:
         rules = converter.rules
         report: dict[str, Any] = {"profile": rules.profile.name, "method": converter.request.method}
         report |= {"pairs": rules.pairs, "backoff": dict.fromkeys(LADDER, 0)}
+        report["bundled"] = msgspec.to_builtins(rules.verdict)
         account, further = Account(), dict[str, str]()
 
         def results() -> Iterator[Rendered]:
@@ -155,26 +157,11 @@ class Job:
                     f"no pair to learn from; the first fault: {fault.reason}", fault.file, fault.line
                 )
             raise Dep2tagError("no pair to learn from: --phrases has no trees")
-        return learn_rule_set(
-            found.pairs + self._joined(found.pairs, profile),
-            profile,
-            self.seed,
-            self.progress,
-            self.with_ranker,
-        )
-
-    def _joined(self, pairs: list[Pair], profile: Profile) -> list[Pair]:
-        if self.with_bundled is False or (self.with_bundled is None and len(pairs) >= _FEW_PAIRS):
-            return []
-        own = {tuple(pair.source.words) for pair in pairs}
-        bundled = [pair for pair in bundled_pairs(profile) if tuple(pair.source.words) not in own]
-        if bundled and labels_agree(pairs, bundled):
-            self.progress.note(f"Joined {len(bundled)} bundled pairs to yours; --no-bundled leaves them out.")
-            return bundled
-        if self.with_bundled:
-            cause = "their labels differ from yours" if bundled else "it has no others"
-            raise Dep2tagError(f"cannot join the pairs of the profile {profile.name}: {cause}")
-        return []
+        learner = Learner(profile, self.with_bundled, self.seed, self.progress, self.with_ranker)
+        rules = learner.learn(found.pairs)
+        if rules.verdict:
+            self.progress.note(str(rules.verdict))
+        return rules
 
     def name_leftovers(self) -> None:
         for note in self.treebank.notes:

@@ -5,6 +5,7 @@ from collections import Counter
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
+from dep2tag.convert.joining.verdict import Verdict
 from dep2tag.corpora.reading.spelling import match_key
 from dep2tag.extract.arguments import ArgumentTable, learn_arguments
 from dep2tag.extract.conversion_rules import extract_conversion_rules
@@ -35,6 +36,7 @@ class RuleSet:
     seen: frozenset[int] = frozenset()  # digests of the pairs' words
     yielded: frozenset[str] = frozenset()  # the bundled conventions that the user's pairs contradict
     trust: float = _TRUST  # how much evidence the ranker needs to pass over a matching rule
+    verdict: Verdict | None = None  # on the bundled pairs, where there were both those and the user's
 
     @property
     def profile(self) -> Profile:
@@ -48,6 +50,11 @@ class RuleSet:
 
     def with_profile(self, profile: Profile) -> "RuleSet":
         return replace(self, arguments=ArgumentTable(profile, self.arguments.learnt))
+
+    def table_of(self, pairs: list[Pair]) -> RuleTable:
+        return extract_conversion_rules(
+            [wrapped(pair.unwrapped, self.wrapper) for pair in pairs], self.arguments
+        )
 
     def has_seen(self, words: list[str]) -> bool:
         return _digest(words) in self.seen
@@ -72,13 +79,11 @@ def learn_rule_set(
     if not pairs:
         return rules
     own = [pair for pair in pairs if not pair.is_bundled] or pairs
-    rules.yielded = _contradicted([pair for pair in pairs if not pair.is_bundled], profile)
+    rules.yielded = yielding([pair for pair in pairs if not pair.is_bundled], profile)
     rules.seen = frozenset(_digest(pair.source.words) for pair in pairs)
     rules.wrapper = Counter(pair.wrapper for pair in own).most_common(1)[0][0]
     rules.indices_on_phrases = puts_indices_on_phrases([pair.analysis for pair in own])
-    rules.table = extract_conversion_rules(
-        [wrapped(pair.unwrapped, rules.wrapper) for pair in pairs], rules.arguments
-    )
+    rules.table = rules.table_of(pairs)
     if with_ranker:
         from dep2tag.convert.ranking.learning import learn_ranker
         from dep2tag.convert.ranking.training import Trainer
@@ -87,7 +92,8 @@ def learn_rule_set(
     return rules
 
 
-def _contradicted(pairs: list[Pair], profile: Profile) -> frozenset[str]:
+def yielding(pairs: list[Pair], profile: Profile) -> frozenset[str]:
+    """The bundled conventions that these pairs contradict."""
     broken: Counter[str] = Counter()
     for pair in pairs:
         found = profile.conventions.breaches(

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import msgspec
 
+from dep2tag.convert.joining.verdict import Verdict
 from dep2tag.convert.rule_set import RuleSet
 from dep2tag.errors import Dep2tagError, require_version
 from dep2tag.extract.arguments import ArgumentTable, Entry
@@ -35,6 +36,7 @@ class _Settings(msgspec.Struct):
     seen: list[int]
     yielded: list[str] = []
     trust: float = 0  # version 1 was made for a ranker that did not look at its rules
+    verdict: Verdict | None = None
 
 
 def write_rules(rules: RuleSet, path: Path) -> None:
@@ -56,6 +58,7 @@ def _parts(rules: RuleSet) -> Iterator[bytes]:
         sorted(rules.seen),
         sorted(rules.yielded),
         rules.trust,
+        rules.verdict,
     )
     yield _DATA + msgspec.json.encode(settings) + b"\n"
     if rules.ranker:
@@ -90,7 +93,9 @@ def read_rules(path: Path, with_ranker: bool = True) -> RuleSet:
     )
     style = settings.wrapper, settings.indices_on_phrases
     seen, yielded = frozenset(settings.seen), frozenset(settings.yielded)
-    return RuleSet(arguments, table, ranker, *style, settings.pairs, seen, yielded, settings.trust)
+    return RuleSet(
+        arguments, table, ranker, *style, settings.pairs, seen, yielded, settings.trust, settings.verdict
+    )
 
 
 def _checked_content(path: Path) -> tuple[int, bytes]:

@@ -1,6 +1,5 @@
 """Sentences that have both dependencies and a tree, read and analysed."""
 
-from collections import Counter
 from dataclasses import dataclass, field
 
 from msgspec import Struct
@@ -9,14 +8,12 @@ from msgspec.structs import replace
 from dep2tag.corpora.treebank import Example, Treebank
 from dep2tag.errors import Dep2tagError, Skipped
 from dep2tag.extract.analysis import GIVEN_TREE, Analysis, analyse
+from dep2tag.extract.indices import antecedents_of
 from dep2tag.progress import SILENT, Progress
 from dep2tag.rules.profile import Profile
 from dep2tag.rules.rewrite import make_consistent
 from dep2tag.trees.phrase import WRAPPERS, Tree
 from dep2tag.trees.sentence import Sentence
-
-# The share of phrases whose labels two sets of pairs must have in common to be learnt from together.
-_LEAST_SHARED = 0.85
 
 
 class Pair(Struct):
@@ -30,6 +27,17 @@ class Pair(Struct):
     def of(cls, sentence: Sentence, tree: Tree, profile: Profile) -> "Pair":
         ruled = make_consistent(sentence, profile)
         return cls(sentence, ruled, analyse(ruled, tree, profile.is_punctuation), tree)
+
+    def with_tree(self, tree: Tree, profile: Profile) -> "Pair":
+        return replace(self, analysis=analyse(self.ruled, tree, profile.is_punctuation), tree=tree)
+
+    def has_same_tree(self, other: "Pair") -> bool:
+        """But for the outer bracket, and the numbers of the indices."""
+        ours, theirs = (
+            (each.spines, each.levels, [(t.head, t.form) for t in each.sentence.tokens], antecedents_of(each))
+            for each in (self.unwrapped, other.unwrapped)
+        )
+        return ours == theirs
 
     @property
     def is_consistent(self) -> bool:
@@ -100,20 +108,3 @@ def bundled_pairs(profile: Profile) -> list[Pair]:
     for fault in [*found.skipped, *treebank.unmatched]:
         raise fault.as_error()
     return [replace(pair, is_bundled=True) for pair in found.pairs]
-
-
-def labels_agree(pairs: list[Pair], others: list[Pair]) -> bool:
-    """Whether each set's phrase labels, function tags and kinds of EC are mostly known to the other."""
-    ours, theirs = _labels(pairs), _labels(others)
-    return all(
-        sum(count for label, count in one.items() if label in other) >= _LEAST_SHARED * one.total()
-        for one, other in ((ours, theirs), (theirs, ours))
-    )
-
-
-def _labels(pairs: list[Pair]) -> Counter[str]:
-    labels: Counter[str] = Counter()
-    for pair in pairs:
-        labels.update(label for spine in pair.unwrapped.spines for label in spine[1:])
-        labels.update(token.form for token in pair.analysis.sentence.tokens if token.empty)
-    return labels

@@ -2,7 +2,6 @@ import json
 import math
 
 import nltk
-import pytest
 
 import dep2tag
 from dep2tag.rules.profile import load_profile
@@ -152,18 +151,6 @@ def test_a_tree_that_matches_no_sentence_is_named(invented, tmp_path):
     assert [(entry["file"], entry["line"]) for entry in report["unmatched"]] == [
         (str(tmp_path / "more.mrg"), 2)
     ]
-
-
-def test_bundled_pairs_join_where_the_labels_agree(tmp_path):
-    dependencies, phrases = load_profile("ud").pair_files
-    own = phrases[0].read_text(encoding="utf-8").splitlines(keepends=True)
-    own = "".join([line for line in own if line.startswith("(")][:12])
-    (tmp_path / "same.mrg").write_text(own, encoding="utf-8")
-    (tmp_path / "other.mrg").write_text(own.replace("(NP", "(SN").replace("(VP", "(SV"), encoding="utf-8")
-    assert dep2tag.extract_rules(dependencies, tmp_path / "same.mrg").summary["bundled_pairs"] > 100
-    assert dep2tag.extract_rules(dependencies, tmp_path / "other.mrg").summary["bundled_pairs"] == 0
-    with pytest.raises(dep2tag.Dep2tagError, match="labels differ"):
-        dep2tag.extract_rules(dependencies, tmp_path / "other.mrg", bundled=True)
 
 
 def test_suggest_picks_what_the_rules_do_not_know_and_its_files_are_pairs(invented, tmp_path):

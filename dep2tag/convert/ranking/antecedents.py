@@ -9,6 +9,7 @@ from dep2tag.convert.ranking.attachment import candidates, group_starts
 from dep2tag.convert.ranking.empty_categories import LEARNT_EC, from_tree_alone
 from dep2tag.convert.ranking.encoding import Forest
 from dep2tag.convert.ranking.features import Templates
+from dep2tag.convert.ranking.inheriting import Parent
 from dep2tag.convert.ranking.network import Network
 from dep2tag.convert.ranking.training import Size, Trainer
 from dep2tag.extract.analysis import Analysis
@@ -57,7 +58,9 @@ def _options(forest: Forest, traces: list[int]) -> np.ndarray:
     return pairs[pairs[:, 1] < len(forest.heads)]
 
 
-def learn_antecedents(forest: Forest, analyses: list[Analysis], trainer: Trainer) -> AntecedentModel | None:
+def learn_antecedents(
+    forest: Forest, analyses: list[Analysis], trainer: Trainer, old: AntecedentModel | None
+) -> AntecedentModel | None:
     gold = {}
     for start, analysis in zip(forest.starts.tolist(), analyses, strict=False):
         learnt = from_tree_alone(analysis.sentence)
@@ -72,4 +75,5 @@ def learn_antecedents(forest: Forest, analyses: list[Analysis], trainer: Trainer
     reachable = np.isin(pairs[:, 0], pairs[correct, 0])
     task = Choices(group_starts(pairs[reachable]), correct[reachable])
     size = Size("antecedents", 32, 30_000)
-    return AntecedentModel(trainer.train(Templates(_TEMPLATES), forest, pairs[reachable], task, size))
+    parent = Parent(old.network) if old else None
+    return AntecedentModel(trainer.train(Templates(_TEMPLATES), forest, pairs[reachable], task, size, parent))

@@ -8,6 +8,7 @@ import numpy as np
 from dep2tag.convert.ranking.attachment_kernel import COLUMNS, MOST_CANDIDATES, best_projective_tree, nearby
 from dep2tag.convert.ranking.encoding import Forest
 from dep2tag.convert.ranking.features import Templates
+from dep2tag.convert.ranking.inheriting import Parent
 from dep2tag.convert.ranking.network import Network
 from dep2tag.convert.ranking.training import Size, Trainer
 from dep2tag.extract.analysis import Analysis, head_ids, revised
@@ -99,7 +100,11 @@ def _candidates(forest: Forest, nodes: np.ndarray) -> tuple[np.ndarray, np.ndarr
 
 
 def learn_attachment(
-    forest: Forest, sentences: list[Sentence], analyses: list[Analysis], trainer: Trainer
+    forest: Forest,
+    sentences: list[Sentence],
+    analyses: list[Analysis],
+    trainer: Trainer,
+    old: AttachmentModel | None,
 ) -> AttachmentModel | None:
     """None if the written rules already make every pair consistent."""
     gold = forest.heads.copy()
@@ -114,10 +119,9 @@ def learn_attachment(
     if not len(pairs):
         return None
     words = np.arange(len(gold))[:, None]
-    moves = trainer.train(
-        Templates(_MOVES), forest, words, Classes([2], moved), Size("which links move", 48, 60_000)
-    )
+    parents = (Parent(old.moves), Parent(old.targets)) if old else (None, None)
+    size = Size("which links move", 48, 60_000)
+    moves = trainer.train(Templates(_MOVES), forest, words, Classes([2], moved), size, parents[0])
     task = Choices(group_starts(pairs), pairs[:, 1] == gold[pairs[:, 0]])
-    return AttachmentModel(
-        moves, trainer.train(Templates(_TARGETS), forest, pairs, task, Size("where links go", 48, 60_000))
-    )
+    size = Size("where links go", 48, 60_000)
+    return AttachmentModel(moves, trainer.train(Templates(_TARGETS), forest, pairs, task, size, parents[1]))

@@ -10,6 +10,7 @@ from msgspec.structs import replace
 
 from dep2tag.convert.ranking.encoding import Attribute, Forest, Relative
 from dep2tag.convert.ranking.features import Templates
+from dep2tag.convert.ranking.inheriting import Parent
 from dep2tag.convert.ranking.network import Network
 from dep2tag.convert.ranking.training import Size, Trainer
 from dep2tag.extract.analysis import GIVEN_TREE, Analysis, revised, unused_id
@@ -131,7 +132,7 @@ def _sides(head: int, dependents: list[int]) -> Iterator[tuple[bool, list[int]]]
 
 
 def learn_empty_categories(
-    forest: Forest, fillings: list[dict[Gap, Filling]], trainer: Trainer
+    forest: Forest, fillings: list[dict[Gap, Filling]], trainer: Trainer, old: EmptyModel | None
 ) -> EmptyModel:
     gold = {
         (start + head - 1, start + inside - 1, on_right): filling
@@ -155,4 +156,5 @@ def learn_empty_categories(
     ]
     task = Classes([len(numbers)], np.array(targets))
     size = Size("empty categories", 48, 50_000)
-    return EmptyModel(classes, trainer.train(Templates(_TEMPLATES), forest, gaps, task, size))
+    parent = Parent(old.network, [old.classes.fillings], [classes.fillings]) if old else None
+    return EmptyModel(classes, trainer.train(Templates(_TEMPLATES), forest, gaps, task, size, parent))

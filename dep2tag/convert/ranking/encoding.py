@@ -20,7 +20,7 @@ Attribute = IntEnum(  # type: ignore[misc]
     "Attribute",
     "form lemma tag coarse shape suffix feats feat0 feat1 feat2 feat3 feat4 feat5 "
     "label base old_label link hint role predicate "
-    "side distance left_links right_links left_tags right_tags frame size rank beyond",
+    "side distance left_links right_links left_tags right_tags frame size rank beyond opening branches twins",
     start=0,
 )
 Relative = IntEnum(  # type: ignore[misc]
@@ -191,6 +191,7 @@ def _forest(
     relatives[:count, Relative.old_head] = old_heads
     _describe_spans(starts, heads, old_heads, attributes, relatives)
     _describe_families(child_starts, children, attributes, relatives)
+    _describe_phrases(heads, attributes, relatives)
     return Forest(starts, heads, child_starts, children, attributes, relatives, is_punctuation)
 
 
@@ -292,3 +293,22 @@ def _describe_families(
             attributes[head, _LEFT_LINKS + side] = links
             attributes[head, _LEFT_LINKS + 2 + side] = tags
         attributes[head, _FRAME] = frame
+
+
+_OPENING, _BRANCHES, _TWINS, _FINE_TAG, _BASE = map(
+    int, (Attribute.opening, Attribute.branches, Attribute.twins, Attribute.tag, Attribute.base)
+)
+
+
+@flat_kernel
+def _describe_phrases(heads: np.ndarray, attributes: np.ndarray, relatives: np.ndarray) -> None:
+    """A span's first tag, the labels of the dependents that have their own, and whether a like sister has."""
+    count = len(heads)
+    for node in range(count):
+        first = relatives[node, _FIRST]
+        attributes[node, _OPENING] = attributes[first, _FINE_TAG] or attributes[first, _TAG]
+        if heads[node] < count and first != relatives[node, _FIRST + 1]:
+            attributes[heads[node], _BRANCHES] |= 2 << (np.int64(attributes[node, _BASE]) % 31)
+    for node in range(count):
+        branches = np.int64(attributes[heads[node], _BRANCHES])
+        attributes[node, _TWINS] = 2 + (branches >> (1 + np.int64(attributes[node, _BASE]) % 31) & 1)

@@ -9,6 +9,7 @@ from msgspec import Struct
 
 from dep2tag.convert.ranking.encoding import Forest, code
 from dep2tag.convert.ranking.features import Templates
+from dep2tag.convert.ranking.inheriting import Parent
 from dep2tag.convert.ranking.network import Network
 from dep2tag.convert.ranking.training import Size, Trainer
 from dep2tag.extract.analysis import TAG_SEPARATOR, Analysis, Layout, Spine, category_of
@@ -98,7 +99,7 @@ def _nodes(
 
 
 def learn_function_tags(
-    forest: Forest, analyses: list[Analysis], trainer: Trainer
+    forest: Forest, analyses: list[Analysis], trainer: Trainer, old: FunctionTagModel | None
 ) -> FunctionTagModel | None:
     labels = Counter(
         label for item in analyses for spine in item.spines for label in spine[1:] if TAG_SEPARATOR in label
@@ -113,4 +114,5 @@ def learn_function_tags(
     task = Classes([len(numbers)], np.array([numbers[label[len(category_of(label)) :]] for label in gold]))
     rows = np.array([row for *_, row in nodes], np.int64)
     size = Size("function tags", 48, 50_000)
-    return FunctionTagModel(classes, trainer.train(Templates(_TEMPLATES), forest, rows, task, size))
+    parent = Parent(old.network, [old.classes.suffixes], [classes.suffixes]) if old else None
+    return FunctionTagModel(classes, trainer.train(Templates(_TEMPLATES), forest, rows, task, size, parent))

@@ -1,6 +1,8 @@
 """Train each model of a ranker on the pairs."""
 
 import random
+from collections.abc import Sequence
+from dataclasses import replace
 
 from dep2tag.convert.ranking.antecedents import learn_antecedents
 from dep2tag.convert.ranking.attachment import learn_attachment
@@ -16,37 +18,52 @@ from dep2tag.learning.blas import one_thread
 from dep2tag.rules.profile import Profile
 
 
-def learn_ranker(pairs: list[Pair], profile: Profile, trainer: Trainer) -> Ranker | None:
-    """None if the pairs have no phrases to learn from."""
+def learn_ranker(
+    pairs: list[Pair],
+    profile: Profile,
+    trainer: Trainer,
+    old: Ranker | None = None,
+    untaught: Sequence[Pair] = (),
+) -> Ranker | None:
+    """None if the pairs have no phrases to learn from. The user's come first, and then the bundled ones.
+
+    The networks continue from those of `old`. They keep the classes of the `untaught` pairs.
+    """
     encoder = Encoder(profile)
-    if any(pair.is_bundled for pair in pairs):
-        pairs = pairs + [pair for pair in pairs if not pair.is_bundled]  # the user's own count twice
+    own = sum(not pair.is_bundled for pair in pairs)
+    trainer = replace(trainer, ends=(own, len(pairs), len(pairs) + len(untaught)))
+    copied, pairs = pairs[own:], [*pairs, *untaught]
     sources = [pair.source for pair in pairs]
     analyses = [pair.unwrapped for pair in pairs]
     with one_thread():
         taught = list(zip(sources, analyses, strict=True))
-        if profile.any_order and all(pair.is_bundled for pair in pairs):
+        if profile.any_order:
             chance = random.Random(trainer.seed)
             taught += [
-                (p.source, reordered(p.unwrapped, profile, copy, chance))
+                (pair.source, reordered(pair.unwrapped, profile, copy, chance))
                 for copy in range(COPIES)
-                for p in pairs
+                for pair in copied
             ]
         forest = encoder.encode(
             [source for source, _ in taught], [analysis.sentence for _, analysis in taught]
         )
-        spines = learn_spines(forest, [analysis for _, analysis in taught], profile, trainer)
+        spines = learn_spines(
+            forest, [analysis for _, analysis in taught], profile, trainer, old.spines if old else None
+        )
         if spines is None:
             return None
         if len(taught) > len(pairs):
             forest = encoder.encode(sources, [analysis.sentence for analysis in analyses])
-        ranker = Ranker(spines, function_tags=learn_function_tags(forest, analyses, trainer))
+        ranker = replace(old, spines=spines) if old else Ranker(spines)
+        ranker.function_tags = learn_function_tags(forest, analyses, trainer, ranker.function_tags)
         bare, fillings = zip(*map(without_learnt, analyses), strict=True)
         if any(fillings):
-            ranker.antecedents = learn_antecedents(forest, analyses, trainer)
+            ranker.antecedents = learn_antecedents(forest, analyses, trainer, ranker.antecedents)
             ranker.empty_categories = learn_empty_categories(
-                encoder.encode(sources, bare), [*fillings], trainer
+                encoder.encode(sources, bare), [*fillings], trainer, ranker.empty_categories
             )
         ruled = [pair.ruled for pair in pairs]
-        ranker.attachment = learn_attachment(encoder.encode(sources, ruled), ruled, analyses, trainer)
+        ranker.attachment = learn_attachment(
+            encoder.encode(sources, ruled), ruled, analyses, trainer, ranker.attachment
+        )
     return ranker

@@ -43,7 +43,8 @@ def reordered(analysis: Analysis, profile: Profile, copy: int, chance: random.Ra
     moved = [_foreign(tokens[old - 1], positions[tokens[old - 1].head], profile) for old in order]
     spines = [analysis.spines[old - 1] for old in order]
     spines = [
-        spine if token.empty else (token.tag, *spine[1:]) for token, spine in zip(moved, spines, strict=True)
+        (token.tag, *spine[1:]) if spine[0] == tokens[old - 1].tag else spine
+        for old, token, spine in zip(order, moved, spines, strict=True)
     ]
     return Analysis(
         replace(analysis.sentence, tokens=moved), spines, [analysis.levels[old - 1] for old in order]

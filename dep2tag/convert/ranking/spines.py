@@ -10,6 +10,7 @@ from msgspec import Struct
 
 from dep2tag.convert.ranking.encoding import Forest
 from dep2tag.convert.ranking.features import Templates
+from dep2tag.convert.ranking.inheriting import Names, Parent
 from dep2tag.convert.ranking.licences import Licence, Penalties, learn_licence
 from dep2tag.convert.ranking.network import Network
 from dep2tag.convert.ranking.spine_kernel import Inventory, across_class, choose, edge_class
@@ -38,7 +39,8 @@ in2|out2.link side, in*.base base side, out*.base base side, far*.link side, far
 far0.link|lemma, left*.link, right*.link, left*|right*.label|lemma|tag, left*|right*.base coarse
 left*|right*.role, left0|right0|leftmost|rightmost.link, leftmost|rightmost.form, left0|right0.size
 prev|next|before|after.form|tag, prev2|next2.coarse, first|last.form|tag, before.coarse after.coarse
-prev.hint
+prev.hint, twins base, twins base head.left_links, self|head.branches, opening label
+left*|right*.opening, in0|out0.opening side
 """
 
 Place = tuple[str, str | None, bool]  # a node, its head child (None for the preterminal), first on its side
@@ -58,8 +60,12 @@ class SpineClasses(Struct):
     licences: list[Licence] = []
 
     @property
+    def names(self) -> Names:
+        return [self.spines, self.categories, [*self.places, None], range(8), range(8), self.preterminals]
+
+    @property
     def sizes(self) -> list[int]:
-        return [len(self.spines), len(self.categories), len(self.places) + 1, 8, 8, len(self.preterminals)]
+        return [*map(len, self.names)]
 
 
 class Built(Struct):
@@ -144,7 +150,7 @@ class _Seen(Struct):
 
 
 def learn_spines(
-    forest: Forest, analyses: list[Analysis], profile: Profile, trainer: Trainer
+    forest: Forest, analyses: list[Analysis], profile: Profile, trainer: Trainer, old: SpineModel | None
 ) -> SpineModel | None:
     """None if no word of the pairs has a phrase above it."""
     word_categories = {
@@ -155,13 +161,9 @@ def learn_spines(
     }
     nodes: Counter[tuple[str, str | None, bool]] = Counter()
     seen = [entry for analysis in analyses for entry in _gold(analysis, word_categories, nodes)]
-    if sum(entry.preterminal == OWN_TAG for entry in seen) > 0.9 * sum(
-        e.preterminal != EMPTY_TAG for e in seen
-    ):
-        for entry in seen:  # the rest are slips, or other spellings of a tag
-            entry.preterminal = EMPTY_TAG if entry.preterminal == EMPTY_TAG else OWN_TAG
-    classes = _classes(seen, nodes, profile.binary)
     tokens = [token for analysis in analyses for token in analysis.sentence.tokens]
+    _forget_slips(seen, tokens)
+    classes = _classes(seen, nodes, profile.binary)
     classes.tags = frozenset(map(profile.coarse_tag, tokens))
     classes.labels = frozenset(profile.coarse_label(token.deprel) for token in tokens)
     if not any(classes.spines):
@@ -189,9 +191,24 @@ def learn_spines(
         for softmax, context in _LICENCES
     ]
     size = Size("spines and levels", 128, 120_000)
-    return SpineModel(
-        classes, trainer.train(Templates(_TEMPLATES), forest, np.arange(len(seen))[:, None], task, size)
-    )
+    parent = Parent(old.network, old.classes.names, classes.names) if old else None
+    words = np.arange(len(seen))[:, None]
+    return SpineModel(classes, trainer.train(Templates(_TEMPLATES), forest, words, task, size, parent))
+
+
+def _forget_slips(seen: list[_Seen], tokens: list[Token]) -> None:
+    """Where nearly all preterminals repeat the word's tag, another counts only if it is that tag's usual."""
+    words = [
+        (token.tag, entry)
+        for token, entry in zip(tokens, seen, strict=True)
+        if entry.preterminal != EMPTY_TAG
+    ]
+    if sum(entry.preterminal == OWN_TAG for _, entry in words) > 0.9 * len(words):
+        tags = Counter(tag for tag, _ in words)
+        pairings = Counter((tag, entry.preterminal) for tag, entry in words)
+        for tag, entry in words:
+            if pairings[tag, entry.preterminal] <= max(2, 0.9 * tags[tag]):
+                entry.preterminal = OWN_TAG
 
 
 def _classes(seen: list[_Seen], nodes: Counter[tuple[str, str | None, bool]], binary: bool) -> SpineClasses:

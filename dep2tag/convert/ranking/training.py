@@ -1,23 +1,28 @@
 """Train a network, with dropout on features, on kinds of evidence and on units."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from dep2tag.convert.ranking.encoding import Forest
 from dep2tag.convert.ranking.features import Templates
+from dep2tag.convert.ranking.inheriting import Parent
 from dep2tag.convert.ranking.network import Network, dense_shapes, forward
 from dep2tag.kernels import flat_kernel
 from dep2tag.learning.hashing import hash_table, look_up
 from dep2tag.learning.layers import Pass
 from dep2tag.learning.optimiser import Optimiser, Rates, Rows, shuffled_batches
-from dep2tag.learning.softmax import Task
+from dep2tag.learning.softmax import Choices, Task
 from dep2tag.progress import Progress
 
 _RATES = Rates({"embeddings": 0.03}, 0.002, memory=0.999, tiny=1e-11, negligible=1e-7, cool_down=2 / 3)
 _GROUP_DROPOUT = 0.1
 _GROUPS = 5
 _MANY = 50_000  # examples; with fewer, even a feature seen once is kept
+_COPIES = 0.5  # reordered examples in a pass, for each bundled one
+_RESTYLING = 3  # passes over the relabelled bundled pairs
+_REHEARSED, _LEAST_REHEARSED = 2, 300  # bundled examples in a pass: for each of the user's, and besides
+_HALF_KEPT = 1500  # so many of the user's words halve the inherited weights
 
 
 @dataclass(frozen=True)
@@ -29,22 +34,47 @@ class Size:
 
 @dataclass
 class Trainer:
+    """A forest has the user's sentences, the bundled, the untaught and the reordered ones, in that order.
+
+    `ends` are the ends of the first three kinds. `is_restyled` says that the bundled pairs are no longer
+    what the parent networks learnt from.
+    """
+
     seed: int
     progress: Progress
+    is_restyled: bool = False
+    ends: tuple[int, int, int] = (0, 0, 0)
 
     def train(
-        self, templates: Templates, forest: Forest, examples: np.ndarray, task: Task, size: Size
+        self,
+        templates: Templates,
+        forest: Forest,
+        examples: np.ndarray,
+        task: Task,
+        size: Size,
+        parent: Parent | None,
     ) -> Network:
         noise = np.random.default_rng(self.seed)
         rows = templates.features(forest, examples)
         keys = _frequent(rows, size.most_features)
+        kept = 0.0  # a few trees adjust the parent, and many replace it
+        if parent:
+            kept = 1 / (1 + (int(forest.starts[self.ends[0]]) / _HALF_KEPT) ** 2)
+            keys = np.concatenate([parent.network.keys, keys[~np.isin(keys, parent.network.keys)]])
         look_up(hash_table(keys), rows)
-        optimiser = _new_optimiser(len(keys), size.width, task.outputs, noise)
+        nodes = examples[task.starts[:-1] if isinstance(task, Choices) else slice(None), 0]
+        epochs = self._epochs(np.searchsorted(forest.starts, nodes, "right") - 1, kept, noise)
+        # Few examples need more noise.
+        longest = max(map(len, epochs), default=0)
+        feature_dropout, batch = 0.3 if longest < _MANY else 0.2, 32 if longest < 20_000 else 128
+        optimiser = _new_optimiser(len(keys), size.width, task.outputs, kept, noise)
+        if parent:
+            old = parent.network
+            scales = old.scales * np.float32(kept / (1 - feature_dropout))
+            optimiser.weights["embeddings"][: len(old.keys)] = old.embeddings * scales[:, None]
+            for name, weights in parent.dense(forest, examples, task).items():
+                optimiser.weights[name][:] = weights
         run, unscaled = Pass(optimiser.weights, optimiser.slopes, noise), np.ones(len(keys), np.float32)
-        # Few examples need more passes, and more noise.
-        epochs = int(np.clip(2400 / np.sqrt(len(task)), 4, 30))
-        feature_dropout = 0.3 if len(task) < _MANY else 0.2
-        batch = 32 if len(task) < 20_000 else 128
 
         def gradient(items: np.ndarray) -> dict[str, Rows]:
             active = rows[task.examples_of(items)]
@@ -53,13 +83,37 @@ class Trainer:
             task.to_gradient(errors, items)
             return {"embeddings": Rows(active, back(errors))}
 
-        with self.progress.task(f"Learning {size.name}", epochs) as advance:
-            for epoch in range(epochs):
-                optimiser.run_epoch(epoch, epochs, shuffled_batches(len(task), batch, noise), gradient)
+        with self.progress.task(f"Learning {size.name}", len(epochs)) as advance:
+            for number, items in enumerate(epochs):
+                batches = [items[places] for places in shuffled_batches(len(items), batch, noise)]
+                optimiser.run_epoch(number, len(epochs), batches, gradient)
                 advance(1)
         dense = {name: optimiser.weights[name].copy() for name in optimiser.slopes}
         rounded, scales = _in_bytes(optimiser.weights["embeddings"])
         return Network(templates, keys, rounded, scales * np.float32(1 - feature_dropout), dense)
+
+    def _epochs(self, sentences: np.ndarray, kept: float, noise: np.random.Generator) -> list[np.ndarray]:
+        """The items of each pass, from each item's sentence. `kept` is 0 without a parent."""
+        kinds = np.searchsorted(self.ends, sentences, "right")
+        own, bundled, _, copies = (np.flatnonzero(kinds == kind) for kind in range(4))
+
+        def sample(items: np.ndarray, count: float) -> np.ndarray:
+            return noise.choice(items, min(len(items), int(count)), replace=False)
+
+        def rehearsal(count: int) -> np.ndarray:
+            native = sample(bundled, count)
+            return np.concatenate([native, sample(copies, _COPIES * len(native) * (kept or 1))])
+
+        passes = _RESTYLING * self.is_restyled if kept or len(own) else _passes(len(bundled))
+        epochs = [rehearsal(len(bundled)) for _ in range(passes)]
+        for _ in range(_passes(len(own))):
+            epochs.append(np.concatenate([own, rehearsal(_REHEARSED * len(own) + _LEAST_REHEARSED)]))
+        return epochs
+
+
+def _passes(items: int) -> int:
+    """Few examples need more."""
+    return int(np.clip(2400 / np.sqrt(items), 4, 30)) if items else 0
 
 
 def _frequent(hashes: np.ndarray, most: int) -> np.ndarray:
@@ -68,8 +122,18 @@ def _frequent(hashes: np.ndarray, most: int) -> np.ndarray:
     return keys[commonest[counts[commonest] >= (2 if len(hashes) > _MANY else 1)]]
 
 
-def _new_optimiser(features: int, width: int, outputs: int, noise: np.random.Generator) -> Optimiser:
-    optimiser = Optimiser({"embeddings": (features, width), **dense_shapes(width, outputs)}, _RATES)
+def _new_optimiser(
+    features: int, width: int, outputs: int, kept: float, noise: np.random.Generator
+) -> Optimiser:
+    """The more is kept of a parent, the less a small gradient moves it."""
+    caution = kept**4
+    rates = replace(
+        _RATES,
+        dense=_RATES.dense * (1 - kept / 2),
+        tiny=_RATES.tiny + 0.003 * caution,
+        row_floor=_RATES.row_floor + 0.5 * caution,
+    )
+    optimiser = Optimiser({"embeddings": (features, width), **dense_shapes(width, outputs)}, rates)
     optimiser.weights["bias"][:] = 0.05
     for matrix in optimiser.weights["hidden"], optimiser.weights["output"]:
         matrix[:] = noise.normal(0, width**-0.5, matrix.shape)

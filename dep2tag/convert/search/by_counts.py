@@ -180,7 +180,7 @@ class ByCounts:
         labels, held = list(spine), dict[int, Fixed]()
         lowest = {False: 1, True: 1}
         for other in sorted(members, key=lambda other: (other < word, abs(other - word))):
-            on_left, top = other < word, len(labels) - 1 - (labels[-1] in WRAPPERS)
+            on_left, top = other < word, max(1, len(labels) - 1 - (labels[-1] in WRAPPERS))
             levels = parts["level"].estimate(member_contexts(members[other], on_left, spine))
             level = max(
                 range(top, lowest[on_left] - 1, -1),
