@@ -9,6 +9,7 @@ from dep2tag.corpora.folder import DERIVATIONS, read_derivations, read_grammar
 from dep2tag.corpora.formats import detect_format
 from dep2tag.corpora.phrases import READERS, located_trees
 from dep2tag.corpora.reading.sources import Block, Source, open_sources, require_sentence_size
+from dep2tag.corpora.reading.spelling import with_real_brackets
 from dep2tag.corpora.text import read_words
 from dep2tag.errors import Dep2tagError, Skipped
 from dep2tag.ostag.model import Observation
@@ -109,7 +110,7 @@ class Reader:
         return labels >= sum(name in self.words for name in touching)
 
     def _word(self, spelt: str) -> str:
-        return spelt if spelt in self.words else spelt.replace("-LRB-", "(").replace("-RRB-", ")")
+        return spelt if spelt in self.words else with_real_brackets(spelt)
 
     def _respelt(self, tree: Tree) -> Tree:
         for node in tree.subtrees():

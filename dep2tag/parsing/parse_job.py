@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from dep2tag.corpora.folder import Rendered, write_folder
+from dep2tag.corpora.reading.anncorra import add_misc
 from dep2tag.corpora.text import read_words
 from dep2tag.errors import Dep2tagError, Skipped
 from dep2tag.output import Output
@@ -118,7 +119,7 @@ def _fill_columns(sentence: Sentence, parsed: Parsed) -> bool:
         if token.xpos == "_":
             token.xpos = tag or "_"
         else:
-            _note(token, f"ParsedTag={tag}")
+            add_misc(token, f"ParsedTag={tag}")
     has_heads = any(token.head > 0 for token in sentence.tokens) or sentence.heads == [0]
     if layer:
         _fill_links(sentence, words, layer, has_heads)
@@ -132,10 +133,6 @@ def _fill_links(sentence: Sentence, words: list[Token], layer: Layer, has_heads:
             token.head = rows[layer.heads.index(0) + 1]
     for token, head, label in zip(words, layer.heads, layer.labels, strict=True):
         if has_heads:
-            _note(token, f"ParsedHead={rows[head]}|ParsedDeprel={label}")
+            add_misc(token, f"ParsedHead={rows[head]}|ParsedDeprel={label}")
         else:
             token.head, token.deprel = rows[head], label
-
-
-def _note(token: Token, note: str) -> None:
-    token.misc = note if token.misc == "_" else f"{token.misc}|{note}"

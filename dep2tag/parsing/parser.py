@@ -5,7 +5,7 @@ Each search is imported and built when it is first needed, since start-up is muc
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -117,13 +117,9 @@ class Parser:
             *(part.file for part in self.parts.values()),
         }
 
-    def parse_all(self, sentences: "Iterable[Sequence[str] | TokenList]") -> Iterator[Parsed]:
-        for number, sentence in enumerate(sentences, 1):
-            yield self.parse_sentence(_as_sentence(sentence, str(number)))
-
     def parse(self, sentence: "Sequence[str] | TokenList") -> Parsed:
         """A list of words, a line of tokenised text, or a `conllu.TokenList`."""
-        return self.parse_sentence(_as_sentence(sentence, "1"))
+        return self.parse_sentence(_as_sentence(sentence))
 
     def parse_sentence(
         self, sentence: Sentence, supertags: "Supertagged | None" = None, tallies: Counter[str] | None = None
@@ -267,7 +263,8 @@ def _finite(log: float) -> float | None:
     return log if log > -math.inf else None
 
 
-def _as_sentence(given: "Sequence[str] | TokenList", number: str) -> Sentence:
+def _as_sentence(given: "Sequence[str] | TokenList") -> Sentence:
+    number = "1"
     if hasattr(given, "metadata"):
         from dep2tag.corpora.conll.token_lists import source_of
         from dep2tag.corpora.text import read_words

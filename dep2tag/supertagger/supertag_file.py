@@ -29,9 +29,9 @@ def canonical(tree: str) -> str:
     return " ".join(_TOKEN.findall(tree)).replace(f"( {EMPTY_TAG} )", EMPTY_TAG)
 
 
-def read_supertags(inputs: Inputs, encoding: str | None = None) -> Iterator[Supertagged | Skipped]:
+def read_supertags(inputs: Inputs) -> Iterator[Supertagged | Skipped]:
     """One item for each sentence, so that a broken one leaves the others in step with the text."""
-    for source in open_sources(inputs, encoding):
+    for source in open_sources(inputs):
         for block in source.blocks():
             try:
                 yield _sentence(block)

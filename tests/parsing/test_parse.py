@@ -180,7 +180,7 @@ def test_another_taggers_supertags_drive_the_parser(model, folder, derivations, 
 def test_words_lines_and_token_lists_parse_alike_in_memory(model, derivations):
     parser, words = Parser.load(model), derivations[0].words
     tokens = conllu.TokenList([{"id": place, "form": word} for place, word in enumerate(words, 1)])
-    trees = [each.tree for each in parser.parse_all([words, " ".join(words), tokens])]
+    trees = [parser.parse(each).tree for each in (words, " ".join(words), tokens)]
     assert trees[0].words() == words and trees == [pickle.loads(pickle.dumps(parser)).parse(words).tree] * 3
     with pytest.raises(Dep2tagError, match="has 0 words"):
         parser.parse([])

@@ -172,15 +172,16 @@ def _empty_kinds(template: Template) -> frozenset[str]:
     return frozenset(node.category for node in template.nodes.values() if node.kind == Kind.EMPTY)
 
 
-def _gaps(node: Tree, above: Sequence[Tree] = ()) -> Iterator[_Gap]:
-    above = [node, *above]
-    for child in node.children:
-        if isinstance(child, str):
-            continue
-        if child.is_empty_leaf:
-            yield _Gap(child, above)
-        elif not child.is_preterminal:
-            yield from _gaps(child, above)
+def _gaps(tree: Tree) -> Iterator[_Gap]:
+    path: list[Tree] = []
+    waiting = [(tree, 0)]
+    while waiting:
+        node, depth = waiting.pop()
+        path[depth:] = [node]
+        if node.is_empty_leaf:
+            yield _Gap(node, path[-2::-1])
+        else:
+            waiting += [(child, depth + 1) for child in reversed(node.children) if isinstance(child, Tree)]
 
 
 def _candidates(
