@@ -30,7 +30,7 @@ def _open(etree: Etree) -> Etree:
 
 
 def anchored(etree: Etree, tag: str) -> Etree:
-    return etree.with_preterminal(tag if tag != "_" else "X") if etree.preterminal == OWN_TAG else etree
+    return etree.with_preterminal(tag) if etree.preterminal == OWN_TAG else etree
 
 
 class RuleIndex:

@@ -186,8 +186,10 @@ class ByCounts:
                 range(top, lowest[on_left] - 1, -1),
                 key=lambda level: levels.of(category_of(labels[level])),
             )
-            if frames.profile.binary and (used := [each.level for each in held.values()]) and level in used:
-                level = max(used) + 1
+            if frames.profile.binary:
+                used = [each.level for each in held.values()]
+                if level in used or level == 1 and self._has_phrase_between(word, other):
+                    level = max([1, *used]) + 1
                 if level > top:
                     labels.insert(level, labels[top])
             lowest[on_left] = level
@@ -195,6 +197,12 @@ class ByCounts:
         return anchored(
             Etree(Outline(tuple(labels), tuple(held[other] for other in members))), own.tag
         ).outline
+
+    def _has_phrase_between(self, word: int, dependent: int) -> bool:
+        """In a binary scheme, such an adjunct needs a node below the dependent's."""
+        frames, (low, high) = self.frames, sorted((word, dependent))
+        between = [frames.tokens[other - 1] for other in frames.dependents[word] if low < other < high]
+        return not all(map(frames.profile.is_punctuation, between))
 
     def _content(self, dependent: int, member: str, spine: Spine, tops: Tops) -> str | Spine:
         tally = self.counts.parts["content"]

@@ -17,7 +17,7 @@ from dep2tag.learning.k_best import KBest, Way
 from dep2tag.trees.sentence import top_down
 
 BROKEN_OVERRIDE = 1e7  # outweighs all else, so that an override is broken only where it cannot be met
-_INNER_LEFTS = 6  # past so many dependents on the left, all on the right come first; it bounds the time
+_INNER_LEFTS = 6  # past so many dependents on the left, the right goes first where it can, to bound the time
 
 
 class Combination(NamedTuple):
@@ -225,8 +225,11 @@ class _Placing:
         level, category = state.level, self.categories[state.level]
         moves: list[tuple[Move | None, _State | None]] = []
         can_close = state.lefts >= self.due[level][0] and state.rights >= self.due[level][1]
-        for dependent in self._next(state) if level else ():
+        following = self.right[state.rights : state.rights + 1] + self.left[state.lefts : state.lefts + 1]
+        for dependent in following if level else ():
             on_left = dependent < self.word
+            if on_left and moves and min(state.lefts, len(self.right)) >= _INNER_LEFTS:
+                break
             is_phrase = self._counts_as_phrase(dependent)
             taken = level, state.lefts + on_left, state.rights + (not on_left), on_left
             can_join = on_left or not state.has_left
@@ -255,14 +258,6 @@ class _Placing:
         elif state.lefts == len(self.left) and state.rights == len(self.right):
             moves.append((None, None))
         return moves
-
-    def _next(self, state: _State) -> list[int]:
-        right = self.right[state.rights : state.rights + 1]
-        return (
-            right
-            if right and state.lefts >= _INNER_LEFTS and len(self.right) > _INNER_LEFTS
-            else right + self.left[state.lefts : state.lefts + 1]
-        )
 
     def _counts_as_phrase(self, dependent: int) -> bool:
         profile = self.frames.profile

@@ -35,8 +35,9 @@ def sentences(chance, scheme, count):
 
 
 @pytest.mark.parametrize("method", ["ranked", "rules"])
+@pytest.mark.parametrize("seed", [1, 2])
 @pytest.mark.parametrize("scheme", SCHEMES)
-def test_random_sentences_under_random_overrides(tmp_path, scheme, method, seed=0):
+def test_random_sentences_under_random_overrides(tmp_path, scheme, method, seed):
     chance, deps = random.Random(seed), tmp_path / "in.conll"
     deps.write_text(conll(*sentences(chance, scheme, 25)))
     own = shutil.copytree(load_profile(scheme).folder, tmp_path / scheme)
