@@ -11,8 +11,9 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core import event
+from numba.core import cgutils, event
 from numba.core.runtime import rtsys
+from numba.extending import intrinsic
 
 from dep2tag.caches import code_digest, user_cache
 
@@ -55,6 +56,24 @@ def inner_kernel(function: Function) -> Function:
 def flat_inner_kernel(function: Function) -> Function:
     """A function that only flat kernels call."""
     return cast(Function, numba.njit(**_INNER, _nrt=False)(function))
+
+
+@intrinsic
+def _prefetch(typing_context: Any, array: Any, index: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        data = context.make_array(array)(context, builder, arguments[0]).data
+        address = builder.bitcast(builder.gep(data, [arguments[1]]), cgutils.voidptr_t)
+        flags = [cgutils.int32_t(flag) for flag in (0, 3, 1)]  # to be read, into every cache, as data
+        kind = cgutils.ir.FunctionType(cgutils.ir.VoidType(), [address.type, *(flag.type for flag in flags)])
+        builder.call(
+            builder.module.declare_intrinsic("llvm.prefetch", [address.type], kind), [address, *flags]
+        )
+
+    return numba.void(array, numba.int64), generate
+
+
+# In a kernel: start to fetch an element of a C-ordered array, by its flat index. No index can do harm.
+prefetch = cast(Callable[[np.ndarray, Any], None], _prefetch)
 
 
 def _compiled(function: Function, **options: Any) -> Function:

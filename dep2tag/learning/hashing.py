@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dep2tag.kernels import flat_kernel
+from dep2tag.kernels import flat_kernel, prefetch
 
 ABSENT = 0  # a feature that has this attribute is left out
 NOBODY = 1  # every attribute of a relative that does not exist
@@ -89,7 +89,9 @@ def look_up(table: np.ndarray, features: np.ndarray) -> None:
     """Replace each hash by its row number plus one, or by 0 if it is unknown."""
     mask = len(table) - 1
     for example in range(features.shape[0]):
+        following = min(example + 1, len(features) - 1)
         for column in range(features.shape[1]):
+            prefetch(table, 2 * (np.int64(features[following, column]) & mask))
             key = features[example, column]
             if key:
                 slot = np.int64(key) & mask

@@ -7,7 +7,7 @@ import numpy as np
 
 from dep2tag.convert.ranking.encoding import Forest
 from dep2tag.convert.ranking.features import Templates
-from dep2tag.kernels import flat_dense_kernel
+from dep2tag.kernels import flat_dense_kernel, prefetch
 from dep2tag.learning.archive import Part
 from dep2tag.learning.hashing import hash_table, look_up
 from dep2tag.learning.layers import Back, Pass
@@ -71,7 +71,7 @@ def forward(
 ) -> tuple[np.ndarray, Back]:
     """The logits, and the way back to the gradient of each example's summed embeddings."""
     summed = np.empty((len(rows), embeddings.shape[1]), np.float32)
-    _embed(rows, embeddings, scales, run.weights["bias"], summed)
+    _embed(rows, embeddings, scales, run.weights["bias"], np.empty(rows.shape[1] + 1, np.int64), summed)
     first, back_dropout = run.dropout(summed, _UNIT_DROPOUT)
     second, back_hidden = run.hidden("hidden", first)
     logits, back_output = run.linear("output", first + second)
@@ -87,16 +87,37 @@ def forward(
 
 @flat_dense_kernel
 def _embed(
-    rows: np.ndarray, embeddings: np.ndarray, scales: np.ndarray, bias: np.ndarray, out: np.ndarray
+    rows: np.ndarray,
+    embeddings: np.ndarray,
+    scales: np.ndarray,
+    bias: np.ndarray,
+    known: np.ndarray,
+    out: np.ndarray,
 ) -> None:
+    """Adding four rows at a time spares most loads and stores. `known` is room for an example's rows."""
+    width = len(bias)
     for example in range(len(rows)):
-        total = out[example]
-        for unit in range(len(bias)):
-            total[unit] = bias[unit]
+        count = 0
         for row in rows[example]:
-            if row:
-                scale, embedding = scales[row - 1], embeddings[row - 1]
-                for unit in range(len(bias)):
-                    total[unit] += scale * np.float32(embedding[unit])
-        for unit in range(len(bias)):
+            known[count] = np.int64(row) - 1
+            prefetch(scales, known[count])
+            prefetch(embeddings, known[count] * width)
+            prefetch(embeddings, known[count] * width + width - 1)
+            count += row > 0
+        total = out[example]
+        for unit in range(width):
+            total[unit] = bias[unit]
+        for place in range(0, count - 3, 4):
+            a, b, c, d = known[place], known[place + 1], known[place + 2], known[place + 3]
+            scale = scales[a], scales[b], scales[c], scales[d]
+            embedding = embeddings[a], embeddings[b], embeddings[c], embeddings[d]
+            for unit in range(width):
+                value = total[unit]
+                for each in range(4):
+                    value += scale[each] * np.float32(embedding[each][unit])
+                total[unit] = value
+        for row in known[count - count % 4 : count]:
+            for unit in range(width):
+                total[unit] += scales[row] * np.float32(embeddings[row, unit])
+        for unit in range(width):
             total[unit] = max(total[unit], np.float32(0))
