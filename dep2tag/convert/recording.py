@@ -12,12 +12,11 @@ _RUNG_DOUBT = 0.5  # what a step down the ladder takes from the log of a confide
 
 
 def record_choices(choosing: Choosing, candidate: Candidate) -> None:
-    sets, pairings, templates = choosing.sets, choosing.rules.table.pairings, choosing.cutter.templates
-    for (word, frame), step in zip(sets.exact_frames.items(), candidate.steps, strict=True):
-        step.frame, step.convention = frame, choosing.mended.get(word, "")
-        if (frame, step.template) in pairings:
-            step.backoff = EXACT
-            continue
+    """A step that is an exact rule's says so already."""
+    sets, templates = choosing.sets, choosing.cutter.templates
+    for word, convention in choosing.mended.items():
+        candidate.steps[sets.frames.word_positions.index(word)].convention = convention
+    for word, step in candidate.unruled.items():
         step.coarse_frame = sets.frame(word, COARSE)
         etree, coarse = etree_of(templates[step.template].text), sets.on(word, COARSE)
         step.backoff = COARSE if etree in coarse else PROJECTION if word in candidate.plain else ASSEMBLED

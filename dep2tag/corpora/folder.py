@@ -84,7 +84,7 @@ class Rendered:
         names = {step.template for step in steps}
         for alternative in derivation.alternatives:
             names.update(step.template for step in alternative.etrees)
-        for name in names:
+        for name in names.difference(self.template_texts):
             self.template_texts[name] = templates[name].text
         self.trees.append(f"{tree}\n".encode())
         self.derivations.append(_one_line(_ENCODER.encode(derivation)))

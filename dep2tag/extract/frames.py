@@ -44,11 +44,15 @@ class Frames:
         self.dependents = dependents_of([token.head for token in self.tokens])
         self.tags = [token.upos if token.xpos == "_" else token.xpos for token in self.tokens]
         self.word_positions = [position for position, token in enumerate(self.tokens, 1) if not token.empty]
+        self._fixed: dict[int, list[int]] = {}
+        for position, token in enumerate(self.tokens, 1):
+            if arguments[position - 1] or token.empty:
+                self._fixed.setdefault(token.head, []).append(position)
 
     def exact(self, position: int) -> str:
         tokens, tags = self.tokens, self.tags
         frame = f"<{tags[position - 1]}>"
-        if self.dependents[position]:
+        if position in self._fixed:
             parts = [
                 frame if place < 0 else f"{token.deprel}:{token.form if token.empty else tags[place]}"
                 for place, token in self._members(position)
@@ -74,10 +78,7 @@ class Frames:
 
     def fixed(self, position: int) -> list[int]:
         """The dependents that the word's etree holds: its arguments and ECs."""
-        tokens, arguments = self.tokens, self.arguments
-        return [
-            other for other in self.dependents[position] if arguments[other - 1] or tokens[other - 1].empty
-        ]
+        return self._fixed.get(position, [])
 
     def surroundings(self, position: int) -> tuple[str, str, str, str]:
         """The labels of the next sisters inwards and outwards, and of the word's own outermost adjuncts.

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import islice
 
-from dep2tag.convert.etree_sets import EtreeSets
+from dep2tag.convert.etree_sets import EXACT, EtreeSets
 from dep2tag.convert.overrides import Demand, Override
 from dep2tag.convert.rule_set import RuleSet
 from dep2tag.convert.search.building import analysis_of
@@ -40,6 +40,7 @@ class Candidate:
     steps: list[Step]
     score: float
     plain: Collection[int]  # the words that have the profile's projection
+    unruled: dict[int, Step]  # by word, the steps whose frame and template no rule pairs
     tree: Tree | None = None  # flattened, once the conventions have been checked
     breaches: list[Breach] = field(default_factory=list)
 
@@ -230,10 +231,16 @@ class Choosing:
             yield self._candidate(analysis_of(found, frames, start), score + own, plain)
 
     def _candidate(self, analysis: Analysis, score: float, plain: Collection[int]) -> Candidate:
-        frames = self.sets.frames
-        return Candidate(
-            analysis, self.cutter.cut(analysis, frames.arguments, frames.dependents), score, plain
-        )
+        frames, pairings = self.sets.frames, self.rules.table.pairings
+        steps = self.cutter.cut(analysis, frames.arguments, frames.dependents)
+        unruled = {}
+        for (word, frame), step in zip(self.sets.exact_frames.items(), steps, strict=True):
+            step.frame = frame
+            if (frame, step.template) in pairings:
+                step.backoff = EXACT
+            else:
+                unruled[word] = step
+        return Candidate(analysis, steps, score, plain, unruled)
 
     def _counted(self, demands: Mapping[int, Demand]) -> ByCounts:
         return ByCounts(self.sets, self.counts, demands, self.rules.wrapper)
@@ -261,12 +268,11 @@ class Choosing:
         """What the ranker pays for each word whose etree is not in its set."""
         if self.by_counts or not self.rules.trust:
             return {}
-        sets, pairings = self.sets, self.rules.table.pairings
+        sets = self.sets
         return {
             word: price
-            for (word, frame), step in zip(sets.exact_frames.items(), candidate.steps, strict=True)
-            if (frame, step.template) not in pairings
-            and (price := price_of_passing(sets, word, self.rules.trust))
+            for word, step in candidate.unruled.items()
+            if (price := price_of_passing(sets, word, self.rules.trust))
             and etree_of(self.cutter.templates[step.template].text) not in sets.own(word)
         }
 

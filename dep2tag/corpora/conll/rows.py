@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from itertools import pairwise
+from sys import intern
 
 from dep2tag.corpora.reading.anncorra import EMPTY_MARK, NULL, add_misc, restate_features
 from dep2tag.corpora.reading.links import NO_HEAD, faulty_link
@@ -155,6 +156,8 @@ def _read_tidy_rows(text: str, sentence: Sentence) -> bool:
             row, form, lemma, upos, xpos, feats, head, deprel, deps, misc = line.split("\t")
             if numbers.get(row) == count + 1:
                 count += 1
+                # Shared strings stay in the processor's cache, and are compared by identity.
+                upos, xpos, feats, deprel = intern(upos), intern(xpos), intern(feats), intern(deprel)
                 misc = misc.rstrip(" ")
                 tokens.append(Token(count, form, lemma, upos, xpos, feats, numbers[head], deprel, deps, misc))
             elif _EXTRA_ID.fullmatch(row):

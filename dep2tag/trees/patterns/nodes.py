@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
-from dep2tag.memo import MOST_REMEMBERED
+from dep2tag.memo import MOST_REMEMBERED, Memo
 from dep2tag.trees.phrase import EMPTY_TAG, Tree, bracket_safe
 
 PHRASE, TAG, WORD = "phrase", "tag", "word"
@@ -114,14 +114,18 @@ def nodes_of(tree: Tree) -> tuple[Nodes, list[Tree]]:
     return Nodes(labels, parents, ends), subtrees
 
 
-@lru_cache(MOST_REMEMBERED)
 def leaf_labels(category: str, tags: tuple[str, ...], index: str, word: str) -> tuple[Label, Label]:
     """The labels of a tag and of its word. An EC's index is written on the word, and belongs to both."""
     if category != EMPTY_TAG:
         return _tag_label(category, tags, index), _word_label(word)
+    return _silent_labels(word, index)
+
+
+@lru_cache(MOST_REMEMBERED)
+def _silent_labels(kind: str, index: str) -> tuple[Label, Label]:
     return (
         Label(EMPTY_TAG, TAG, EMPTY_TAG, (), index, True),
-        Label(bracket_safe(word + index), WORD, "", (), index, True),
+        Label(bracket_safe(kind + index), WORD, "", (), index, True),
     )
 
 
@@ -136,8 +140,4 @@ def _inner_labels(level: str) -> Callable[[str, tuple[str, ...], str], Label]:
 
 phrase_label = _inner_labels(PHRASE)
 _tag_label = _inner_labels(TAG)
-
-
-@lru_cache(MOST_REMEMBERED)
-def _word_label(word: str) -> Label:
-    return Label(bracket_safe(word), WORD)
+_word_label = Memo[str, Label](lambda word: Label(bracket_safe(word), WORD)).__getitem__
