@@ -21,12 +21,12 @@ OWN_TAG = "_"  # as a preterminal: the tag of whichever word anchors the etree
 def general(rule: Rule) -> Etree | None:
     """The rule's etree, fit for any word: a preterminal that repeats the word's tag is left open."""
     etree = etree_of(rule.template)
-    return _open(etree) if etree and f"<{etree.preterminal}>" in rule.frame else etree
+    return _open(rule.template) if etree and f"<{etree.preterminal}>" in rule.frame else etree
 
 
 @lru_cache(maxsize=1 << 16)
-def _open(etree: Etree) -> Etree:
-    return etree.with_preterminal(OWN_TAG)
+def _open(text: str) -> Etree | None:
+    return (etree := etree_of(text)) and etree.with_preterminal(OWN_TAG)
 
 
 def anchored(etree: Etree, tag: str) -> Etree:
@@ -60,6 +60,7 @@ class EtreeSets:
         self.index = index
         self.exact_frames = {position: frames.exact(position) for position in frames.word_positions}
         self._coarse_frames: dict[int, str] = {}
+        self._own: dict[int, dict[Etree, int]] = {}
 
     def frame(self, position: int, rung: str) -> str:
         if rung == EXACT:
@@ -72,7 +73,9 @@ class EtreeSets:
         return self.index.etrees(rung, self.frame(position, rung), self.frames.tags[position - 1])
 
     def own(self, position: int) -> dict[Etree, int]:
-        return self.on(position, EXACT) or self.on(position, COARSE)
+        if position not in self._own:
+            self._own[position] = self.on(position, EXACT) or self.on(position, COARSE)
+        return self._own[position]
 
     def first_rung(self, position: int) -> str:
         """The highest that has a rule for the word."""

@@ -59,8 +59,10 @@ class Move(NamedTuple):
 
 def moves_of(
     head: int, spine: Spine, dependents: Sequence[int], levels: Sequence[int], fixed: Container[int]
-) -> tuple[Spine, list[Move]]:
+) -> tuple[Spine, tuple[Move, ...]]:
     """A spine without its layers, and the moves that build it: upwards, the right side first, outwards."""
+    if not dependents:
+        return spine, ()
     by_level: list[list[int]] = [[] for _ in spine]
     for dependent, level in sorted(
         zip(dependents, levels, strict=True), key=lambda pair: (pair[0] < head, abs(pair[0] - head))
@@ -78,7 +80,7 @@ def moves_of(
             else:
                 how = FIXED if dependent in fixed else BESIDE if is_layer else INSIDE
                 moves.append(Move(dependent, len(own) - 1, how, category))
-    return tuple(own), moves
+    return tuple(own), tuple(moves)
 
 
 @lru_cache(maxsize=1 << 16)

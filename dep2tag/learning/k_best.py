@@ -62,10 +62,11 @@ class KBest(Generic[Item]):
     def _next_to(self, way: Way[Item]) -> list[Way[Item]]:
         """The left rank grows only while the right is 0, so that no pair of ranks is reached twice."""
         ways = []
-        if way.right_rank == 0 and (loss := self._loss(way.left, way.left_rank)) is not None:
-            ways.append(way._replace(cost=way.cost + loss, left_rank=way.left_rank + 1))
-        if (loss := self._loss(way.right, way.right_rank)) is not None:
-            ways.append(way._replace(cost=way.cost + loss, right_rank=way.right_rank + 1))
+        cost, edge, left, right, left_rank, right_rank = way
+        if right_rank == 0 and (loss := self._loss(left, left_rank)) is not None:
+            ways.append(Way(cost + loss, edge, left, right, left_rank + 1, right_rank))
+        if (loss := self._loss(right, right_rank)) is not None:
+            ways.append(Way(cost + loss, edge, left, right, left_rank, right_rank + 1))
         return ways
 
     def _loss(self, item: Item, rank: int) -> float | None:

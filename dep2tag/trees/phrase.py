@@ -50,7 +50,9 @@ class Tree(Struct):
         while stack:
             node = stack.pop()
             yield node
-            stack += [child for child in reversed(node.children) if isinstance(child, Tree)]
+            for child in node.children[::-1]:
+                if not isinstance(child, str):
+                    stack.append(child)
 
     def words(self) -> list[str]:
         """The leaves, less the ECs."""

@@ -15,7 +15,7 @@ def find_tree_sets(flat: Tree) -> list[TreeSet]:
         for child in node.children:
             if isinstance(child, Tree):
                 parents[id(child)] = node
-                if (reference := reference_in(child.index)) is not None:
+                if child.index and (reference := reference_in(child.index)) is not None:
                     coindexed.setdefault(reference, []).append(child)
     sets = []
     for index, nodes in sorted(coindexed.items()):

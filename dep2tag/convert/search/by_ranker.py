@@ -42,13 +42,13 @@ class ByRanker:
         if word not in self._own or self._own[word][0] is not tops:
             self._own[word] = tops, list(self._laid_out(word, tops))
         foot = site.foot(word < self.sets.frames.tokens[word - 1].head) if site.how else None
-        allowed, price = self.sets.own(word), price_of_passing(self.sets, word, self.trust)
         for option in self._own[word][1]:
             if site.how != FIXED or site.label in ("", category_of(option.top)):
                 etree, cost = Etree(option.etree.outline, foot), 0.0
-                if etree not in allowed and site.how:
-                    cost = price + (_SECOND_THOUGHT if self.first and etree != self.first[word] else 0)
-                yield Option(etree, option.score - cost, *option[2:])
+                if site.how and etree not in self.sets.own(word):
+                    cost = price_of_passing(self.sets, word, self.trust)
+                    cost += _SECOND_THOUGHT if self.first and etree != self.first[word] else 0
+                yield Option(etree, option.score - cost, option.top, option.is_plain, option.moves)
         for etree, score, top, is_plain, _ in self.rest.options(word, site, tops, True) if is_open else ():
             yield Option(etree, score - _UNRANKED, top, is_plain)
 

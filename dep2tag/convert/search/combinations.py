@@ -61,7 +61,7 @@ class Combinations:
         self.frames, self.evidence, self.demands = frames, evidence, demands
         self.beam = beam
         self._phrases: dict[int, dict[Site, _Item | None]] = {word: {} for word in frames.word_positions}
-        self._placings: dict[tuple[int, Outline], _Item | None] = {}
+        self._placings: dict[tuple[int, Outline, tuple[Move, ...] | None], _Item | None] = {}
         self._tops: dict[int, Tops] = {}
         self._ceilings = dict.fromkeys(range(len(frames.dependents)), 0.0)  # the dependents' best, summed
         self._open: set[int] = set()
@@ -129,17 +129,22 @@ class Combinations:
         return list(tops.values())
 
     def _below(self, word: int, option: Option) -> _Item | None:
-        outline, fixed = option.etree.outline, self.frames.fixed(word)
+        """The same at every site."""
+        if not self.frames.dependents[word]:
+            return None if option.etree.outline.fixed else _DONE
+        key = word, option.etree.outline, option.moves
+        if key not in self._placings:
+            self._placings[key] = self._place(*key)
+        return self._placings[key]
+
+    def _place(self, word: int, outline: Outline, moves: tuple[Move, ...] | None) -> _Item | None:
+        fixed = self.frames.fixed(word)
         if not _fits(outline, word, fixed, self.frames):
             return None
-        if not self.frames.dependents[word]:
-            return _DONE
-        if option.moves is None:
-            if (word, outline) not in self._placings:
-                self._placings[word, outline] = _Placing(self, word, outline).rest(_State(0, 0, 0))
-            return self._placings[word, outline]
+        if moves is None:
+            return _Placing(self, word, outline).rest(_State(0, 0, 0))
         rest, contents = _DONE, dict(zip(fixed, outline.fixed, strict=True))
-        for move in reversed(option.moves):
+        for move in reversed(moves):
             if not (dependent := self.dependent(move, contents)):
                 return None
             rest = _Item([(0.0, (word, move), dependent, rest)])
@@ -159,13 +164,20 @@ class Combinations:
         found = Combination(score, {}, {word: [] for word in self._phrases})
         waiting = [(goal, rank)]
         for item, rank in waiting:
-            if way := ranking.way(item, rank):
-                waiting += (way.left, way.left_rank), (way.right, way.right_rank)
-                match item.edges[way.edge][1]:
-                    case word, Move() as move:
-                        found.moves[word].append(move)
-                    case word, Option() as option:
-                        found.options[word] = option
+            if item is _DONE:
+                continue
+            if rank and (way := ranking.way(item, rank)):
+                edge, left_rank, right_rank = way.edge, way.left_rank, way.right_rank
+            else:
+                edge, left_rank, right_rank = item.choice, 0, 0
+            _, decision, left, right = item.edges[edge]
+            waiting += (left, left_rank), (right, right_rank)
+            if decision:
+                word, choice = decision
+                if isinstance(choice, Move):
+                    found.moves[word].append(choice)
+                else:
+                    found.options[word] = choice
         return found
 
 

@@ -1,6 +1,6 @@
 """What the search chooses among, and from whom it gets it."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple, Protocol
 
 from dep2tag.extract.outlines import BRINGS_LAYER, FIXED, Etree, Foot, Move
@@ -27,7 +27,7 @@ class Option(NamedTuple):
     score: float
     top: str  # the label that a slot for it would have
     is_plain: bool = False  # whether it is the profile's projection
-    moves: Sequence[Move] | None = None
+    moves: tuple[Move, ...] | None = None
 
 
 # For each argument of a word, the labels that its phrase can have, each with its best score, best first.
