@@ -30,6 +30,8 @@ MATCHED_RULES = "matched-rules.tsv"
 MATCHED_RULES_VERSION = 1
 FILES = [TREES, DERIVATIONS, SUPERTAGS, GRAMMAR]
 
+Anchor = tuple[str, str | None]  # a template's name, and its word if it has one
+
 _ENCODER = msgspec.json.Encoder()
 _DECODER = msgspec.json.Decoder(Derivation)
 
@@ -67,7 +69,7 @@ class Rendered:
     supertags: list[bytes] = field(default_factory=list)
     skipped: list[Skipped] = field(default_factory=list)
     template_texts: dict[str, str] = field(default_factory=dict)
-    anchors: Counter[tuple[str, str | None]] = field(default_factory=Counter)
+    anchors: list[Anchor] = field(default_factory=list)
     starts: Counter[str] = field(default_factory=Counter)
     backoff: Counter[str] = field(default_factory=Counter)
     tallies: Counter[str] = field(default_factory=Counter)  # further counts for the report
@@ -89,9 +91,7 @@ class Rendered:
         self.trees.append(f"{tree}\n".encode())
         self.derivations.append(_one_line(_ENCODER.encode(derivation)))
         self.supertags.append(supertagged(sentence, derivation).encode())
-        self.anchors.update(
-            [(step.template, words[step.anchor - 1] if step.anchor else None) for step in steps]
-        )
+        self.anchors += [(step.template, words[step.anchor - 1] if step.anchor else None) for step in steps]
         self.starts[templates[steps[tree.step].template].root.symbol] += 1
         self.backoff.update([step.backoff for step in steps if step.backoff])
 
@@ -122,7 +122,7 @@ def write_folder(
     `report` holds the caller's own entries, and `further` its own files by name. Both may still grow
     while `batches` runs.
     """
-    total = Rendered()
+    total, anchors = Rendered(), Counter[Anchor]()
     with ExitStack() as stack:
         if output.path == STANDARD_STREAM:
             for batch in _tallied(batches, total, report, output.progress, strict):
@@ -137,7 +137,8 @@ def write_folder(
             trees.writelines(batch.trees)
             derivations.writelines(batch.derivations)
             supertags.writelines(batch.supertags)
-        for name, text in {GRAMMAR: _grammar_text(total), **(further or {})}.items():
+            anchors.update(batch.anchors)
+        for name, text in {GRAMMAR: _grammar_text(total, anchors), **(further or {})}.items():
             (staging / name).write_bytes(text.encode())
     return report
 
@@ -152,7 +153,6 @@ def _tallied(
             progress.note(f"skipped {skipped}")
         total.skipped += batch.skipped
         total.template_texts.update(batch.template_texts)
-        total.anchors.update(batch.anchors)
         total.starts.update(batch.starts)
         total.backoff.update(batch.backoff)
         total.tallies.update(batch.tallies)
@@ -173,9 +173,9 @@ def _tallied(
     )
 
 
-def _grammar_text(total: Rendered) -> str:
+def _grammar_text(total: Rendered, anchors: Counter[Anchor]) -> str:
     grammar = Grammar(starts=dict(total.starts), counts=dict.fromkeys(total.template_texts, 0))
-    for (name, word), count in total.anchors.items():
+    for (name, word), count in anchors.items():
         grammar.counts[name] += count
         if word is not None:
             grammar.lexicon[name, word] = count
