@@ -45,11 +45,10 @@ class Rule(Struct, gc=False):
 
     def site_counts(self) -> Iterator[tuple[int, str, tuple[str, ...]]]:
         """Each count, with how the etree came and the surroundings in which it did."""
-        fields = self.sites.split()
+        fields = tuple(self.sites.split())
         for start in range(0, len(fields) - _SITE_FIELDS + 1, _SITE_FIELDS):
-            count, how, *surroundings = fields[start : start + _SITE_FIELDS]
-            if count.isdecimal():
-                yield int(count), how, tuple(surroundings)
+            if fields[start].isdecimal():
+                yield int(fields[start]), fields[start + 1], fields[start + 2 : start + _SITE_FIELDS]
 
 
 def sites_text(counts: Counter[tuple[str, ...]]) -> str:

@@ -21,6 +21,7 @@ from dep2tag.convert.search.counts import (
     Estimate,
     frame_contexts,
     member_contexts,
+    role_of,
     site_contexts,
     spine_contexts,
 )
@@ -92,7 +93,7 @@ class ByCounts:
             link, around = read_frame(self.sets.frame(word, COARSE))[1], frames.surroundings(word)
             tag, coarse_tag = frames.tags[word - 1], profile.coarse_tag(frames.tokens[word - 1])
             contexts, parts = (
-                spine_contexts(tag, coarse_tag, link, len(members) + 1, around),
+                spine_contexts(role_of(tag, coarse_tag, link, len(members) + 1, around)),
                 self.counts.parts,
             )
             etrees = Estimate([])
