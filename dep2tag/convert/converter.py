@@ -1,7 +1,7 @@
 """Table 2 of Bhatt, Rambow and Xia (2012): from a DS to its derivation."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
@@ -165,12 +165,17 @@ class Converter:
         return True
 
     def _checked(
-        self, source: Sentence, derivation: Derivation, positions: list[int], candidate: Candidate
+        self,
+        source: Sentence,
+        derivation: Derivation,
+        positions: list[int],
+        candidate: Candidate,
+        only: Container[str] | None = None,
     ) -> Candidate:
-        if self.conventions and candidate.tree is None:
+        if conventions := self.conventions if only is None else self.conventions.only(only):
             templates, derivation.etrees = self.cutter.templates, candidate.steps
-            candidate.tree = derive_flat(candidate.steps, derivation.words, templates)
-            found = self.conventions.breaches(candidate.tree, derivation, source, templates)
+            candidate.tree = candidate.tree or derive_flat(candidate.steps, derivation.words, templates)
+            found = conventions.breaches(candidate.tree, derivation, source, templates)
             candidate.breaches = [(convention, positions[node.step]) for convention, node in found]
         return candidate
 

@@ -48,6 +48,9 @@ class Conventions:
     def without(self, names: Container[str]) -> "Conventions":
         return Conventions([each for each in self if each.name not in names], self._classes)
 
+    def only(self, names: Container[str]) -> "Conventions":
+        return Conventions([each for each in self if each.name in names], self._classes)
+
     def breaches(
         self,
         tree: Tree,

@@ -1,10 +1,11 @@
 """One sentence's best combinations, under the overrides and then under the conventions."""
 
 import math
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import islice
+from itertools import islice, starmap
+from typing import Protocol
 
 from dep2tag.convert.etree_sets import EXACT, EtreeSets
 from dep2tag.convert.overrides import Demand, Override
@@ -51,6 +52,11 @@ class Candidate:
         return own, len(self.breaches) - own
 
 
+class Check(Protocol):
+    def __call__(self, candidate: Candidate, only: Container[str] | None = None) -> Candidate:
+        """Note the tree and its breaches, of all conventions or of those with these names."""
+
+
 @dataclass
 class Choosing:
     """`guess` is the ranker's, or else the plain projections. `start` is its analysis, ready to be cut."""
@@ -64,7 +70,7 @@ class Choosing:
     guess: Ranked
     start: Analysis
     plain: Collection[int]
-    check: Callable[[Candidate], Candidate]  # notes the tree and its breaches
+    check: Check
     mended: dict[int, str] = field(default_factory=dict)  # the convention that changed a word's etree or site
     _free: set[int] = field(default_factory=set)  # the words around which overrides have widened the search
     _opened: set[int] = field(default_factory=set)
@@ -73,7 +79,7 @@ class Choosing:
     def unbound(self) -> Candidate:
         """The best without overrides and conventions."""
         if self.by_counts:
-            return next(self._search(self._counted({}), {}, (), self.start, 0, _BEAM))
+            return next(self._search(self._counted({}), {}, (), 0, _BEAM))
         first = self._candidate(self.start, self.guess.score, self.plain)
         prices = self._prices(first)
         doubtful = {
@@ -85,7 +91,7 @@ class Choosing:
         }
         if doubtful:
             evidence = self._ranked(self.start, self._layouts(doubtful, _LAYOUTS_IN_DOUBT))
-            return next(self._search(evidence, {}, (), self.start, self.guess.score, _BEAM))
+            return next(self._search(evidence, {}, (), self.guess.score, _BEAM))
         first.score -= sum(prices.values())
         return first
 
@@ -99,15 +105,15 @@ class Choosing:
 
     def others(self, best: Candidate, count: int) -> list[Candidate]:
         """The next best, as far as they keep what `best` keeps."""
-        found, seen, broken = list[Candidate](), {_identity(best)}, len(self.broken(best))
+        found, seen, broken = list[Candidate](), {_identity(best.analysis)}, len(self.broken(best))
         for candidate in islice(
             self._all(self.sets.frames.word_positions, max(count + 1, _LAYOUTS_TO_MEND), math.inf),
             4 * count + _TRIES,
         ):
             if len(found) == count:
                 break
-            if _identity(candidate) not in seen and len(self.broken(candidate)) <= broken:
-                seen.add(_identity(candidate))
+            if _identity(candidate.analysis) not in seen and len(self.broken(candidate)) <= broken:
+                seen.add(_identity(candidate.analysis))
                 if self.check(candidate).faults <= best.faults:
                     candidate.score = min(candidate.score, best.score)
                     found.append(candidate)
@@ -143,12 +149,12 @@ class Choosing:
     def _all(self, free: Collection[int], most: int, beam: float) -> Iterator[Candidate]:
         """Best first, under the overrides. With the ranker, each `free` word has `most` layouts."""
         if self.by_counts:
-            return self._search(self._counted(self.demands), self.demands, self._opened, self.start, 0, beam)
+            return self._search(self._counted(self.demands), self.demands, self._opened, 0, beam)
         evidence = self._ranked(
             self.start, self._layouts({*free, *self._free, *self._changed(self.unbound)}, most)
         )
         evidence.first = self._first_etrees if self._free else None
-        return self._search(evidence, self.demands, self._opened, self.start, self.guess.score, beam)
+        return self._search(evidence, self.demands, self._opened, self.guess.score, beam)
 
     def _mended(self, best: Candidate) -> Candidate:
         """Take the breaches one by one: each time the best candidate that differs near one, and has fewer."""
@@ -172,24 +178,21 @@ class Choosing:
 
     def _mend(self, best: Candidate, word: int) -> Candidate | None:
         broken, score = len(self.broken(best)), best.score + sum(self._prices(best).values())
+        seen = {_identity(best.analysis)}
+        # Most candidates still break what `best` does, so those conventions are tried first.
+        breached = {convention.name for convention, _ in best.breaches}
         for evidence, opened in self._ways_to_mend(best, word):
-            found, seen = (
-                self._search(
-                    evidence,
-                    self.demands,
-                    opened,
-                    best.analysis,
-                    score,
-                    _BEAM_TO_MEND if opened else math.inf,
-                ),
-                {_identity(best)},
-            )
-            for candidate in islice(found, _TRIES):
-                if _identity(candidate) not in seen and len(self.broken(candidate)) <= broken:
-                    seen.add(_identity(candidate))
-                    if self.check(candidate).faults < best.faults:
-                        candidate.score = min(candidate.score, best.score)
-                        return candidate
+            beam = _BEAM_TO_MEND if opened else math.inf
+            found = self._analyses(evidence, self.demands, opened, best.analysis, score, beam)
+            for analysis, own_score, plain in islice(found, _TRIES):
+                if _identity(analysis) in seen:
+                    continue
+                seen.add(_identity(analysis))
+                candidate = self._candidate(analysis, min(own_score, best.score), plain)
+                if len(self.broken(candidate)) <= broken and all(
+                    self.check(candidate, only).faults < best.faults for only in (breached, None)
+                ):
+                    return candidate
         return None
 
     def _ways_to_mend(self, best: Candidate, word: int) -> Iterator[tuple[Evidence, set[int]]]:
@@ -220,15 +223,26 @@ class Choosing:
         evidence: Evidence,
         demands: Mapping[int, Demand],
         opened: Collection[int],
-        start: Analysis,
         score: float,
         beam: float,
     ) -> Iterator[Candidate]:
+        return starmap(self._candidate, self._analyses(evidence, demands, opened, self.start, score, beam))
+
+    def _analyses(
+        self,
+        evidence: Evidence,
+        demands: Mapping[int, Demand],
+        opened: Collection[int],
+        start: Analysis,
+        score: float,
+        beam: float,
+    ) -> Iterator[tuple[Analysis, float, list[int]]]:
+        """Best first, each with its score and its plain words."""
         frames = self.sets.frames
         for found in Combinations(frames, evidence, demands, beam).best_first(set(opened)):
             plain = [word for word, option in found.options.items() if option.is_plain]
             own = found.score + BROKEN_OVERRIDE * round(-found.score / BROKEN_OVERRIDE)
-            yield self._candidate(analysis_of(found, frames, start), score + own, plain)
+            yield analysis_of(found, frames, start), score + own, plain
 
     def _candidate(self, analysis: Analysis, score: float, plain: Collection[int]) -> Candidate:
         frames, pairings = self.sets.frames, self.rules.table.pairings
@@ -301,5 +315,5 @@ class Choosing:
         return changed & self.sets.exact_frames.keys()
 
 
-def _identity(candidate: Candidate) -> tuple[object, ...]:
-    return *candidate.analysis.spines, *candidate.analysis.levels
+def _identity(analysis: Analysis) -> tuple[object, ...]:
+    return *analysis.spines, *analysis.levels
