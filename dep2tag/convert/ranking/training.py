@@ -19,6 +19,7 @@ _RATES = Rates({"embeddings": 0.03}, 0.002, memory=0.999, tiny=1e-11, negligible
 _GROUP_DROPOUT = 0.1
 _GROUPS = 5
 _MANY = 50_000  # examples; with fewer, even a feature seen once is kept
+_DROPOUTS = 0.3, 0.2  # of features: with fewer examples, and with many
 _COPIES = 0.5  # reordered examples in a pass, for each bundled one
 _RESTYLING = 3  # passes over the relabelled bundled pairs
 _REHEARSED, _LEAST_REHEARSED = 2, 300  # bundled examples in a pass: for each of the user's, and besides
@@ -66,7 +67,7 @@ class Trainer:
         epochs = self._epochs(np.searchsorted(forest.starts, nodes, "right") - 1, kept, noise)
         # Few examples need more noise.
         longest = max(map(len, epochs), default=0)
-        feature_dropout, batch = 0.3 if longest < _MANY else 0.2, 32 if longest < 20_000 else 128
+        feature_dropout, batch = _DROPOUTS[longest >= _MANY], 32 if longest < 20_000 else 128
         optimiser = _new_optimiser(len(keys), size.width, task.outputs, kept, noise)
         if parent:
             old = parent.network
