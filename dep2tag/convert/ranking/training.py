@@ -19,7 +19,7 @@ _RATES = Rates({"embeddings": 0.03}, 0.002, memory=0.999, tiny=1e-11, negligible
 _GROUP_DROPOUT = 0.1
 _GROUPS = 5
 _MANY = 50_000  # examples; with fewer, even a feature seen once is kept
-_DROPOUTS = 0.3, 0.2  # of features: with fewer examples, and with many
+_DROPOUTS = 0.45, 0.2  # of features: with fewer examples, and with many
 _COPIES = 0.5  # reordered examples in a pass, for each bundled one
 _RESTYLING = 3  # passes over the relabelled bundled pairs
 _REHEARSED, _LEAST_REHEARSED = 2, 300  # bundled examples in a pass: for each of the user's, and besides
@@ -74,7 +74,7 @@ class Trainer:
             scales = old.scales * np.float32(kept / (1 - feature_dropout))
             optimiser.weights["embeddings"][: len(old.keys)] = old.embeddings * scales[:, None]
             for name, weights in parent.dense(forest, examples, task).items():
-                optimiser.weights[name][:] = weights
+                optimiser.weights[name] += np.float32(kept) * (weights - optimiser.weights[name])
         run, unscaled = Pass(optimiser.weights, optimiser.slopes, noise), np.ones(len(keys), np.float32)
 
         def gradient(items: np.ndarray) -> dict[str, Rows]:
