@@ -14,6 +14,7 @@ from typing import Any
 import dep2tag
 from benchmarks.common import data_folder, header, row
 from benchmarks.conversion import lines
+from dep2tag.api.evaluation import evaluate
 from dep2tag.corpora.brackets.penn import parse_tree
 from dep2tag.trees.phrase import Tree
 
@@ -40,7 +41,7 @@ def written(work: Path, trees: list[str]) -> Path:
 
 def dev_f1(work: Path, corpus: Path, rules: dep2tag.Rules | None) -> float:
     converted(work, next(corpus.glob("dev.conll*")), rules=rules)
-    return dep2tag.evaluate(corpus / "dev.mrg", work / "out")["f1"]
+    return evaluate(corpus / "dev.mrg", work / "out")["f1"]
 
 
 def few(work: Path) -> None:

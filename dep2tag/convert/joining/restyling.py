@@ -163,6 +163,7 @@ def _nodes(pair: Pair, profile: Profile) -> list[_Node]:
             link, under = f"as {profile.coarse_label(head.deprel)}", f"under {parent or 'nothing'}"
             conditions = [_ANYWHERE, link, under, *tags, f"{link} {under}", f"as exactly {head.deprel}"]
             conditions += [f"with {other}" for other in sorted(below)]
+            conditions += [f"over {child.category}" for child in tree.children[:1] if isinstance(child, Tree)]
         nodes.append(_Node(tree, (start, words, tree.is_preterminal), label, conditions))
 
     visit(pair.tree, "")

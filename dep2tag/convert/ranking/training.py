@@ -107,9 +107,9 @@ class Trainer:
 
         passes = _RESTYLING * self.is_restyled if kept or len(own) else _passes(len(bundled))
         epochs = [rehearsal(len(bundled)) for _ in range(passes)]
-        for _ in range(_passes(len(own))):
-            epochs.append(np.concatenate([own, rehearsal(_REHEARSED * len(own) + _LEAST_REHEARSED)]))
-        return epochs
+        # Without a parent, the bundled pairs lack what this network learns, and would outvote the user's.
+        rehearsed = _REHEARSED * len(own) + _LEAST_REHEARSED if kept else 0
+        return epochs + [np.concatenate([own, rehearsal(rehearsed)]) for _ in range(_passes(len(own)))]
 
 
 def _passes(items: int) -> int:

@@ -64,6 +64,14 @@ def test_a_change_in_one_construction_is_followed_there(deps, drafts, tmp_path, 
     assert sum(map(str.__eq__, trees, wanted)) >= 0.7 * len(wanted)
 
 
+def test_empty_categories_that_the_bundled_pairs_lack_are_not_outvoted(deps, drafts, tmp_path):
+    wanted, own = corrected(drafts["ranked"], r"\(S \(VP \(TO ", "(S (NP (-NONE- *)) (VP (TO ")
+    trees, _ = convert(deps, tmp_path, own)
+    found, expected = ("".join(some).count("(NP (-NONE- *)) (VP (TO ") for some in (trees, wanted))
+    assert expected >= 15
+    assert found >= 0.8 * expected
+
+
 def test_a_rule_that_every_draft_rejects_goes(deps, drafts, tmp_path):
     old = r"(\(ADVP \(RB \w+\)\)) \(VP "
     _, own = corrected(drafts["rules"], old, r"(VP \1 ")
