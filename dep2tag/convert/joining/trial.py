@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from dep2tag.convert.converter import RANKED, RULES, Converter, Request
 from dep2tag.convert.rule_set import RuleSet, learn_rule_set
+from dep2tag.corpora.brackets.penn import parse_tree
 from dep2tag.corpora.folder import complete
 from dep2tag.extract.pairs import Pair
 from dep2tag.progress import SILENT
@@ -22,7 +23,8 @@ def predictions(rules: RuleSet, pairs: Sequence[Pair]) -> list[Pair]:
     for pair, guess in zip(pairs, guesses, strict=True):
         result = converter.build_phrase_structure(pair.source, guess)
         tree = complete(result.derivation, result.derivation.words, converter.cutter.templates, result.tree)
-        predicted.append(pair.with_tree(tree, rules.profile))
+        # Brackets respell some labels, and the user's trees were read from brackets.
+        predicted.append(pair.with_tree(parse_tree(str(tree), rules.profile.categories), rules.profile))
     return predicted
 
 

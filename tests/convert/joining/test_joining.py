@@ -45,6 +45,14 @@ def test_untouched_drafts_change_nothing_but_may_give_the_outer_bracket(deps, dr
     assert (verdict["right"], verdict["own_f1"]) == (5, None)
 
 
+def test_a_tag_that_brackets_respell_is_no_correction(deps, tmp_path):
+    respelt = tmp_path / "respelt.conllu"
+    respelt.write_text(deps.read_text(encoding="utf-8").replace("PUNCT\t.", "PUNCT\t$("), encoding="utf-8")
+    trees, _ = convert(respelt, tmp_path)
+    assert "$-LRB-" in trees[0]
+    assert convert(respelt, tmp_path, trees[:1])[1]["right"] == 1
+
+
 @pytest.mark.parametrize("method", ["ranked", "rules"])
 def test_a_renamed_label_is_followed_everywhere(deps, drafts, tmp_path, method):
     wanted, own = corrected(drafts[method], r"\(ADVP ", "(AdvP ")
