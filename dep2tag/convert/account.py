@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import Any
 
 from dep2tag.convert.converter import Converted, Converter
@@ -9,8 +10,10 @@ from dep2tag.corpora.folder import MATCHED_RULES_VERSION, Rendered
 from dep2tag.corpora.treebank import Item
 from dep2tag.errors import Skipped
 from dep2tag.extract.rule_table import LEGEND
+from dep2tag.workers import batched
 
 _EXAMPLES_SHOWN = 3
+_RUN = 20  # sentences converted, and then rendered: each job's tables stay in the processor's cache
 
 
 @dataclass
@@ -103,7 +106,7 @@ class Account:
 
 def render(converter: Converter, items: list[Item]) -> tuple[Rendered, Account]:
     rendered, account = Rendered(), Account()
-    for result in converter.convert(items):
+    for result in chain.from_iterable(batched(converter.convert(items), _RUN)):
         if isinstance(result, Skipped):
             rendered.skipped.append(result)
         else:
