@@ -253,8 +253,10 @@ def test_a_huge_sentence_converts_under_an_override(convert, method, shape):
     text = " ".join(f"w/A/{head}/mod" if head else "w/V/0/root" for head in heads)
     _, (derivation,), _ = convert(text, overrides=f"always\t{ADVERB}\t{OUTSIDE}", method=method)
     assert len(derivation["etrees"]) == 600
-    decided = rungs(derivation).count("override")  # the ranker may have the etree at a few words anyway
-    assert decided == 1 if shape == "chain" else 290 <= decided <= 299
+    assert (rungs(derivation).count("override"), derivation.get("unmet")) == (
+        1 if shape == "chain" else 299,
+        None,
+    )
 
 
 def test_a_profile_that_extends_the_rules_own_needs_no_new_extract_and_is_checked(run, rules, tmp_path):
@@ -279,3 +281,11 @@ def test_a_bundled_convention_yields_to_trees_that_contradict_it(run, tmp_path):
     shown = run("convert", deps, "--phrases", phrases, "--no-bundled", "--method", "rules", "-o", "-")
     assert shown.stdout.splitlines()[1] == "(S (NP (PRON we)) (VERB hear) (NP (PRON it)))"
     assert "which yield: object-inside-vp" in shown.stderr
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_tag_never_projects_an_outer_bracket(tmp_path, method):
+    (own := profile(tmp_path)).joinpath("profile.toml").write_text('format = 1\n[projections]\nTO = ["TO"]\n')
+    (tmp_path / "in").write_text(conll("to/TO/0/root"))
+    (result,) = dep2tag.convert_sentences(tmp_path / "in", profile=own, method=method)
+    assert str(result.tree) == "(XP (TO to))"

@@ -40,3 +40,21 @@ def test_the_models_parse_as_they_did(case):
     assert str(result.tree) == case["tree"]
     assert result.derivation["score"] == pytest.approx(case["score"], abs=0.01)
     assert result.derivation.get("ds", {}).get("heads") == case["heads"]
+
+
+@pytest.mark.parametrize("version", ["version-1", "version-2"])
+def test_the_rule_lines_convert_by_counts(version):
+    old = OLD.with_name(version)
+    results = dep2tag.convert_sentences(old / "folder" / "supertags.conllu", old / "rules", method="rules")
+    assert [result.words for result in results] == [
+        each.words for each in dep2tag.read_folder(old / "folder")
+    ]
+    assert "exact" in {step["backoff"] for result in results for step in result.derivation["etrees"]}
+
+
+def test_the_rules_of_version_2_convert_as_they_did_and_their_folder_says_why():
+    folder = OLD.with_name("version-2") / "folder"
+    results = dep2tag.convert_sentences(folder / "supertags.conllu", folder.with_name("rules"))
+    assert [str(result.tree) for result in results] == (folder / "trees.mrg").read_text().splitlines()
+    assert dep2tag.verify_folder(folder) == []
+    assert all(word["exact_rules"] for word in dep2tag.explain_sentence(folder, "@1")["words"])

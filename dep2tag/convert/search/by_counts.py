@@ -15,6 +15,7 @@ from dep2tag.convert.etree_sets import (
     anchored,
 )
 from dep2tag.convert.overrides import Demand
+from dep2tag.convert.projection import plain_spine
 from dep2tag.convert.search.counts import (
     Context,
     Counts,
@@ -162,11 +163,10 @@ class ByCounts:
         return list(spines)[:_SPINES_TRIED]
 
     def _projection(self, word: int) -> Spine:
-        token = self.frames.tokens[word - 1]
-        spine = self.frames.profile.projection(token)
-        if len(spine) == 1 and (self.frames.dependents[word] or not token.head):
-            spine += (f"{token.tag.strip('-')}P",)
-        return self._placed(word, spine)
+        frames = self.frames
+        return self._placed(
+            word, plain_spine(frames.tokens[word - 1], bool(frames.dependents[word]), frames.profile)
+        )
 
     def _placed(self, word: int, spine: Spine) -> Spine:
         """The root's has the treebank's outer bracket. An argument's leaves function tags to the slot."""

@@ -88,7 +88,7 @@ class Combinations:
         known = self._phrases[word]
         if site not in known:
             options = self.evidence.options(word, site, self._tops_below(word), word in self._open)
-            if demand := self.demands.get(word):
+            if site != ANYWHERE and (demand := self.demands.get(word)):  # only a site settles the foot
                 options = [
                     each._replace(score=each.score - BROKEN_OVERRIDE * bool(demand.broken_by(each.etree)))
                     for each in options

@@ -6,6 +6,8 @@ import shutil
 import pytest
 
 import dep2tag
+from dep2tag.convert.bundled import bundled_rules
+from dep2tag.progress import SILENT
 from dep2tag.rules.profile import load_profile
 from tests.convert.samples import conll, invented_pairs, write_pairs
 
@@ -47,6 +49,8 @@ def test_random_sentences_under_random_overrides(tmp_path, scheme, method, seed)
         options["rules"] = dep2tag.extract_rules(
             *write_pairs(tmp_path, "pairs", invented_pairs(20, 1)), profile=own
         )
+    else:
+        options["rules"] = dep2tag.Rules(bundled_rules(load_profile(scheme), 0, SILENT))
     dep2tag.convert_treebank(deps, tmp_path / "first", **options)
     met = [
         (step["frame"], etree)
