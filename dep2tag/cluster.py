@@ -18,7 +18,7 @@ from dep2tag.recursion import deep
 try:
     import distributed
 except ImportError:
-    raise Dep2tagError("--scheduler needs Dask: pip install 'dep2tag[cluster]'") from None
+    raise Dep2tagError("--scheduler needs Dask: in a clone, run pip install '.[cluster]'") from None
 
 State = TypeVar("State")
 Batch = TypeVar("Batch")

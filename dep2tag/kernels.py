@@ -48,13 +48,8 @@ def flat_dense_kernel(function: Function) -> Function:
     return _compiled(function, fastmath={"reassoc", "contract"}, _nrt=False)
 
 
-def inner_kernel(function: Function) -> Function:
-    """A function that only kernels call. Without an entry from Python, it compiles much sooner."""
-    return cast(Function, numba.njit(**_INNER)(function))
-
-
 def flat_inner_kernel(function: Function) -> Function:
-    """A function that only flat kernels call."""
+    """A function that only flat kernels call. Without an entry from Python, it compiles much sooner."""
     return cast(Function, numba.njit(**_INNER, _nrt=False)(function))
 
 
