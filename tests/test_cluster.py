@@ -72,5 +72,5 @@ def test_a_malformed_address_is_named():
 def test_without_the_extra_the_message_says_what_to_install(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     monkeypatch.delitem(sys.modules, "dep2tag.cluster")
-    with pytest.raises(Dep2tagError, match=r"dep2tag\[cluster\]"):
+    with pytest.raises(Dep2tagError, match=r"\.\[cluster\]"):
         importlib.import_module("dep2tag.cluster")
