@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from dep2tag.corpora.alignment import Aligner
+from dep2tag.corpora.brackets.penn import parse_block
 from dep2tag.corpora.folder import DERIVATIONS, TREES
 from dep2tag.corpora.phrases import located_trees, read_trees
 from dep2tag.corpora.reading.sources import Block, Inputs, Source, open_sources
@@ -89,6 +90,9 @@ def score_files(
     test_trees: Aligner[tuple[Block, Tree]] = Aligner(keyed(test))
     for key, (block, tree) in keyed(gold):
         partner = test_trees.take(key)
+        if partner and block.categories != partner[0].categories:  # brackets alone do not show them
+            whole = categories | block.categories | partner[0].categories
+            tree, partner = parse_block(block, whole), (partner[0], parse_block(partner[0], whole))
         scorer.add(tree, partner[1] if partner else None)
         paired += partner is not None
         if not partner:

@@ -39,4 +39,6 @@ def _read_lines(source: Source, numbers: Iterator[int]) -> Iterator[Sentence | S
             yield Skipped(source.name, line, name, TOO_LONG)
         else:
             tokens = [Token(position, word, head=NO_HEAD) for position, word in enumerate(words, 1)]
-            yield Sentence(name, tokens, source.name, line)
+            yield Sentence(
+                name, tokens, source.name, line, [f"# sent_id = {name}", f"# text = {' '.join(words)}"]
+            )

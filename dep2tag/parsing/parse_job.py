@@ -6,6 +6,7 @@ from itertools import chain, zip_longest
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from dep2tag.corpora.conll.misc import misc_value
 from dep2tag.corpora.folder import Rendered, write_folder
 from dep2tag.corpora.reading.anncorra import add_misc
 from dep2tag.corpora.text import read_words
@@ -105,6 +106,7 @@ def _parse_batch(parser: Parser, batch: list[_Job]) -> Rendered:
             rendered.skipped.append(Skipped(*place, sentence.id, error.reason))
             continue
         rendered.tallies["own_heads_kept"] += _fill_columns(sentence, parsed)
+        parsed.derivation.line = sentence.line
         rendered.add(sentence, *parsed)
     return rendered
 
@@ -117,9 +119,9 @@ def _fill_columns(sentence: Sentence, parsed: Parsed) -> bool:
         if "Parsed" in token.misc:
             token.misc = _EARLIER_NOTES.sub("", token.misc).lstrip("|") or "_"
         if token.xpos == "_":
-            token.xpos = tag or "_"
+            token.xpos = "_".join(tag.split()) or "_"
         else:
-            add_misc(token, f"ParsedTag={tag}")
+            add_misc(token, f"ParsedTag={misc_value(tag)}")
     has_heads = any(token.head > 0 for token in sentence.tokens) or sentence.heads == [0]
     if layer:
         _fill_links(sentence, words, layer, has_heads)
@@ -133,6 +135,6 @@ def _fill_links(sentence: Sentence, words: list[Token], layer: Layer, has_heads:
             token.head = rows[layer.heads.index(0) + 1]
     for token, head, label in zip(words, layer.heads, layer.labels, strict=True):
         if has_heads:
-            add_misc(token, f"ParsedHead={rows[head]}|ParsedDeprel={label}")
+            add_misc(token, f"ParsedHead={rows[head]}|ParsedDeprel={misc_value(label)}")
         else:
             token.head, token.deprel = rows[head], label

@@ -11,7 +11,9 @@ from dep2tag.errors import Dep2tagError, Skipped
 from dep2tag.trees.phrase import EMPTY_TAG
 
 _TOKEN = re.compile(r"[()]|[^\s()]+")
+_SISTER = re.compile(r"\( (\S+\*) ")
 _ROUNDING = 1e-3
+_HOST_SHARE = 0.5  # the head that is named comes first, where it has a node for the sister
 
 
 class Supertagged(Struct):
@@ -52,7 +54,20 @@ def _sentence(block: Block) -> Supertagged:
             sentence.trees.append(_trees(fields[3:]))
         except Dep2tagError as error:
             raise block.error(error.reason, number) from None
+    sentence.heads = [_with_hosts(sentence, word) for word in range(len(rows))]
     return sentence
+
+
+def _with_hosts(sentence: Supertagged, word: int) -> dict[int, float]:
+    """In ParTAGe a sister may join an auxiliary tree's root. Here it adjoins to that tree's host."""
+    heads = dict(sentence.heads[word])
+    feet = [f"( {found[1]} )" for tree in sentence.trees[word] if (found := _SISTER.match(tree))]
+    for head, share in sentence.heads[word].items():
+        if head and any(foot in tree for foot in feet for tree in sentence.trees[head - 1]):
+            for host, onward in sentence.heads[head - 1].items():
+                if host != word + 1:
+                    heads[host] = max(heads.get(host, 0), share * onward * _HOST_SHARE)
+    return heads
 
 
 def _trees(fields: list[str]) -> dict[str, float]:

@@ -124,6 +124,7 @@ class Derivation(Struct, omit_defaults=True):
     # With --k-best or --all, best first, this derivation included:
     alternatives: list[Alternative] = []
     capped: bool = False
+    line: int = 0  # from `parse`: where the sentence starts in its file
 
     def links(self) -> list[int | None]:
         """For each word, the word whose etree its own goes into: 0 at the root, None if there is none."""

@@ -1,5 +1,6 @@
 import math
 import pickle
+from urllib.parse import unquote
 
 import conllu
 import nltk
@@ -216,3 +217,17 @@ def test_a_bad_model_or_grammar_gets_one_line(model, text, tmp_path, run):
         Parser.load(written(tmp_path / "g.tag", 'a (S "x")\nb (S "y"'))
     with pytest.raises(Dep2tagError, match="no such file"):
         Parser.load(tmp_path / "absent")
+
+
+def test_a_tag_with_a_bar_is_one_item_of_misc(tmp_path):
+    grammar = written(tmp_path / "grammar.tag", 'start S\nnoun (S ("NN|UTR=50%" <>))\nword noun hundar 1\n')
+    parsed(grammar, written(tmp_path / "words", "1\thundar\t_\t_\tNN\t_\t_\t_\t_\t_\n"), tmp_path / "out")
+    ((token,),) = conllu.parse((tmp_path / "out" / "supertags.conllu").read_text())
+    assert unquote(token["misc"]["ParsedTag"]) == "NN|UTR=50%" and "UTR" not in token["misc"]
+
+
+def test_plain_text_keeps_its_text_and_its_lines(grammar, tmp_path):
+    _, results = parsed(grammar, written(tmp_path / "text", "a  b\n\nc\td\n  \ne f\n"), tmp_path / "out")
+    assert [(each.id, each.line) for each in results] == [("1", 1), ("2", 3), ("3", 5)]
+    sentences = conllu.parse((tmp_path / "out" / "supertags.conllu").read_text())
+    assert [sentence.metadata["text"] for sentence in sentences] == ["a b", "c d", "e f"]

@@ -22,7 +22,8 @@ class NodeReader:
 
     def read(self, block: Block) -> Nodes:
         """What is unusual or broken is left to the reader of trees."""
-        return self._read_plain(block.text) or nodes_of(parse_block(block, self.categories))[0]
+        plain = None if block.categories else self._read_plain(block.text)
+        return plain or nodes_of(parse_block(block, self.categories))[0]
 
     def _read_plain(self, text: str) -> Nodes | None:
         before, *pieces = text.split("(")

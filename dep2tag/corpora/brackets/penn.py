@@ -61,7 +61,7 @@ def parse_tree(text: str, categories: frozenset[str] = frozenset()) -> Tree:
 
 def parse_block(block: Block, categories: frozenset[str] = frozenset()) -> Tree:
     try:
-        return parse_tree(block.text, categories)
+        return parse_tree(block.text, categories | block.categories if block.categories else categories)
     except Dep2tagError as error:
         raise block.error(error.reason) from None
 

@@ -16,7 +16,7 @@ _PHRASE_NUMBER = re.compile(r"#([5-9][0-9]{2}|[0-9]{4,9})")
 def read_tiger(source: Source) -> Iterator[Block | Skipped]:
     for sentence in xml_elements(source, ("s",)):
         try:
-            yield Block(bracketed(*_tiger_vertices(sentence)), source.name, sentence.sourceline)
+            yield _block(*_tiger_vertices(sentence), source.name, sentence.sourceline)
         except Dep2tagError as error:
             yield Skipped(source.name, sentence.sourceline, sentence.get("id", ""), error.reason)
 
@@ -35,7 +35,7 @@ def read_negra(source: Source) -> Iterator[Block | Skipped]:
             yield Skipped(source.name, number, "".join(rest[:1]), "the sentence has no #BOS")
         elif mark == "#EOS":
             try:
-                yield Block(bracketed(*_negra_vertices(rows)), source.name, start)
+                yield _block(*_negra_vertices(rows), source.name, start)
             except Dep2tagError as error:
                 yield Skipped(source.name, error.line or start, name, error.reason)
             start = 0
@@ -45,6 +45,11 @@ def read_negra(source: Source) -> Iterator[Block | Skipped]:
             require_sentence_size(size, source.name, start)
     if start:
         yield Skipped(source.name, start, name, "the sentence has no #EOS")
+
+
+def _block(words: list[Vertex], phrases: list[Vertex], file: str, line: int) -> Block:
+    whole = frozenset(phrase.category for phrase in phrases if "-" in phrase.category)
+    return Block(bracketed(words, phrases), file, line, whole)
 
 
 def _tiger_vertices(sentence: Any) -> tuple[list[Vertex], list[Vertex]]:

@@ -1,7 +1,9 @@
 """Write `supertags.conllu`: the input's rows, with each word's etree and link in MISC."""
 
 import re
+from urllib.parse import unquote
 
+from dep2tag.corpora.conll.misc import misc_value
 from dep2tag.trees.derivation import Derivation
 from dep2tag.trees.sentence import Sentence
 
@@ -23,7 +25,7 @@ def supertagged(sentence: Sentence, derivation: Derivation) -> str:
         else:
             head = rows[steps[step.parent].anchor] or "_"
             link = f"TagHead={head}|TagOp={step.operation}|TagAddress={step.address}"
-        notes[rows[step.anchor]] = f"Supertag={step.template}|{link}"
+        notes[rows[step.anchor]] = f"Supertag={misc_value(step.template)}|{link}"
     return conllu_text(sentence, notes)
 
 
@@ -55,4 +57,4 @@ def without_own_notes(misc: str) -> str:
 def supertags_in(rows: list[str]) -> list[str]:
     """The names of the etrees in one sentence's rows."""
     notes = (_SUPERTAG.search(row.rpartition("\t")[2]) for row in rows if row.partition("\t")[0].isdigit())
-    return [note[1] for note in notes if note and note[1] != "_"]
+    return [unquote(note[1]) for note in notes if note and note[1] != "_"]

@@ -122,8 +122,8 @@ def _properties(template: Template) -> str:
         "modif": _label(template.root) if is_modifier else "NA",
         "lfronts": _frontier(template, before),
         "rfronts": _frontier(template, after),
-        "ladjnodes": _sites(template, before),
-        "radjnodes": _sites(template, after),
+        "ladjnodes": _sites(before),
+        "radjnodes": _sites(after),
         "substnodes": "nil",
         "predaux": str(template.is_auxiliary and not is_modifier).upper(),
         "coanc": next((_label(node) for node, _, _ in visits if _kind(node) == "c"), "FALSE"),
@@ -145,14 +145,9 @@ def _frontier(template: Template, visits: list[_Visit]) -> str:
     )
 
 
-def _sites(template: Template, visits: list[_Visit]) -> str:
-    return _listed(
-        [
-            _label(node)
-            for node, address, _ in visits
-            if node.kind == Kind.INNER and not node.closed and not template.is_on_spine(address)
-        ]
-    )
+def _sites(visits: list[_Visit]) -> str:
+    """MICA adjoins at an auxiliary tree's root and spine too."""
+    return _listed([_label(node) for node, _, _ in visits if node.kind == Kind.INNER and not node.closed])
 
 
 def _listed(values: list[str]) -> str:

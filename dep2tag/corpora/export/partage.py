@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from pathlib import Path
 
-from dep2tag.corpora.export.common import Exported, entries, escaped, in_word_order, is_one_to_one
+from dep2tag.corpora.export.common import Exported, entries, escaped, is_one_to_one
 from dep2tag.trees.derivation import ADJOIN, Alternative, Derivation, Step
 from dep2tag.trees.grammar import Grammar
 from dep2tag.trees.phrase import EMPTY_TAG
@@ -27,7 +27,7 @@ def write_partage(folder: Path, grammar: Grammar, output: Path) -> Exported:
     with (output / SUPERTAGS).open("wb") as stream:
         for entry in entries(folder, grammar, exported, _fits, "ParTAGe needs one etree for each word"):
             gap = "\n" if stream.tell() else ""
-            stream.write((gap + _sentence(entry.derivation, supertags, exported)).encode())
+            stream.write((gap + _sentence(entry.derivation, grammar, supertags, exported)).encode())
             _count_lost_sites(entry.derivation.etrees, grammar, exported)
     (output / STARTS).write_bytes("".join(f"{_label(start)}\n" for start in sorted(grammar.starts)).encode())
     return exported
@@ -78,7 +78,7 @@ def _fits(derivation: Derivation) -> bool:
     return all(is_one_to_one(analysis.etrees, derivation.words) for analysis in _analyses(derivation))
 
 
-def _sentence(derivation: Derivation, supertags: dict[str, str], exported: Exported) -> str:
+def _sentence(derivation: Derivation, grammar: Grammar, supertags: dict[str, str], exported: Exported) -> str:
     """The k best derivations share the probability by their scores."""
     words, analyses = derivation.words, _analyses(derivation)
     scores = [analysis.score or 0.0 for analysis in analyses]
@@ -87,10 +87,9 @@ def _sentence(derivation: Derivation, supertags: dict[str, str], exported: Expor
     trees: list[Counter[str]] = [Counter() for _ in words]
     for analysis, score in zip(analyses, scores, strict=True):
         weight = math.exp(score - best)
-        for position, step in enumerate(in_word_order(analysis.etrees)):
-            head = analysis.etrees[step.parent].anchor if step.parent >= 0 else 0
-            heads[position].update({str(head): weight})
-            trees[position].update({supertags[step.template]: weight})
+        for step, head in zip(analysis.etrees, _heads(analysis.etrees, grammar), strict=True):
+            heads[step.anchor - 1].update({str(head): weight})
+            trees[step.anchor - 1].update({supertags[step.template]: weight})
     lines = []
     for position, word in enumerate(words):
         fields = [
@@ -100,6 +99,20 @@ def _sentence(derivation: Derivation, supertags: dict[str, str], exported: Expor
         ]
         lines.append("\t".join([*fields, *_shares(trees[position])]) + "\n")
     return "".join(lines)
+
+
+def _heads(steps: list[Step], grammar: Grammar) -> list[int]:
+    """Each step's head word. In ParTAGe, a sister outside a tree that adds a level joins that tree's root."""
+    heads = [steps[step.parent].anchor if step.parent >= 0 else 0 for step in steps]
+    outermost: dict[tuple[int, str], int] = {}  # by site, the word of the last tree that added a level
+    for number, step in sorted(enumerate(steps), key=lambda numbered: numbered[1].order):
+        if step.operation != ADJOIN:
+            continue
+        if _is_sister(grammar.templates[step.template]):
+            heads[number] = outermost.get((step.parent, step.address), heads[number])
+        else:
+            outermost[step.parent, step.address] = step.anchor
+    return heads
 
 
 def _shares(weights: Counter[str]) -> list[str]:

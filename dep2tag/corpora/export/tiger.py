@@ -13,17 +13,18 @@ from dep2tag.corpora.export.common import Entry, Exported, entries
 from dep2tag.corpora.export.crossing import Vertex, with_crossing_branches
 from dep2tag.corpora.export.xml_output import document
 from dep2tag.trees.grammar import Grammar
+from dep2tag.trees.phrase import WRAPPERS, Tree
 
 SIGNATURE = b"<!-- dep2tag export "
 CANNOT_HOLD = (
     "ECs, indices or derivations; a displaced phrase hangs where its trace stood, "
-    "and other coindexation becomes secondary edges"
+    "and other coindexation becomes secondary edges, from the trace's phrase to the antecedent"
 )
 NO_VALUE = "--"
 VIRTUAL_ROOT = "VROOT"
 
 _WORD_FEATURES = ("word", "lemma", "pos", "morph", "supertag")
-_SENTENCE_ID = re.compile(r"(?!n\d+_\d+$|dep2tag_export$)[A-Za-z_].*")  # not one that we give out
+_SENTENCE_ID = re.compile(r"(?!n\d+_(?:\d+|VROOT)$|dep2tag_export$)[A-Za-z_].*")  # not one that we give out
 
 
 def write_tiger(folder: Path, grammar: Grammar, stream: BinaryIO, traces: Collection[str]) -> Exported:
@@ -33,7 +34,7 @@ def write_tiger(folder: Path, grammar: Grammar, stream: BinaryIO, traces: Collec
     reason = "TIGER-XML cannot hold a sentence without words"
     with tempfile.TemporaryFile() as body:  # the head comes first, but declares the body's labels
         for entry in entries(folder, grammar, exported, lambda derivation: derivation.words, reason):
-            root = with_crossing_branches(entry.tree.flattened(), exported.changes, traces)
+            root = with_crossing_branches(_wrapped(entry.tree.flattened()), exported.changes, traces)
             sentence = _sentence(exported, entry, root, _free_id(entry, ids), labels)
             body.write(tostring(sentence, encoding="UTF-8", pretty_print=True))
         body.seek(0)
@@ -44,6 +45,11 @@ def write_tiger(folder: Path, grammar: Grammar, stream: BinaryIO, traces: Collec
                 writer.flush()
                 shutil.copyfileobj(body, stream)
     return exported
+
+
+def _wrapped(tree: Tree) -> Tree:
+    """Readers take a graph's root for a virtual one, and drop its category."""
+    return tree if tree.category in WRAPPERS and not tree.is_preterminal else Tree("", [tree])
 
 
 def _free_id(entry: Entry, ids: set[str]) -> str:
@@ -80,6 +86,7 @@ def _sentence(
     ids.update(
         {vertex: f"n{entry.line}_{number}" for number, vertex in enumerate(phrases, max(500, len(ids) + 1))}
     )
+    ids[root] = f"n{entry.line}_{VIRTUAL_ROOT}"  # disco-dop takes the root's label from its id
     supertags = {step.anchor: step.template for step in entry.derivation.etrees}
     text = exported.xml_text
     sentence = Element("s", id=name)

@@ -48,6 +48,7 @@ class Block(Struct, gc=False):
     text: str
     file: str
     line: int
+    categories: frozenset[str] = frozenset()  # those with a hyphen, where the format has a field for them
 
     def error(self, reason: str, lines_down: int = 0, sentence_id: str = "") -> Dep2tagError:
         return Dep2tagError(reason, self.file, self.line + lines_down, sentence_id)

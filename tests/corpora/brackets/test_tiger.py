@@ -1,11 +1,13 @@
 """TIGER-XML and NeGra export."""
 
+import re
 from xml.sax.saxutils import quoteattr
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from dep2tag.api.evaluation import evaluate
 from dep2tag.corpora.phrases import read_trees
 from dep2tag.corpora.reading.sources import Source
 from dep2tag.errors import Dep2tagError
@@ -118,3 +120,11 @@ def test_round_trip(graph):
     phrases = sorted((node for node in nodes if not node.is_preterminal), key=lambda node: node.category)
     assert [parents[id(node)] for node in nodes if node.is_preterminal] == graph[1]
     assert [parents[id(node)] for node in phrases] == graph[2]
+
+
+@pytest.mark.parametrize("text", [NEGRA, TIGER])
+def test_a_category_with_a_hyphen_stays_whole(text):
+    text = re.sub(r"\bVP\b", "R-SIMPX", text)
+    (tree,) = read(text)
+    assert ("R-SIMPX", ("OC",)) in [(node.category, node.tags) for node in tree.subtrees()]
+    assert evaluate(Source.of_text(text), Source.of_text(str(tree)))["f1"] == 100

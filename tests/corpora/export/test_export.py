@@ -16,6 +16,7 @@ from dep2tag.corpora.grammar_files import load_grammar
 from dep2tag.corpora.phrases import read_trees
 from dep2tag.errors import Dep2tagError
 from dep2tag.output import Output
+from dep2tag.supertagger.supertag_file import read_supertags
 from dep2tag.trees.derivation import Alternative, Derivation, Step
 from dep2tag.trees.grammar import parse_grammar
 from dep2tag.trees.sentence import Sentence, Token
@@ -272,3 +273,47 @@ def test_the_command_says_what_is_lost(run, tmp_path):
     assert "cannot hold ECs" in run("export", folder, "--to", "tiger", "-o", tmp_path / "out.xml").stdout
     refused = run("export", folder / "grammar.tag", "--to", "mica", "-o", tmp_path / "out", code=2)
     assert "needs derivations" in refused.stderr
+
+
+def modified(*modifiers):
+    """`dogs`, its modifiers from the innermost, and `sleep`. A determiner stands before the noun."""
+    before = modifiers.count("the")
+    words, steps = ["the"] * before + ["dogs"], [Step("sleeps", 0, "root")]
+    steps.append(Step("noun", before + 1, "substitute", 0, "1"))
+    for order, modifier in enumerate(modifiers):
+        if modifier == "the":
+            steps.append(Step("the", before, "adjoin", 1, "0", order))
+            before -= 1
+        else:
+            words += ["near", "cats"]
+            steps.append(Step("near", len(words) - 1, "adjoin", 1, "0", order))
+            steps.append(Step("noun", len(words), "substitute", len(steps) - 1, "2.2"))
+    steps[0].anchor = len(words) + 1
+    return Derivation(1, "1", [*words, "sleep"], steps)
+
+
+@pytest.mark.parametrize(
+    ("modifiers", "heads"),
+    [
+        (("the", "near"), [2, 5, 2, 3, 0]),
+        (("near", "the"), [3, 5, 2, 3, 0]),
+        (("near", "the", "near", "the"), [6, 4, 8, 3, 4, 3, 6, 0]),
+    ],
+)
+def test_a_sister_outside_an_added_level_depends_on_that_levels_word(tmp_path, modifiers, heads):
+    derivation = modified(*modifiers)
+    file = exported(folder_of(tmp_path, derivation), "partage") / "supertags.tsv"
+    assert [row[2] for row in table(file)[0]] == [f"{head}:1.0" for head in heads]
+    (read,) = read_supertags(file)
+    assert all(link in offered for link, offered in zip(derivation.links(), read.heads, strict=True))
+
+
+def test_mica_lists_an_auxiliary_trees_root_among_its_sites(tmp_path):
+    text = (exported(folder_of(tmp_path, modified("the")), "mica") / "grammar.treeproperties").read_text()
+    assert "root:D dir:LEFT modif:NP lfronts:nil rfronts:nil ladjnodes:NP_D radjnodes:D_NP " in text
+
+
+def test_tiger_has_a_virtual_root_over_the_top_phrase(tmp_path):
+    document = etree.parse(exported(folder_of(tmp_path, clause(["dogs", "sleep"])), "tiger"))
+    assert document.xpath("//nt[@id=//graph/@root]/@cat") == ["VROOT"]
+    assert document.xpath("//nt[@id=//nt[@cat='VROOT']/edge/@idref]/@cat") == ["S"]
