@@ -16,10 +16,12 @@ import msgspec
 
 from benchmarks.common import data_folder, dep2tag, header, row, yardstick
 from dep2tag.corpora.brackets.penn import parse_tree
+from dep2tag.corpora.reading.anncorra import anncorra_tag
+from dep2tag.corpora.treebank import Treebank
 from dep2tag.rules.profile import load_profile
 from dep2tag.trees.derivation import Derivation
 from dep2tag.trees.phrase import Tree
-from dep2tag.trees.sentence import dependents_of, top_down
+from dep2tag.trees.sentence import Sentence, dependents_of, top_down
 
 TREEBANKS = (
     "hdtb/dev-words",
@@ -30,11 +32,14 @@ TREEBANKS = (
     "hdtb/train-chunks.ssf.gz",
     "hindi-propbank",
     "urdu-propbank",
+    "telugu",
     "ud/hi_pud.conllu",
     "ud/hi-ud-dev.conllu",
 )
 TIMED = "hdtb/train-words.ssf.gz"
+SUBJECTS = ("k1", "k1:theme", "k2:subject")
 PUNCTUATION = "SYM"
+AUXILIARY = "lwg__vaux"
 
 
 def sentences(folder: Path) -> Iterator[tuple[Derivation, Tree]]:
@@ -56,17 +61,22 @@ def coverage(folder: Path) -> tuple[float, float]:
         positions = derivation.ds.word_positions()
         for step in derivation.etrees:
             words.append(step.backoff in ("exact", "coarse"))
-            if derivation.ds.tags[positions[step.anchor - 1] - 1] == "VM":
+            if anncorra_tag(derivation.ds.tags[positions[step.anchor - 1] - 1]) == "VM":
                 verbs.append(words[-1])
     return 100 * sum(words) / len(words), 100 * sum(verbs) / len(verbs)
 
 
 def subtrees_kept(folder: Path) -> float:
-    """The percentage of the DS's unbroken subtrees of two or more words that are phrases of the tree."""
+    """The percentage of the DS's unbroken subtrees of two or more words that are phrases of the tree.
+
+    A run of auxiliaries is left out: the DS chains them, and the tree gives each its own VP.
+    """
     kept = []
     for derivation, tree in sentences(folder):
         ds = derivation.ds
-        counted = [position for position in ds.word_positions() if ds.tags[position - 1] != PUNCTUATION]
+        counted = [
+            position for position in ds.word_positions() if anncorra_tag(ds.tags[position - 1]) != PUNCTUATION
+        ]
         rank = {position: number for number, position in enumerate(counted)}
         phrases: set[frozenset[int]] = set()
         _collect_phrases(tree, iter([rank.get(position) for position in ds.word_positions()]), phrases)
@@ -74,7 +84,8 @@ def subtrees_kept(folder: Path) -> float:
         for position in reversed(top_down(dependents_of(ds.heads))):
             words = below[position]
             below[ds.heads[position - 1]] |= words
-            if len(words) > 1 and max(words) - min(words) + 1 == len(words):
+            is_unbroken = len(words) > 1 and max(words) - min(words) + 1 == len(words)
+            if is_unbroken and not ds.labels[position - 1].startswith(AUXILIARY):
                 kept.append(frozenset(words) in phrases)
     return 100 * sum(kept) / len(kept)
 
@@ -127,6 +138,50 @@ def case_counts(folder: Path, roles_from: Path) -> Counter[tuple[str, bool]]:
     )
 
 
+def controllers(derivation: Derivation, tree: Tree) -> dict[int, int]:
+    """For each verb whose subject is a coindexed EC, the antecedent's head word. Words count from 0."""
+    ds = derivation.ds_const
+    leaves = [node for node in tree.subtrees() if node.is_preterminal]
+    positions = {id(leaf): position for position, leaf in enumerate(leaves, 1)}
+    words = {position: number for number, position in enumerate(ds.word_positions())}
+    heads = {}
+    for node in tree.subtrees():
+        if node.index and not node.is_preterminal:
+            inside = {positions[id(leaf)] for leaf in node.subtrees() if leaf.is_preterminal}
+            heads[node.index] = next(each for each in inside if ds.heads[each - 1] not in inside)
+    return {
+        words[head]: words[heads[leaf.index]]
+        for leaf, head, label in zip(leaves, ds.heads, ds.labels, strict=True)
+        if label in SUBJECTS and head in words and heads.get(leaf.index) in words
+    }
+
+
+def propbank_controllers(sentence: Sentence) -> Iterator[tuple[int | None, int | None]]:
+    """Each PRO that has a `pbref`, as its verb and its controller. A silent one has no number."""
+    tokens = sentence.tokens
+    words = {token.id: number for number, token in enumerate(token for token in tokens if not token.empty)}
+    for token in tokens:
+        if "ectype=PRO" in token.feats and token.antecedent:
+            verb = tokens[token.head - 1]
+            is_host = verb.deprel == "pof" and verb.xpos != "VM"
+            controller = tokens[token.antecedent - 1]
+            yield (
+                words.get(verb.head if is_host else verb.id),
+                words.get(controller.antecedent or controller.id),
+            )
+
+
+def control_counts(folder: Path, propbank: Path) -> Counter[str]:
+    """How many of PropBank's controllers the trees have `right`, `wrong` or `missing`."""
+    found = {tuple(item.words): controllers(item, tree) for item, tree in sentences(folder)}
+    counts = Counter[str]()
+    for sentence in Treebank([propbank]).sentences():
+        for verb, controller in propbank_controllers(sentence):
+            ours = found[tuple(sentence.words)].get(verb)
+            counts["missing" if ours is None else "right" if ours == controller else "wrong"] += 1
+    return counts
+
+
 def convert_all(data: Path, scratch: Path) -> dict[str, Path]:
     dependencies, trees = load_profile("hindi").pair_files
     dep2tag("extract", *dependencies, "--phrases", *trees, "-o", scratch / "rules")
@@ -154,7 +209,7 @@ def main() -> None:
         scratch.mkdir(exist_ok=True)
         folders = convert_all(data, scratch)
         header("treebank", "words by rule or first backoff", "main verbs", "unbroken subtrees kept")
-        for name in ("hdtb/dev-words", "hdtb/dev-conll", "hindi-propbank", "urdu-propbank"):
+        for name in ("hdtb/dev-words", "hdtb/dev-conll", "hindi-propbank", "urdu-propbank", "telugu"):
             row(f"`{name}`", *coverage(folders[name]), subtrees_kept(folders[name]))
         header("treebank", "k1 is ARG1: with `*CASE*`", "k1 is ARG0: with `*CASE*`", "agreement")
         for name in ("hindi-propbank", "urdu-propbank"):
@@ -171,6 +226,11 @@ def main() -> None:
                     *shares,
                     100 * (counts["ARG1", True] + counts["ARG0", False]) / counts.total(),
                 )
+        header("`--no-propbank`", "controller right", "wrong", "missing", "% right")
+        for name in ("hindi-propbank", "urdu-propbank"):
+            control = control_counts(scratch / f"{name}-bare", data / name)
+            kinds = [control[kind] for kind in ("right", "wrong", "missing")]
+            row(f"`{name}`", *kinds, 100 * control["right"] / control.total())
 
 
 if __name__ == "__main__":

@@ -6,6 +6,8 @@ from itertools import chain
 from typing import Any
 
 from dep2tag.convert.converter import Converted, Converter
+from dep2tag.convert.etree_sets import GIVEN
+from dep2tag.convert.unknown import Inventory
 from dep2tag.corpora.folder import MATCHED_RULES_VERSION, Rendered
 from dep2tag.corpora.treebank import Item
 from dep2tag.errors import Skipped
@@ -23,11 +25,14 @@ class Account:
     flagged: list[dict[str, Any]] = field(default_factory=list)
     frames: set[str] = field(default_factory=set)
     coarse_frames: set[str] = field(default_factory=set)
+    inventory: Inventory = field(default_factory=Inventory)
 
     def add(self, result: Converted) -> None:
         derivation, counts = result.derivation, self.counts
         for name in {change.rule for change in derivation.changes}:
             counts["fired", name] += 1
+        if derivation.ds_const and derivation.etrees[0].backoff != GIVEN:
+            self.inventory.add(result.sentence, derivation.ds_const)
         self.frames.update([step.frame for step in derivation.etrees])
         for step in derivation.etrees:
             if step.coarse_frame:
@@ -55,6 +60,7 @@ class Account:
         self.flagged += other.flagged
         self.frames |= other.frames
         self.coarse_frames |= other.coarse_frames
+        self.inventory.update(other.inventory)
 
     def report(self, converter: Converter) -> dict[str, Any]:
         counts, rules = self.counts, converter.rules
@@ -74,6 +80,8 @@ class Account:
             },
             "yielded_conventions": sorted(rules.yielded),
             "flagged": self.flagged,
+            **self.inventory.report(rules),
+            "warnings": self.warnings(converter),
         }
 
     def matched_rules(self, converter: Converter) -> str:
@@ -89,8 +97,8 @@ class Account:
         )
 
     def warnings(self, converter: Converter) -> list[str]:
-        """One line for each override that matched nothing, or that could not be met somewhere."""
-        warnings = []
+        """Of many unknown tags or labels, and of each override that matched nothing or was not met."""
+        warnings = self.inventory.warnings(converter.rules)
         for line in converter.overrides.lines:
             if not self.counts["matched", line.place]:
                 hint = converter.overrides.hint(line, self.frames)

@@ -143,11 +143,6 @@ class Job:
                 raise Dep2tagError(f"{reason}; leave out --profile, or run `extract` with it")
             return rules.with_profile(profile)
         self.treebank.categories = rules.profile.categories
-        labels = [
-            token.deprel for sentence in self.treebank.peek(50) for token in sentence.tokens if token.head
-        ]
-        if rules.profile.settings.labels and 2 * sum(map(rules.profile.knows_label, labels)) < len(labels):
-            self.progress.note(f"Most labels here are unknown to the rules' profile, {rules.profile.name}.")
         return rules
 
     def _learn(self, found: Pairs, profile: Profile) -> RuleSet:

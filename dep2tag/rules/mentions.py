@@ -74,7 +74,8 @@ class Vocabulary:
         self._labels = {*(declared if self._given is None else self._given), *made}
         self._checks_labels = self._given is not None or bool(settings.labels)
         self._checks_tags = tags is not None
-        self._tags = {EMPTY_TAG, *(tags or ()), *(each.value for each in mentions if each.kind == MADE_TAG)}
+        given = [spelling for tag in tags or () for spelling in (tag, scheme.fold_tag(tag))]
+        self._tags = {EMPTY_TAG, *given, *(each.value for each in mentions if each.kind == MADE_TAG)}
 
     def warnings(self, mentions: Iterable[Mention]) -> Iterator[str]:
         for mention in mentions:

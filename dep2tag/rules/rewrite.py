@@ -29,7 +29,7 @@ def _apply_rules(draft: Draft, profile: Profile) -> None:
     index, tokens = profile.rule_index, draft.tokens
     agendas: list[list[int]] = [[] for _ in profile.rules]
     for node, token in enumerate(tokens[1:], 1):
-        token.id = node
+        token.id, token.xpos = node, profile.fold_tag(token.xpos)
         token.deprel, starting = index[token.deprel, token.upos, token.xpos, token.empty]
         for number in starting:
             agendas[number].append(node)

@@ -27,6 +27,7 @@ class Scheme:
         self._known = matcher(settings.labels, str.lower)
         self._label_class = classifier(settings.label_classes, str.lower)
         self._tag_class = classifier(settings.tag_classes)
+        self._tag_spelling = classifier(settings.tag_spellings)
         self._coarse_tags = Memo(self._classify_tags)
         self._punctuation_label = matcher(settings.punctuation.labels, str.lower)
         self._punctuation_tag = matcher(settings.punctuation.tags)
@@ -36,6 +37,9 @@ class Scheme:
     def fold_label(self, deprel: str) -> str:
         """The label in lower case, and in the profile's spelling if only `-` and `_` differ."""
         return self._folded[deprel]
+
+    def fold_tag(self, xpos: str) -> str:
+        return self._tag_spelling[xpos] or xpos
 
     def knows_label(self, deprel: str) -> bool:
         label = self._folded[deprel]
@@ -53,7 +57,7 @@ class Scheme:
         return not token.empty and (
             self._punctuation_label[token.deprel]
             or self._punctuation_tag[token.upos]
-            or self._punctuation_tag[token.xpos]
+            or self._punctuation_tag[self.fold_tag(token.xpos)]
             or (self.settings.punctuation.by_form and self._punctuation_form[token.form])
         )
 
@@ -76,7 +80,7 @@ class Scheme:
         return self._spellings.get(_bare(base), base) + colon + subtype
 
     def _classify_tags(self, tags: tuple[str, str]) -> str:
-        upos, xpos = tags
+        upos, xpos = tags[0], self.fold_tag(tags[1])
         first, second = (upos, xpos) if self.settings.tag_column == "upos" else (xpos, upos)
         if xpos == EMPTY_TAG:
             return EMPTY_TAG

@@ -35,6 +35,7 @@ class Settings(Struct, forbid_unknown_fields=True):
     punctuation: Punctuation = field(default_factory=Punctuation)
     label_aliases: dict[str, str] = {}
     label_classes: dict[str, list[str]] = {}
+    tag_spellings: dict[str, list[str]] = {}
     tag_classes: dict[str, list[str]] = {}
     arguments: dict[str, list[str]] = {}
     projections: dict[str, list[str]] = {}
@@ -74,7 +75,7 @@ def _merged(old: dict[str, Any], new: dict[str, Any], has_classes: bool = False)
         merged = {key: [value for value in values if value not in taken] for key, values in merged.items()}
     for key, value in new.items():
         if isinstance(value, dict):
-            value = _merged(old.get(key, {}), value, key.endswith("_classes"))
+            value = _merged(old.get(key, {}), value, key.endswith(("_classes", "_spellings")))
         elif isinstance(value, list):
             inherited = merged[key] if key in old else []
             value = [each for one in value for each in (inherited if one == INHERITED else [one])]

@@ -214,6 +214,7 @@ def test_the_bundled_pairs_break_no_convention(name):
         ("clause-has-subject", "(VP (VP-Pred (V a)) (SYM .))"),
         ("vp-pred-has-verb", "(VP-Pred (NP (V a)))"),
         ("small-clause-has-predicate", "(SC-N (NP (N a)) (AP-Pred (A b)))"),
+        ("no-vacuous-node", "(V' (V a))"),
         ("trace-is-bound", "(CP (NP (NP-1 (N a))) (NP (-NONE- *SCR*-1)))"),
     ],
 )

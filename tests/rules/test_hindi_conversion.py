@@ -1,5 +1,6 @@
 """The hindi profile from end to end, with only its bundled pairs."""
 
+import json
 from pathlib import Path
 
 import pytest
@@ -20,9 +21,9 @@ def convert(run, tmp_path_factory):
     dependencies, trees = load_profile("hindi").pair_files
     run("extract", *dependencies, "--phrases", *trees, "-o", scratch / "rules")
 
-    def convert(*inputs):
-        folder = scratch / inputs[0].name
-        run("convert", *inputs, "--rules", scratch / "rules", "--jobs", 1, "-o", folder)
+    def convert(*inputs, options=()):
+        folder = scratch / "".join((inputs[0].name, *options))
+        run("convert", *inputs, *options, "--rules", scratch / "rules", "--jobs", 1, "-o", folder)
         run("verify", folder)
         return folder
 
@@ -65,6 +66,16 @@ def test_demo_sentences_are_new_and_convert_by_the_conventions(converted):
     assert "(VP-Pred (NP (N ग़ज़ल)) (V (-NONE- *NULL*)))" in str(demo[-1][1])
 
 
+def test_each_auxiliary_has_its_own_vp():
+    auxiliaries = [
+        [child.category for child in node.children if child.category != "SYM"]
+        for pair in bundled_pairs(load_profile("hindi"))
+        for node in pair.tree.subtrees()
+        if not node.is_preterminal and any(child.category == "V-Aux" for child in node.children)
+    ]
+    assert len(auxiliaries) > 250 and all(children == ["VP", "V-Aux"] for children in auxiliaries)
+
+
 def test_the_rules_make_every_pair_consistent_and_the_pairs_show_every_label():
     profile = load_profile("hindi")
     pairs = bundled_pairs(profile)
@@ -85,3 +96,15 @@ def test_hdtb_dev(convert, data):
 def test_case_follows_propbank(convert, data):
     folder = convert(data / "hindi-propbank")
     assert set(measures.case_counts(folder, folder)) == {("ARG1", True), ("ARG0", False)}
+
+
+@pytest.mark.parametrize(("name", "controlled"), [("hindi-propbank", 213), ("urdu-propbank", 49)])
+def test_control_agrees_with_propbank(convert, data, name, controlled):
+    counts = measures.control_counts(convert(data / name, options=["--no-propbank"]), data / name)
+    assert counts["right"] >= 0.75 * counts.total() >= 0.75 * controlled
+
+
+def test_telugu_is_known_and_keeps_the_conventions(convert, data):
+    report = json.loads((convert(data / "telugu") / "report.json").read_text(encoding="utf-8"))
+    assert report["converted"] == 800 and not report["unknown_tags"] and not report["warnings"]
+    assert len(report["flagged"]) <= 8

@@ -12,6 +12,20 @@ MORPHOLOGY = ("cat", "gen", "num", "pers", "case", "vib", "tam")
 
 _NULL_PREFIX = re.compile(r"^NULL_+(?:PB_)?")
 _UNFIT = re.compile(r"[\s|]")
+# The BIS tags whose last part is not their name in AnnCorra.
+_BIS = {
+    **dict.fromkeys(("PR", "PRF", "PRL", "PRC", "PRI"), "PRP"),
+    **dict.fromkeys(("DM", "DMD", "DMR", "DMI"), "DEM"),
+    **dict.fromkeys(("VF", "VNF", "VINF", "VNG"), "VM"),
+    "PRQ": "WQ", "DMQ": "WQ", "CCD": "CC", "CCS": "CC", "QTF": "QF", "QTC": "QC", "QTO": "QO",
+    "RPD": "RP", "PUNC": "SYM",
+}  # fmt: skip
+
+
+def anncorra_tag(tag: str) -> str:
+    """For a BIS tag, whole or only its last part: `QT_QTC` and `QTC` both give `QC`."""
+    last = "VAUX" if "VAUX" in tag else tag.rpartition("_")[2]
+    return _BIS.get(last, last)
 
 
 def chunk_category(name: str) -> str:

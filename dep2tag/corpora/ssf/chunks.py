@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from functools import lru_cache
 
+from dep2tag.corpora.reading.anncorra import anncorra_tag
+
 _NOUNS = ("NN", "NNP", "PRP")
 # For each kind of chunk, the tags that may head it, best first.
 _HEAD_TAGS = {
@@ -38,6 +40,7 @@ def chunk_head(category: str, tags: Sequence[str]) -> int:
 @lru_cache(maxsize=1 << 12)
 def chunk_links(category: str, tags: tuple[str, ...], head: int = -1) -> tuple[int, tuple[Link, ...]]:
     """The head's place, and for each word its own head's place and its label. `head` may be given."""
+    tags = tuple(map(anncorra_tag, tags))
     if head < 0:
         head = chunk_head(category, tags)
     links = [_link_before(tags, place, head) for place in range(head)]

@@ -3,7 +3,15 @@
 import re
 from functools import lru_cache
 
-from dep2tag.corpora.reading.anncorra import EMPTY_MARK, MORPHOLOGY, NULL, add_misc, chunk_category, column
+from dep2tag.corpora.reading.anncorra import (
+    EMPTY_MARK,
+    MORPHOLOGY,
+    NULL,
+    add_misc,
+    anncorra_tag,
+    chunk_category,
+    column,
+)
 from dep2tag.corpora.reading.links import faulty_link
 from dep2tag.corpora.reading.sources import Block
 from dep2tag.corpora.reading.spelling import quoted
@@ -222,11 +230,11 @@ def _with_markers(morphology: tuple[str, ...], chunk: Node, following: list[Node
     if stated or "_" in marker:
         return (*agreement, stated or marker, tense)
     for node in following:
-        if node.tag in ("PSP", "NST", "VAUX"):
+        if (tag := anncorra_tag(node.tag)) in ("PSP", "NST", "VAUX"):
             lemma, _, (*_, own, _) = _analysis(node.attributes.get("af", ""))
             lemma = node.form or "" if lemma == "_" else lemma
             marker = f"{marker or 0}_{lemma}" + (
-                f"+{own}" if node.tag == "VAUX" and own not in ("", "0", lemma) else ""
+                f"+{own}" if tag == "VAUX" and own not in ("", "0", lemma) else ""
             )
     return (*agreement, marker, tense)
 

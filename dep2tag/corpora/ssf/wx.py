@@ -1,30 +1,38 @@
-"""WX, the Roman spelling of HDTB's other release. Lemmas and markers are respelt for the rules."""
+"""WX, a Roman spelling of Indian languages. Lemmas and markers are respelt in Devanagari for the rules.
+
+WX does not say what script it stands for, so a file is taken for it only if it looks like Hindi.
+"""
 
 import re
 from functools import lru_cache
 
+from dep2tag.corpora.reading.anncorra import anncorra_tag
 from dep2tag.trees.sentence import Sentence
 
 _CONSONANTS = dict(zip("kKgGfcCjJFtTdDNwWxXnpPbBmyrlvSRsh", "कखगघङचछजझञटठडढणतथदधनपफबभमयरलवशषसह", strict=True))
-_VOWELS = dict(zip([*"aAiIuUqeEoO", "OY", "EY"], "अआइईउऊऋएऐओऔऑऍ", strict=True))
-_VOWEL_SIGNS = dict(zip(_VOWELS, ["", *"ािीुूृेैोौॉॅ"], strict=True))
+_CONSONANTS |= {"lY": "ळ", "lYY": "ऴ", "rY": "ऱ", "nY": "ऩ"}
+_VOWELS = dict(zip([*"aAiIuUqQLeEoO", "OY", "EY", "eV", "oV"], "अआइईउऊऋॠऌएऐओऔऑऍऎऒ", strict=True))
+_VOWEL_SIGNS = dict(zip(_VOWELS, ["", *"ािीुूृॄॢेैोौॉॅॆॊ"], strict=True))
 _OTHERS = {"M": "ं", "z": "ँ", "H": "ः"}
-_VOWEL = "|".join(sorted(_VOWELS, key=len, reverse=True))
-_SYLLABLE = re.compile(f"([{''.join(_CONSONANTS)}])(Z?)({_VOWEL})?|{_VOWEL}|[MzH]")
+_CONSONANT, _VOWEL = ("|".join(sorted(letters, key=len, reverse=True)) for letters in (_CONSONANTS, _VOWELS))
+_SYLLABLE = re.compile(f"({_CONSONANT})(Z?)({_VOWEL})?|{_VOWEL}|[MzH]")
 _VARIANT = re.compile(r"(?<=[^\x00-\x7f])[12]")
 _MARKER = re.compile(r"(?<![^|])vib=([^|]*)")
-_COMMON_MARKERS = re.compile(r"[ \t](?:ne|ko|meM|kA|ke|kI|se|hE|hEM|WA|para)[ \t].*?\b(?:PSP|VAUX|VM)\b")
+_COMMON_MARKERS = re.compile(r"[ \t](?:ne|ko|meM|kA|ke|kI|se|hE|hEM|WA|para)[ \t].*?\b(?:V_)?(?:PSP|VAUX|VM)")
+_SHORT_VOWELS = re.compile("[eo]V")  # Dravidian languages have them
 
 
 def is_wx(sample: str) -> bool:
-    """Told from the commonest postpositions and auxiliaries, in a treebank with AnnCorra's features."""
-    return ("af=" in sample or "cat-" in sample) and bool(_COMMON_MARKERS.search(sample))
+    """Told from Hindi's commonest postpositions and auxiliaries, in a treebank with AnnCorra's features."""
+    if "af=" not in sample and "cat-" not in sample:
+        return False
+    return len(_COMMON_MARKERS.findall(sample)) > len(_SHORT_VOWELS.findall(sample))
 
 
 def respell(sentence: Sentence) -> None:
     """The words themselves stay as they are."""
     for token in sentence.tokens:
-        if not token.empty and token.xpos != "SYM":
+        if not token.empty and anncorra_tag(token.xpos) != "SYM":
             token.lemma = devanagari(token.lemma)
             token.feats = _respelt_features(token.feats)
 

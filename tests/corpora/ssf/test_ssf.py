@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from dep2tag.corpora.conll.token_lists import source_of
 from dep2tag.corpora.reading.links import faulty_link
 from dep2tag.corpora.ssf.chunks import chunk_links
-from dep2tag.corpora.ssf.wx import devanagari
+from dep2tag.corpora.ssf.wx import devanagari, is_wx
 from dep2tag.corpora.treebank import Treebank
 from dep2tag.trees.sentence import Predicate, Token
 from tests.corpora.conll.test_conll import words_and_heads
@@ -161,6 +161,8 @@ def test_a_fault_costs_its_sentence_alone(rows, line, cause):
         ("NP", "JJ SYM RDP NN", [3, 0, 0, 3]),
         ("VGF", "NEG VM VAUX VAUX SYM", [1, 1, 1, 2, 1]),
         ("BLK", "SYM", [0]),
+        ("NP", "DM_DMD QT_QTC N_NN RP_RPD RD_PUNC", [2, 2, 2, 2, 2]),
+        ("VGF", "RP_NEG V_VM_VF V_VAUX V_VAUX_VF", [1, 1, 1, 2]),
     ],
 )
 def test_links_inside_a_chunk(category, tags, heads):
@@ -203,3 +205,13 @@ def test_wx_keeps_its_words_and_respells_what_rules_match():
             (token.lemma, token.feats) for token in expected.tokens
         ]
     assert devanagari("AMKa kqwi padZa prOYpartI") == "आंख कृति प\u0921\u093c प्रॉपर्टी"
+
+
+def test_wx_has_the_letters_that_hindi_lacks():
+    assert devanagari("eVlA koVwwa nIlYlu gurYrYaM wamilYY avanY pQ") == "ऎला कॊत्त नीळ्लु गुऱ्ऱं तमिऴ् अवऩ् पॄ"
+
+
+def test_only_wx_that_looks_like_hindi_is_respelt():
+    hindi = "1\thE\tV_VM\t<fs af='hE,v,,,,,,'>\n"
+    assert is_wx(hindi)
+    assert not is_wx(hindi + "2\tceVppu\tV_VM\t<fs af='ceVppu,v,,,,,,'>\n")
