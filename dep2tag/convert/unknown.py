@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass, field
+from itertools import compress
 
 from dep2tag.convert.rule_set import RuleSet
 from dep2tag.extract.frames import read_frame
@@ -21,9 +22,7 @@ class Inventory:
 
     def add(self, source: Sentence, ds_const: Layer) -> None:
         self.tags.update([(token.upos, token.xpos) for token in source.tokens if not token.empty])
-        self.labels.update(
-            [label for label, head in zip(ds_const.labels, ds_const.heads, strict=True) if head]
-        )
+        self.labels.update(compress(ds_const.labels, ds_const.heads))  # the root's label says nothing
 
     def update(self, other: "Inventory") -> None:
         self.tags.update(other.tags)
@@ -61,8 +60,8 @@ class Inventory:
         """With no pairs everything is unknown, and `convert` has said so already."""
         return [
             f"{unknown.total() / every.total():.0%} of the {kind} are unknown to the profile "
-            f"{rules.profile.name} and to the pairs, so their words' trees are guesses: "
-            f"{', '.join(name for name, _ in _commonest(unknown)[:_NAMED])}{', ...' * (len(unknown) > _NAMED)}"
+            f"{rules.profile.name} and to the pairs, so their words' trees are guesses. The commonest: "
+            + ", ".join(name for name, _ in _commonest(unknown)[:_NAMED])
             for kind, unknown, every in (
                 ("tags", self.unknown_tags(rules), self.tags),
                 ("labels", self.unknown_labels(rules), self.labels),

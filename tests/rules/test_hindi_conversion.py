@@ -44,14 +44,20 @@ def test_example_1_has_case_and_three_etrees(converted):
 
 
 @pytest.mark.parametrize(
-    ("number", "noun", "verb"), [(2, "kitaabẽ", "khariid-nii"), (3, "kitaab", "khariid-ne-ko")]
+    ("number", "noun", "controller", "verb"),
+    [(2, "kitaabẽ", "mẼ-ne", "khariid-nii"), (3, "kitaab", "sab-se", "khariid-ne-ko")],
 )
-def test_examples_2_and_3_have_a_tree_set(converted, number, noun, verb):
+def test_examples_2_and_3_have_a_tree_set(converted, number, noun, controller, verb):
     derivation, tree = converted[number - 1]
-    (tree_set,) = derivation.tree_sets
-    anchors = [derivation.etrees[place.etree].anchor for place in (tree_set.antecedent, tree_set.trace)]
-    assert [derivation.words[anchor - 1] for anchor in anchors] == [noun, verb]
-    assert derivation.links()[anchors[0] - 1] == len(derivation.words)
+    sets = [
+        [
+            derivation.words[derivation.etrees[place.etree].anchor - 1]
+            for place in (each.antecedent, each.trace)
+        ]
+        for each in derivation.tree_sets
+    ]
+    assert sorted(sets) == [[noun, verb], [controller, verb]]
+    assert derivation.links()[derivation.words.index(noun)] == len(derivation.words)
     assert f"(VP-Pred (NP (-NONE- *SCR*-1)) (V {verb}))" in str(tree)
 
 
