@@ -49,13 +49,8 @@ def test_example_1_has_case_and_three_etrees(converted):
 )
 def test_examples_2_and_3_have_a_tree_set(converted, number, noun, controller, verb):
     derivation, tree = converted[number - 1]
-    sets = [
-        [
-            derivation.words[derivation.etrees[place.etree].anchor - 1]
-            for place in (each.antecedent, each.trace)
-        ]
-        for each in derivation.tree_sets
-    ]
+    anchors = [derivation.words[step.anchor - 1] for step in derivation.etrees]
+    sets = [[anchors[each.antecedent.etree], anchors[each.trace.etree]] for each in derivation.tree_sets]
     assert sorted(sets) == [[noun, verb], [controller, verb]]
     assert derivation.links()[derivation.words.index(noun)] == len(derivation.words)
     assert f"(VP-Pred (NP (-NONE- *SCR*-1)) (V {verb}))" in str(tree)
