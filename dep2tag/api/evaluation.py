@@ -5,7 +5,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from dep2tag.corpora.alignment import Aligner
+from dep2tag.corpora.alignment.by_key import Aligner
 from dep2tag.corpora.brackets.penn import parse_block
 from dep2tag.corpora.folder import DERIVATIONS, TREES
 from dep2tag.corpora.phrases import located_trees, read_trees

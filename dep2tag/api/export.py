@@ -55,8 +55,7 @@ def export(
             exported = tiger.write_tiger(source, grammar, stream, traces or DISPLACEMENTS)
     else:
         exported = _write_folder(source, grammar, to, target)
-    for skipped in exported.skipped:
-        progress.note(f"skipped {skipped}")
+    progress.faults("skipped", exported.skipped)
     return exported
 
 

@@ -38,6 +38,8 @@ def command(
     ] = 100,
     format: options.Format = None,
     encoding: options.Encoding = None,
+    phrases_encoding: options.PhrasesEncoding = None,
+    propbank_encoding: options.PropBankEncoding = None,
     jobs: options.Jobs = None,
     scheduler: options.Scheduler = None,
     seed: options.Seed = 0,
@@ -52,6 +54,7 @@ def command(
         bundled=bundled, use_propbank=not no_propbank, k_best=k_best, all_up_to=cap if every else 0,
         format=format, encoding=encoding, jobs=jobs, scheduler=scheduler, seed=seed, strict=strict,
         method=method.value, overrides=overrides or (), progress=ConsoleProgress(),
+        phrases_encoding=phrases_encoding, propbank_encoding=propbank_encoding,
     )  # fmt: skip
     if output == STANDARD_STREAM:
         print(summary(report), file=sys.stderr)

@@ -25,6 +25,8 @@ def command(
     whole: Annotated[bool, Option("--all", help="List all the contradictions among your pairs.")] = False,
     format: options.Format = None,
     encoding: options.Encoding = None,
+    phrases_encoding: options.PhrasesEncoding = None,
+    propbank_encoding: options.PropBankEncoding = None,
     seed: options.Seed = 0,
     strict: options.Strict = False,
 ) -> None:
@@ -39,6 +41,7 @@ def command(
         deps, phrases, propbank=propbank or (), profile=profile, bundled=bundled,
         use_propbank=not no_propbank, format=format, encoding=encoding, seed=seed, strict=strict,
         progress=ConsoleProgress(),
+        phrases_encoding=phrases_encoding, propbank_encoding=propbank_encoding,
     )  # fmt: skip
     rules.save(output)
     summary = rules.summary

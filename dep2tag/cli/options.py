@@ -22,6 +22,12 @@ ProfileName = Annotated[
 ]
 Format = Annotated[str | None, Option("--format", help="The input's format. Default: told from its content.")]
 Encoding = Annotated[str | None, Option("--encoding", help="The input's encoding. Default: UTF-8 or UTF-16.")]
+PhrasesEncoding = Annotated[
+    str | None, Option("--phrases-encoding", help="The encoding of the trees. Default: --encoding.")
+]
+PropBankEncoding = Annotated[
+    str | None, Option("--propbank-encoding", help="The encoding of the PropBank layer. Default: --encoding.")
+]
 Jobs = Annotated[int | None, Option("--jobs", "-j", min=1, help="Worker processes. Default: every core.")]
 Scheduler = Annotated[
     str | None, Option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address.")

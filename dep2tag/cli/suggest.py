@@ -20,6 +20,8 @@ def command(
     overrides: options.Overrides = None,
     format: options.Format = None,
     encoding: options.Encoding = None,
+    phrases_encoding: options.PhrasesEncoding = None,
+    propbank_encoding: options.PropBankEncoding = None,
     jobs: options.Jobs = None,
     seed: options.Seed = 0,
     strict: options.Strict = False,
@@ -32,6 +34,7 @@ def command(
         deps, count, output, rules=rules, phrases=phrases or (), propbank=propbank or (), profile=profile,
         bundled=bundled, use_propbank=not no_propbank, format=format, encoding=encoding, jobs=jobs,
         seed=seed, strict=strict, overrides=overrides or (), progress=ConsoleProgress(),
+        phrases_encoding=phrases_encoding, propbank_encoding=propbank_encoding,
     )  # fmt: skip
     again = ["dep2tag", "extract", *deps, "--phrases", output / DRAFTS]
     again += [word for path in phrases or () for word in ("--phrases", path)]

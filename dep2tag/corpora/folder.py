@@ -147,16 +147,15 @@ def _tallied(
     batches: Iterable[Rendered], total: Rendered, report: dict[str, Any], progress: Progress, strict: bool
 ) -> Iterator[Rendered]:
     for batch in batches:
-        for skipped in batch.skipped:
-            if strict:
-                raise skipped.as_error()
-            progress.note(f"skipped {skipped}")
+        if strict and batch.skipped:
+            raise batch.skipped[0].as_error()
         total.skipped += batch.skipped
         total.template_texts.update(batch.template_texts)
         total.starts.update(batch.starts)
         total.backoff.update(batch.backoff)
         total.tallies.update(batch.tallies)
         yield batch
+    progress.faults("skipped", total.skipped)
     converted = total.starts.total()
     if not converted:
         if not total.skipped:

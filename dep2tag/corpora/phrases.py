@@ -2,14 +2,14 @@
 
 from collections.abc import Callable, Iterator
 
-from dep2tag.corpora.brackets import penn, tiger
+from dep2tag.corpora.brackets import cutting, penn, tiger
 from dep2tag.corpora.formats import choose_sources
 from dep2tag.corpora.reading.sources import Block, Inputs, Source, open_sources
 from dep2tag.errors import Dep2tagError, Skipped
 from dep2tag.trees.phrase import Tree
 
 READERS: dict[str, Callable[[Source], Iterator[Block | Skipped]]] = {
-    "brackets": penn.cut_trees,
+    "brackets": cutting.cut_trees,
     "tiger": tiger.read_tiger,
     "negra": tiger.read_negra,
 }
@@ -28,7 +28,9 @@ def located_trees(
     inputs: Inputs, categories: frozenset[str] = frozenset(), encoding: str | None = None
 ) -> Iterator[tuple[Block, Tree] | Skipped]:
     """Each tree with its text, file and line."""
-    for block in tree_blocks(tree_sources(inputs, encoding, [])):
+    sources = open_sources(inputs, encoding)
+    yield from (Skipped(each.name, 0, "", f"is {each.unreadable}") for each in sources if each.unreadable)
+    for block in tree_blocks(tree_sources(sources, encoding, [])):
         try:
             yield block if isinstance(block, Skipped) else (block, penn.parse_block(block, categories))
         except Dep2tagError as error:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from dep2tag.corpora.alignment import Aligner
+from dep2tag.corpora.alignment.by_key import Aligner
 from dep2tag.corpora.conll import rows as conll_rows
 from dep2tag.corpora.conll import with_roles
 from dep2tag.corpora.formats import choose_sources
@@ -16,7 +16,7 @@ from dep2tag.errors import Dep2tagError, Skipped
 from dep2tag.trees.sentence import Sentence
 
 STAND_OFF = "up2-standoff"
-FORMATS = ("gold_conll", "pointers", "conll2009", "up1", "up2", STAND_OFF, "brackets")
+FORMATS = ("gold_conll", "pointers", "conll2008", "conll2009", "up1", "up2", STAND_OFF, "brackets")
 
 
 class PropBankFiles:

@@ -1,21 +1,25 @@
 """A treebank's layers, read together as a stream of sentences."""
 
 from collections.abc import Iterator
+from functools import cached_property
 from itertools import islice
 
 from msgspec import Struct
 
 from dep2tag.corpora import dependencies
-from dep2tag.corpora.alignment import Aligner
+from dep2tag.corpora.alignment.by_key import Aligner
+from dep2tag.corpora.alignment.layers import Alignment, Repair, align
+from dep2tag.corpora.alignment.texts import Text, text_of, text_of_sentence
 from dep2tag.corpora.brackets import penn
 from dep2tag.corpora.conll.rows import sentence_id
 from dep2tag.corpora.formats import choose_sources
 from dep2tag.corpora.phrases import tree_blocks, tree_sources
 from dep2tag.corpora.predicates import PropBankFiles, PropBankPass
 from dep2tag.corpora.propbank.propositions import Proposition, predicates_of
+from dep2tag.corpora.reading.links import doubt_about_heads
 from dep2tag.corpora.reading.skipping import or_skipped, usable
 from dep2tag.corpora.reading.sources import Block, Inputs, open_sources
-from dep2tag.corpora.reading.spelling import match_key, opening
+from dep2tag.corpora.reading.spelling import match_key
 from dep2tag.errors import Skipped
 from dep2tag.trees.phrase import Tree
 from dep2tag.trees.sentence import Sentence
@@ -47,12 +51,21 @@ class Item(Struct, gc=False):
     def size(self) -> int:
         return len(self.text)
 
+    @property
+    def block(self) -> Block:
+        return Block(self.text, self.file, self.line)
+
+    def words(self) -> list[str]:
+        return dependencies.words_of(self.block, self.format)
+
+    def sentence(self, need_heads: bool = True) -> Sentence:
+        return dependencies.parse_sentence(
+            self.block, self.format, self.number, use_propbank=self.use_propbank, need_heads=need_heads
+        )
+
     def load(self) -> Example:
         """Raises Dep2tagError if the sentence is broken."""
-        block = Block(self.text, self.file, self.line)
-        sentence = dependencies.parse_sentence(
-            block, self.format, self.number, use_propbank=self.use_propbank
-        )
+        sentence = self.sentence()
         if self.propositions is not None:
             sentence.predicates = predicates_of(self.propositions, sentence)
         return Example(sentence, penn.parse_block(self.tree, self.categories) if self.tree else None)
@@ -73,6 +86,8 @@ class Treebank:
         *,
         format: str | None = None,
         encoding: str | None = None,
+        phrases_encoding: str | None = None,
+        propbank_encoding: str | None = None,
         use_propbank: bool = True,
         categories: frozenset[str] = frozenset(),
     ) -> None:
@@ -82,18 +97,37 @@ class Treebank:
         self.notes: list[str] = []
         sources = open_sources(deps, encoding)
         self._deps = choose_sources(sources, dependencies.FORMATS, "dependencies", self.notes, format)
-        self._phrases = tree_sources(phrases, encoding, self.notes)
-        self._propbank = PropBankFiles(propbank if use_propbank else (), encoding, self._phrases, self.notes)
+        self._phrases = tree_sources(phrases, phrases_encoding or encoding, self.notes)
+        self._propbank = PropBankFiles(
+            propbank if use_propbank else (), propbank_encoding or encoding, self._phrases, self.notes
+        )
 
     @property
     def has_phrases(self) -> bool:
         return bool(self._phrases)
+
+    @cached_property
+    def alignment(self) -> Alignment | None:
+        """None if every tree has the very words of a sentence. Such layers are streamed, and not held."""
+        if not self._phrases or self._match_exactly():
+            return None
+        return align([*map(_text_of, self._bare_items())], tree_blocks(self._phrases))
+
+    @property
+    def repairs(self) -> list[Repair]:
+        return self.alignment.repairs if self.alignment else []
 
     def items(self) -> Iterator[Item]:
         """A new pass over the sentences."""
         self.unmatched = []
         items = self._bare_items()
         return self._with_layers(items) if self._phrases or self._propbank.sources else items
+
+    def warnings(self) -> list[str]:
+        """What to say before all else. Raises Dep2tagError if there are no dependencies at all."""
+        first = (or_skipped(item.sentence, need_heads=False) for item in islice(self._bare_items(), 200))
+        doubt = doubt_about_heads([each for each in first if isinstance(each, Sentence)])
+        return [*(self.alignment.notes() if self.alignment else ()), *filter(None, [doubt])]
 
     def peek(self, count: int = 200) -> list[Sentence]:
         return list(self.sentences(count))
@@ -120,20 +154,40 @@ class Treebank:
                 number += 1
                 yield Item(block.text, block.file, block.line, format, number, self.use_propbank)
 
+    def _trees_by_words(self, broken: list[Skipped]) -> Aligner[Block]:
+        blocks = usable(tree_blocks(self._phrases), broken)
+        return Aligner((match_key(penn.words_of(block.text)), block) for block in blocks)
+
+    def _match_exactly(self) -> bool:
+        broken: list[Skipped] = []
+        trees = self._trees_by_words(broken)
+        for item in self._bare_items():
+            tree = trees.take(match_key(item.words()))
+            if broken or (tree and (tree.has_untagged or tree.name not in ("", sentence_id(item.text)))):
+                return False
+        return next(trees.left_over(), None) is None and not broken
+
     def _with_layers(self, items: Iterator[Item]) -> Iterator[Item]:
-        blocks = usable(tree_blocks(self._phrases), self.unmatched)
-        trees = Aligner((match_key(penn.words_of(block.text)), block) for block in blocks)
+        aligned, trees = self.alignment, self._trees_by_words(self.unmatched)
         propbank = PropBankPass(self._propbank, self.unmatched)
         categories = frozenset(self.categories)
         for item in items:
-            words = dependencies.words_of(Block(item.text, item.file, item.line), item.format)
+            words = item.words() if self._propbank.sources or not aligned else []
             key = match_key(words)
-            item.tree, item.categories = trees.take(key), categories
+            item.tree = aligned.trees.get(item.number - 1) if aligned else trees.take(key)
+            item.categories = categories
             if self._propbank.sources:
                 item.propositions = propbank.take(key, len(words), sentence_id(item.text), item.number)
             yield item
         propbank.finish()
-        for block in trees.left_over():
-            reason = f"the tree of {opening(penn.words_of(block.text))} matches no sentence"
-            self.unmatched.append(block.error(reason).as_skipped())
+        self.unmatched += aligned.unmatched if aligned else ()
         self.unmatched.sort(key=lambda skipped: (skipped.file, skipped.line))
+
+
+def _text_of(item: Item) -> Text:
+    """Even of a broken sentence, so that it takes its own tree and not another's."""
+    found = or_skipped(item.sentence, need_heads=False)
+    if isinstance(found, Sentence):
+        return text_of_sentence(found)
+    words = item.words()
+    return text_of(words, ["_"] * len(words), found.id, item.file, item.line)

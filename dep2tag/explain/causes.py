@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from dep2tag.convert.etree_sets import GIVEN
-from dep2tag.corpora.alignment import Aligner
+from dep2tag.corpora.alignment.by_key import Aligner
 from dep2tag.corpora.folder import read_derivations
 from dep2tag.explain.difference import Cause, Difference, Place
 from dep2tag.trees.derivation import Derivation

@@ -5,7 +5,7 @@ from itertools import chain, zip_longest
 
 from msgspec import Struct
 
-from dep2tag.corpora.alignment import Aligner
+from dep2tag.corpora.alignment.by_key import Aligner
 from dep2tag.corpora.brackets import penn
 from dep2tag.corpora.reading.skipping import usable
 from dep2tag.corpora.reading.sources import Block

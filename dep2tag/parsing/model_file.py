@@ -1,5 +1,6 @@
 """The model file: a grammar, its generative weights, and whatever else was learnt with them."""
 
+import re
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -17,6 +18,7 @@ LEXICAL = "lexical"
 
 _KIND = "model"
 _GRAMMAR = "grammar.tag"
+_GRAMMAR_LINE = re.compile(r"^(?:# dep2tag|(?:start|word|adjoin) |(?:\S++ ++){0,2}\(\S)", re.MULTILINE)
 
 
 @dataclass
@@ -74,14 +76,17 @@ def load_model_or_grammar(
 
 def _naming_the_content(path: Path, error: Dep2tagError) -> Dep2tagError:
     """A treebank given in a model's place is not a grammar with a mistake in its first line."""
-    from dep2tag.corpora.formats import DESCRIPTIONS, EMPTY, TEXT, detect_format
+    from dep2tag.corpora.detection import EMPTY, TEXT, detect_format
+    from dep2tag.corpora.formats import DESCRIPTIONS
     from dep2tag.corpora.reading.sources import open_sources
 
-    if (
-        not error.line
-        or not path.is_file()
-        or (found := detect_format(open_sources(path)[0])) in (TEXT, EMPTY)
-    ):
+    if not error.line or not path.is_file():
+        return error
+    [source] = open_sources(path)
+    found = detect_format(source)
+    if found == EMPTY or (found == TEXT and _GRAMMAR_LINE.search(source.sample())):
         return error
     advice = "`train` learns from what `convert` makes of dependencies, and `induce` from trees"
+    if found == TEXT:
+        advice = "the model comes first, and the text after it"
     return Dep2tagError(f"holds {DESCRIPTIONS[found]}, not a model or a grammar; {advice}", str(path))

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from dep2tag.corpora.brackets.penn import split_label
 from dep2tag.corpora.folder import DERIVATIONS, read_derivations, read_grammar
-from dep2tag.corpora.formats import detect_format
+from dep2tag.corpora.detection import detect_format
 from dep2tag.corpora.phrases import READERS, located_trees
 from dep2tag.corpora.reading.sources import Block, Source, open_sources, require_sentence_size
 from dep2tag.corpora.reading.spelling import with_real_brackets
@@ -75,7 +75,7 @@ class Reader:
 
     def text(self, path: Path) -> list[Observation]:
         sentences = []
-        for sentence in read_words(path, encoding=self.encoding):
+        for sentence in read_words(path, None, self.encoding, self.progress):
             if isinstance(sentence, Skipped):
                 self._skip(sentence)
             elif self._fits(len(sentence.words), sentence.file, sentence.line, sentence.id):
@@ -84,7 +84,7 @@ class Reader:
 
     def trees_or_text(self, path: Path) -> list[Observation]:
         has_trees = is_folder_of_derivations(path) or any(
-            detect_format(source) in READERS for source in open_sources(path, self.encoding)
+            not source.unreadable and detect_format(source) in READERS for source in open_sources(path, self.encoding)
         )
         return self.trees(path) if has_trees else self.text(path)
 

@@ -10,6 +10,7 @@ from dep2tag.corpora.conll.misc import misc_value
 from dep2tag.corpora.folder import Rendered, write_folder
 from dep2tag.corpora.reading.anncorra import add_misc
 from dep2tag.corpora.text import read_words
+from dep2tag.corpora.untokenised import Untokenised
 from dep2tag.errors import Dep2tagError, Skipped
 from dep2tag.output import Output
 from dep2tag.parsing.annotation.words import word_tags
@@ -47,7 +48,8 @@ def parse_file(
     parser = Parser.load(model, options, progress)
     if parser.grammar.adjunctions and not options.full_tag:
         progress.note("the grammar has `adjoin` lines, so the full-TAG parser is used")
-    sentences = read_words(text, format, encoding)
+    untokenised = Untokenised({word for _, word in parser.grammar.lexicon})
+    sentences = read_words(text, format, encoding, progress, untokenised)
     if options.gold_tags:
         sentences = _requiring_tags(sentences)
     if supertags:
@@ -60,6 +62,9 @@ def parse_file(
             for batch in Workers(jobs, scheduler).map(_parse_batch, parser, work):
                 advance(len(batch.trees) + len(batch.skipped))
                 yield batch
+            if warning := untokenised.warning():
+                progress.note(warning)
+                report["untokenised_lines"] = untokenised.doubted
 
         return write_folder(Output(output, [model, text, supertags], progress), counted(), report, strict)
 

@@ -11,7 +11,7 @@ from typing import Any
 
 import msgspec
 
-from dep2tag.corpora.alignment import Aligner
+from dep2tag.corpora.alignment.by_key import Aligner
 from dep2tag.corpora.folder import DERIVATIONS, read_derivations, read_grammar
 from dep2tag.corpora.phrases import located_trees
 from dep2tag.corpora.reading.sources import Source

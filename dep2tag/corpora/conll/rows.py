@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 from sys import intern
 
+from dep2tag.corpora.conll.blank_tokens import BLANK, drop_blanks, with_whole_rows
 from dep2tag.corpora.reading.anncorra import EMPTY_MARK, NULL, add_misc, restate_features
 from dep2tag.corpora.reading.links import NO_HEAD, faulty_link
 from dep2tag.corpora.reading.sources import Block, Source, require_sentence_size
@@ -19,7 +20,8 @@ _SENTENCE_ID = re.compile(r"^#\s*sent_id\b[ \t]*[=:]?[ \t]*(.*)", re.MULTILINE)
 _EXTRA_ID = re.compile(r"[0-9]+[-.][0-9]+")
 _ROW_START = re.compile(r" *(?:[0-9][0-9.-]*\t|[01](?:[-.][0-9]+)? )|(?!ID\t|id\t)(?:[^\t\n]+\t){7}")
 _ROW_ID = re.compile(r" *([0-9]{1,9})[ \t]")
-_NOT_A_COMMENT = re.compile(r"^ *[^#\s]", re.MULTILINE)
+_NOT_A_COMMENT = re.compile(r"^[ \t]*+[^#\s]", re.MULTILINE)
+_OPEN_ROW = re.compile(r"[0-9]++\t[ \t]*+")
 _FORMS = re.compile(r"\n[0-9]+\t([^\t\n]*)")
 _LAST_ROW = re.compile(
     r"^[0-9].*+\n(?=(?:#.*+\n)++(?:0\.1|1-[0-9]++|1)\t)|^(?:[2-9]|[0-9]{2}).*+\n(?=1-[0-9]++\t|1\t.*+\n2\t)",
@@ -56,9 +58,12 @@ def parse_sentence(block: Block, number: int, need_heads: bool = True) -> Senten
     sentence = Sentence(sentence_id(block.text) or str(number), [], block.file, block.line, [], [])
     if not _read_tidy_rows(block.text, sentence):
         sentence.tokens, sentence.comments, sentence.extra_rows = [], [], []
+        block = Block(with_whole_rows(block.text), block.file, block.line)
         rows = word_rows(block, sentence)
         _require_even_rows(block, rows, sentence.id)
         sentence.tokens = [token_of(block, offset, fields, sentence.id) for offset, fields in rows]
+        if BLANK in block.text:
+            drop_blanks(sentence)
     return finished(block, sentence, need_heads)
 
 
@@ -74,8 +79,9 @@ def finished(block: Block, sentence: Sentence, need_heads: bool) -> Sentence:
     if not tokens or (tokens[0].empty and not sentence.words):
         raise block.error("the sentence has no words", 0, sentence.id)
     if need_heads and (fault := faulty_link(tokens)):
-        offset = word_rows(block, Sentence(sentence.id, []))[fault[0] - 1][0]
-        raise block.error(fault[1], offset, sentence.id)
+        rows = word_rows(block, Sentence(sentence.id, []))
+        offsets = [offset for offset, fields in rows if fields[1] != BLANK]
+        raise block.error(fault[1], offsets[fault[0] - 1], sentence.id)
     return sentence
 
 
@@ -260,5 +266,9 @@ def _goes_on(held: str, following: str) -> bool:
     """Whether `following` starts with the word after the last of `held`."""
     if following.startswith(("#", "1\t")):
         return False
+    if _OPEN_ROW.fullmatch(held, held.rfind("\n") + 1):
+        return True  # its word is a line break
     before, after = _ROW_ID.match(held, held.rfind("\n") + 1), _ROW_ID.match(following)
+    if not before and after and held[held.rfind("\n") + 1] in " \t":
+        return int(after[1]) > 1  # the rest of such a row stands between
     return bool(before and after and int(before[1]) + 1 == int(after[1]))

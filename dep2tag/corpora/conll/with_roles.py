@@ -1,4 +1,4 @@
-"""Dependencies with PropBank columns beside them: CoNLL-2009 and Universal Propositions 1.0 and 2.0."""
+"""Dependencies with PropBank columns beside them: CoNLL-2008 and 2009, and Universal Propositions."""
 
 import re
 
@@ -9,7 +9,7 @@ from dep2tag.trees.sentence import Predicate, Sentence
 
 Rows = list[tuple[int, list[str]]]
 
-_LEAST_COLUMNS = {"conll2009": 14, "up1": 10, "up2": 13}
+_LEAST_COLUMNS = {"conll2008": 10, "conll2009": 14, "up1": 10, "up2": 13}
 _SHORT_ROLE = re.compile(r"^((?:[RC]-)?)A(?=[0-9AM](?:-|$))")
 _NOT_A_ROLE = ("", "_", "V", "C-V")
 
@@ -23,11 +23,11 @@ def parse_sentence(
     _require_width(block, rows, _LEAST_COLUMNS[format], sentence.id)
     flagged = format == "up1" and _has_flag_column(rows)
     for offset, fields in rows:
-        fields = _from_2009(fields) if format == "conll2009" else fields[: 8 if flagged else 10]
+        fields = _REORDERED[format](fields) if format in _REORDERED else fields[: 8 if flagged else 10]
         sentence.tokens.append(conll_rows.token_of(block, offset, fields, sentence.id))
     if use_propbank and format == "up2":
         sentence.predicates = listed_predicates(block, rows, 10, sentence.id)
-    elif use_propbank:
+    elif use_propbank and (format != "conll2008" or any(len(fields) > 10 for _, fields in rows)):
         first = 13 if format == "conll2009" else 9 if flagged else 10
         sentence.predicates = _column_predicates(block, rows, first, sentence.id)
     return conll_rows.finished(block, sentence, need_heads)
@@ -86,6 +86,16 @@ def _from_2009(fields: list[str]) -> list[str]:
         fields[column + 1] if fields[column] == "_" else fields[column] for column in range(2, 12, 2)
     )
     return [*fields[:2], lemma, "_", tag, feats, head, deprel]
+
+
+def _from_2008(fields: list[str]) -> list[str]:
+    """The words are the split forms. A gold tag is the whole word's, so a part takes its predicted one."""
+    number, whole, _, gold_tag, _, form, lemma, predicted_tag, head, deprel = fields[:10]
+    tag = gold_tag if gold_tag != "_" and whole == form else predicted_tag
+    return [number, form, lemma, "_", tag, "_", head, deprel]
+
+
+_REORDERED = {"conll2008": _from_2008, "conll2009": _from_2009}
 
 
 def _require_width(block: Block, rows: Rows, least: int, name: str) -> None:

@@ -20,6 +20,7 @@ from typing import IO, Any
 
 from msgspec import Struct
 
+from dep2tag.corpora.reading.encodings import encoding_of, is_text_encoding
 from dep2tag.errors import Dep2tagError
 from dep2tag.limits import MAX_LINE_CHARACTERS, MAX_SENTENCE_CHARACTERS
 from dep2tag.output import KEPT
@@ -30,14 +31,6 @@ _CHUNK_BYTES = 1 << 17
 _SAMPLE_CHARACTERS = 1 << 16
 _BLANK = "\ufeff \t\n\x1a"
 _DECOMPRESSORS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"\xfd7zXZ\0": lzma.open, b"BZh91AY": bz2.open}
-_BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF8: "utf-8",
-    codecs.BOM_UTF32_LE: "utf-32-le",
-    codecs.BOM_UTF32_BE: "utf-32-be",
-    codecs.BOM_UTF16_LE: "utf-16-le",
-    codecs.BOM_UTF16_BE: "utf-16-be",
-}
-_DECLARED_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
 _MARK_AT_LINE_START = re.compile("^\ufeff+", re.MULTILINE)  # joined files have several
 _BLANK_LINES = re.compile(r"\n(?:[ \t]*+\n)++")
 
@@ -48,7 +41,10 @@ class Block(Struct, gc=False):
     text: str
     file: str
     line: int
+    # Of a tree, what its brackets do not show:
     categories: frozenset[str] = frozenset()  # those with a hyphen, where the format has a field for them
+    name: str = ""  # its id
+    has_untagged: bool = False  # punctuation stood without a tag
 
     def error(self, reason: str, lines_down: int = 0, sentence_id: str = "") -> Dep2tagError:
         return Dep2tagError(reason, self.file, self.line + lines_down, sentence_id)
@@ -62,6 +58,7 @@ class Source:
     ) -> None:
         self.name = name
         self.in_folder = in_folder
+        self.unreadable = ""  # what an entry of a folder is, if it is no file
         self._opener = opener
         self._encoding = encoding
 
@@ -130,7 +127,7 @@ class Source:
     def is_binary(self) -> bool:
         with self._reading() as (_, stream):
             start = stream.read(4096)
-        return start.startswith(b"%PDF") or (b"\0" in start and _encoding_of(start, None) == "utf-8")
+        return start.startswith(b"%PDF") or (b"\0" in start and encoding_of(start, None) == "utf-8")
 
     @cached_property
     def size(self) -> int | None:
@@ -160,7 +157,7 @@ class Source:
         """The text, cut anywhere."""
         with self._reading() as (_, stream):
             content = stream.read(_CHUNK_BYTES)
-            encoding = _encoding_of(content, self._encoding)
+            encoding = encoding_of(content, self._encoding)
             decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(encoding)(), translate=True)
             line, blank = 1, 0
             while True:
@@ -196,7 +193,7 @@ Inputs = Input | Iterable[Input] | None
 
 def open_sources(inputs: Inputs, encoding: str | None = None) -> list[Source]:
     """A source for each file, for `-`, and for each file under a folder, in the order of their names."""
-    if encoding and not _is_text_encoding(encoding):
+    if encoding and not is_text_encoding(encoding):
         raise Dep2tagError(f"the encoding {encoding!r} is not known; try utf-8, utf-16, latin-1 or cp1252")
     sources = []
     for given in [inputs] if isinstance(inputs, Input) else inputs or ():
@@ -221,10 +218,7 @@ def _sources_at(path: Path, encoding: str | None) -> list[Source]:
         return [Source(STANDARD_INPUT, _spool_of(sys.stdin.buffer).open, encoding)]
     try:
         if path.is_dir():
-            files = [file for file in path.rglob("*") if file.is_file() and not _is_hidden(file, path)]
-            if not files:
-                raise Dep2tagError("the folder has no files", name)
-            return [_file_source(file, encoding, True) for file in sorted(files)]
+            return _sources_in(path, name, encoding)
         if path.is_file():
             return [_file_source(path, encoding, False)]
         return [Source(name, _Spool(path.open("rb")).open, encoding)]
@@ -232,6 +226,19 @@ def _sources_at(path: Path, encoding: str | None) -> list[Source]:
         raise Dep2tagError("no such file or folder", name) from None
     except OSError as error:
         raise Dep2tagError(f"cannot be read: {error.strerror}", name) from None
+
+
+def _sources_in(folder: Path, name: str, encoding: str | None) -> list[Source]:
+    sources = []
+    for file in sorted(folder.rglob("*")):
+        if not _is_hidden(file, folder) and (file.is_symlink() or file.is_file()):
+            sources.append(source := _file_source(file, encoding, True))
+            if not os.path.isfile(file):
+                source.unreadable = "a link to a folder" if os.path.isdir(file) else "a broken link"
+    if all(source.unreadable for source in sources):
+        found = f"; {sources[0].name} is {sources[0].unreadable}" if sources else ""
+        raise Dep2tagError(f"the folder has no files{found}", name)
+    return sources
 
 
 def _file_source(path: Traversable, encoding: str | None, in_folder: bool) -> Source:
@@ -246,30 +253,6 @@ def _is_hidden(file: Path, folder: Path) -> bool:
     return file.name.endswith("~") or any(
         part.startswith((".", KEPT)) or part == "__MACOSX" for part in parts
     )
-
-
-def _is_text_encoding(name: str) -> bool:
-    try:
-        b"text".decode(name, "ignore")
-    except (LookupError, ValueError):
-        return False
-    return True
-
-
-def _encoding_of(start: bytes, given: str | None) -> str:
-    """What a file says of itself comes before --encoding, which serves all the layers at once."""
-    for mark, encoding in _BYTE_ORDER_MARKS.items():
-        if start.startswith(mark):
-            return encoding
-    if not given or codecs.lookup(given).name == "utf-16":
-        even, odd = start[:2000:2].count(0), start[1:2000:2].count(0)
-        if max(even, odd) > 8 * min(even, odd) + len(start[:2000]) // 40 + 1:
-            return "utf-16-le" if odd > even else "utf-16-be"
-    declared = _DECLARED_ENCODING.match(start)
-    if not given and declared and _is_text_encoding(name := declared[1].decode()):
-        # A declaration that reads as ASCII is not in UTF-16, whatever it says.
-        return "utf-8" if name.lower().startswith("utf") else name
-    return given or "utf-8"
 
 
 def _without_marks(text: str) -> str:

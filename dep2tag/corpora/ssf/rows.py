@@ -16,6 +16,7 @@ _ROW = re.compile(r"^ *+[0-9]++[0-9.]*+[ \t]++\S++[ \t]++[A-Z]", re.MULTILINE)
 _ADDRESS = re.compile(r"[0-9]+[0-9.]*")
 _TIDY_ATTRIBUTE = re.compile(r" (\w++)='([^']*+)'(?=[ >])")
 _ATTRIBUTE = re.compile(r"""(?<!\w)(\w++)=('[^']*+'(?= |$)|"[^"]*+"(?= |$)|[^ \t]*)""")
+_SLASH = re.compile(r"/(?=[A-Za-z]\w*+=)")  # between attributes, in the older style
 _NEXT_READING = re.compile(r">\s*\|\s*<")
 
 
@@ -27,6 +28,7 @@ class Node(Struct, gc=False):
     attributes: dict[str, str]
     offset: int  # lines below the sentence's first
     parent: int = -1
+    address: str = ""
 
 
 def cut_sentences(source: Source) -> Iterator[Block]:
@@ -63,8 +65,8 @@ def read_nodes(block: Block, name: str) -> list[Node]:
                 raise block.error("unbalanced brackets: this `))` closes no chunk", offset, name)
             parent = nodes[parent].parent
         elif line and line[0] != "<":
-            form, tag, features = _fields(block, line, offset, name)
-            nodes.append(Node(None if form == "((" else form, tag, _attributes(features), offset, parent))
+            address, form, tag, features = _fields(block, line, offset, name)
+            nodes.append(Node(None if form == "((" else form, tag, _attributes(features), offset, parent, address))
             if form == "((":
                 parent = len(nodes) - 1
             elif (words := words + 1) > MAX_WORDS:
@@ -84,7 +86,7 @@ def _sentence_in(text: str, file: str, line: int) -> Iterator[Block]:
         yield Block(text[row.start() :], file, line + text.count("\n", 0, row.start()))
 
 
-def _fields(block: Block, line: str, offset: int, name: str) -> tuple[str, str, str]:
+def _fields(block: Block, line: str, offset: int, name: str) -> tuple[str, str, str, str]:
     fields = line.split("\t", 3)
     if len(fields) < 3:
         fields = GAP.split(line, 3)
@@ -95,11 +97,13 @@ def _fields(block: Block, line: str, offset: int, name: str) -> tuple[str, str, 
     features = fields[3].strip(" \t") if len(fields) == 4 else ""
     if features and not (features[0] == "<" and features[-1] == ">"):
         raise block.error(f"the feature structure {quoted(features)} is not between < and >", offset, name)
-    return form, fields[2].strip(" ").replace("\t", "_"), features
+    return fields[0].rstrip(" "), form, fields[2].strip(" ").replace("\t", "_"), features
 
 
 def _attributes(text: str) -> dict[str, str]:
     """Values may be in either quote, in none, or have a stray one. Of several readings the first counts."""
+    if "/" in text:
+        text = _SLASH.sub(" ", text.replace("/>", ">") if text.endswith(("'/>", '"/>', " />")) else text)
     attributes = dict(_TIDY_ATTRIBUTE.findall(text))
     if len(attributes) == text.count("="):
         return attributes

@@ -1,7 +1,7 @@
 """An SSF sentence, at word or at chunk level, with the PropBank layer that it may hold."""
 
 import re
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from dep2tag.corpora.reading.anncorra import (
     EMPTY_MARK,
@@ -168,11 +168,21 @@ class _Graph:
         places = self._named.get(name.strip(_QUOTES), [])
         if len(places) != 1 or name.startswith("NULL_"):
             places = self._narrowed(name, places, asker)
+        if not places or self._links_by_address:
+            places = [place for place, node in enumerate(self._nodes) if node.address == name.strip(_QUOTES)] or places
         if len(places) > 1:
             raise self._error(f"{fault}: the name {quoted(name)} is given to {len(places)} nodes", asker)
         if not places or places[0] not in self._token_at:
             raise self._error(f"{fault}: nothing is named {quoted(name)}", asker)
         return self._token_at[places[0]]
+
+    @cached_property
+    def _links_by_address(self) -> bool:
+        """Whether all links are to addresses. Then a word that is a number catches none."""
+        names = {node.attributes["name"].strip(_QUOTES) for node in self._nodes if "name" in node.attributes}
+        links = (node.attributes.get("drel") or node.attributes.get("dmrel", "") for node in self._nodes)
+        targets = {link.partition(":")[2].strip(_QUOTES) for link in links} - {"", "0", "ROOT"}
+        return bool(targets) and not targets <= names and targets <= {node.address for node in self._nodes}
 
     def _narrowed(self, name: str, places: list[int], asker: int) -> list[int]:
         nodes = self._nodes

@@ -12,7 +12,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from dep2tag.corpora.formats import detect_format
+from dep2tag.corpora.detection import detect_format
 from dep2tag.corpora.reading import sources
 from dep2tag.corpora.reading.sources import Source
 from dep2tag.corpora.treebank import Treebank

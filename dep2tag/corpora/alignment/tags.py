@@ -1,0 +1,34 @@
+"""The tag of a word that a tree gains from its sentence."""
+
+from collections import Counter
+from collections.abc import Iterable
+from itertools import islice
+
+from dep2tag.corpora.alignment.texts import Text
+from dep2tag.corpora.reading.folding import letters_of
+
+_PAIRS_SAMPLED = 2000
+_SHARE_ALIKE = 0.8
+
+
+class Tagger:
+    """From the dependency layer's tags to the trees', by the words that both have alike."""
+
+    def __init__(self, pairs: Iterable[tuple[Text, Text]]) -> None:
+        counts = Counter[tuple[str, str]]()
+        for tree, sentence in islice(pairs, _PAIRS_SAMPLED):
+            tags = dict(zip(map(_spelt, sentence.words), sentence.tags, strict=True))
+            tagged = zip(map(_spelt, tree.words), tree.tags, strict=True)
+            counts.update((tags[word], tag) for word, tag in tagged if word in tags)
+        alike = sum(count for (theirs, ours), count in counts.items() if theirs == ours)
+        self._is_one_tag_set = alike >= _SHARE_ALIKE * counts.total()
+        self._likeliest = dict(pair for pair, _ in reversed(counts.most_common()))
+
+    def tag(self, given: str, otherwise: str) -> str:
+        if given == "_":
+            return otherwise
+        return given if self._is_one_tag_set else self._likeliest.get(given, otherwise)
+
+
+def _spelt(word: str) -> str:
+    return letters_of(word) or word
