@@ -7,7 +7,9 @@ from contextlib import contextmanager
 from dep2tag.errors import Skipped
 
 _MOST_LISTED, _EXAMPLES = 10, 3
-_PARTICULARS = re.compile(r"""(?<= of )".*?"(?= (?:matches|is a|has no) )|(?<!\w)(["']).*?\1(?!\w)|[0-9][0-9,]*(?<!,)""")
+_PARTICULARS = re.compile(
+    r"""(?<= of )".*?"(?= (?:matches|is a|has no) )|(?<!\w)(["']).*?\1(?!\w)|[0-9][0-9,]*(?<!,)"""
+)
 
 
 class Progress:

@@ -57,12 +57,15 @@ def extract_rules(
     use_propbank: bool = True,
     format: str | None = None,
     encoding: str | None = None,
+    phrases_encoding: str | None = None,
+    propbank_encoding: str | None = None,
     seed: int = 0,
     strict: bool = False,
     progress: Progress = SILENT,
 ) -> Rules:
     """`dep2tag extract`. `phrases` may also be `nltk.Tree`s or dep2tag's own trees."""
-    treebank, _ = _treebank(deps, phrases, propbank, format, encoding, use_propbank)
+    encodings = encoding, phrases_encoding, propbank_encoding
+    treebank, _ = _treebank(deps, phrases, propbank, format, encodings, use_propbank)
     return Rules(*Job(treebank, profile_name(profile), bundled, seed, strict, progress).extract())
 
 
@@ -81,6 +84,8 @@ def convert_treebank(
     all_up_to: int = 0,
     format: str | None = None,
     encoding: str | None = None,
+    phrases_encoding: str | None = None,
+    propbank_encoding: str | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
     seed: int = 0,
@@ -91,7 +96,8 @@ def convert_treebank(
 ) -> dict[str, Any]:
     """`dep2tag convert`: write the folder and give its report. `all_up_to` is `--all` with its cap."""
     request = Request(method, k_best, all_up_to, _texts(overrides))
-    treebank, inputs = _treebank(deps, phrases, propbank, format, encoding, use_propbank)
+    encodings = encoding, phrases_encoding, propbank_encoding
+    treebank, inputs = _treebank(deps, phrases, propbank, format, encodings, use_propbank)
     folder = _output(output, [*inputs, *paths(overrides)], rules, profile, progress)
     check_folder(folder)
     job = Job(treebank, profile_name(profile), bundled, seed, strict, progress)
@@ -140,6 +146,8 @@ def suggest_sentences(
     use_propbank: bool = True,
     format: str | None = None,
     encoding: str | None = None,
+    phrases_encoding: str | None = None,
+    propbank_encoding: str | None = None,
     jobs: int | None = None,
     seed: int = 0,
     strict: bool = False,
@@ -147,7 +155,8 @@ def suggest_sentences(
     progress: Progress = SILENT,
 ) -> dict[str, Any]:
     """`dep2tag suggest`: write the folder and give its report."""
-    treebank, inputs = _treebank(deps, phrases, propbank, format, encoding, use_propbank)
+    encodings = encoding, phrases_encoding, propbank_encoding
+    treebank, inputs = _treebank(deps, phrases, propbank, format, encodings, use_propbank)
     folder = _output(output, [*inputs, *paths(overrides)], rules, profile, progress)
     folder.check_folder(FILES)
     request = Request(overrides=_texts(overrides))
@@ -173,11 +182,19 @@ def _texts(files: Files) -> list[tuple[str, str]]:
 
 
 def _treebank(
-    deps: Any, phrases: Any, propbank: Files, format: str | None, encoding: str | None, use_propbank: bool
+    deps: Any,
+    phrases: Any,
+    propbank: Files,
+    format: str | None,
+    encodings: tuple[str | None, ...],
+    use_propbank: bool,
 ) -> tuple[Treebank, list[object]]:
     """With all that it is read from."""
     layers = sentence_inputs(deps), tree_inputs(phrases), paths(propbank)
-    treebank = Treebank(*layers, format=format, encoding=encoding, use_propbank=use_propbank)
+    treebank = Treebank(
+        *layers, format=format, encoding=encodings[0], phrases_encoding=encodings[1],
+        propbank_encoding=encodings[2], use_propbank=use_propbank,
+    )  # fmt: skip
     return treebank, [given for layer in layers for given in layer]
 
 

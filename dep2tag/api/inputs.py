@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from dep2tag.corpora.conll.documents import is_annotated
 from dep2tag.corpora.conll.token_lists import source_of
 from dep2tag.corpora.reading.sources import Source
 from dep2tag.trees.phrase import bracket_safe
@@ -28,24 +29,24 @@ def profile_name(given: File | None) -> str | Path | None:
 
 
 def sentence_inputs(given: Any) -> list[Path] | list[Source]:
-    """From files, or else from TokenLists."""
-    listed = _listed(given, "metadata")
+    """From files, or else from TokenLists and the documents of spaCy and Stanza."""
+    listed = [given] if is_annotated(given) else _listed(given)
     if _are_files(listed):
         return paths(listed)
-    if not all(hasattr(one, "metadata") for one in listed):
-        raise TypeError("expected paths or conllu.TokenList objects")
+    if not all(map(is_annotated, listed)):
+        raise TypeError("expected paths or conllu.TokenList objects, or documents of spaCy or Stanza")
     return [source_of(listed)]
 
 
 def tree_inputs(given: Any) -> list[Path] | list[Source]:
-    listed = _listed(given, "label")
+    listed = [given] if hasattr(given, "label") else _listed(given)
     if _are_files(listed):
         return paths(listed)
     return [Source.of_text("".join(f"{_bracketed(tree)}\n" for tree in listed), "trees")]
 
 
-def _listed(given: Any, mark_of_one: str) -> list[Any]:
-    return [given] if isinstance(given, str | os.PathLike) or hasattr(given, mark_of_one) else list(given)
+def _listed(given: Any) -> list[Any]:
+    return [given] if isinstance(given, str | os.PathLike) else list(given)
 
 
 def _are_files(listed: list[Any]) -> bool:

@@ -23,7 +23,7 @@ class Parser:
 
     @deep()
     def parse(self, sentence: "str | Sequence[str] | TokenList") -> Result:
-        """A line of tokenised text, a list of words, or a `conllu.TokenList`."""
+        """A line of tokenised text, a list of words, a `TokenList`, or a sentence of spaCy or Stanza."""
         parsed = self._parser.parse(sentence)
         complete_all(parsed.derivation, parsed.templates)
         return Result(parsed.derivation, parsed.templates)

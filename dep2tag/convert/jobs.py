@@ -41,6 +41,10 @@ class Job:
     progress: Progress = SILENT
     with_ranker: bool = True
 
+    def __post_init__(self) -> None:
+        for warning in self.treebank.warnings():
+            self.progress.note(warning)
+
     def extract(self) -> tuple[RuleSet, dict[str, Any]]:
         """The rules that the pairs teach, and a summary."""
         profile = self._profile()
@@ -55,7 +59,7 @@ class Job:
             "bundled": msgspec.to_builtins(rules.verdict),
             "consistent": sum(pair.is_consistent for pair in found.pairs),
             "skipped": msgspec.to_builtins(found.skipped),
-            "unmatched": msgspec.to_builtins(self.treebank.unmatched),
+            **self.treebank.report(),
             "contradictions": msgspec.to_builtins(find_contradictions(found.pairs)),
             "yielded_conventions": sorted(rules.yielded),
             "rules": len(rules.table.rules),
@@ -99,7 +103,7 @@ class Job:
             self.name_leftovers()
             for warning in account.warnings(converter):
                 self.progress.note(warning)
-            report.update(account.report(converter), unmatched=msgspec.to_builtins(self.treebank.unmatched))
+            report.update(account.report(converter), **self.treebank.report())
             further[MATCHED_RULES] = account.matched_rules(converter)
 
         return write_folder(output, results(), report, self.strict, further)
@@ -164,7 +168,6 @@ class Job:
         self.name_faults(self.treebank.unmatched, "unused")
 
     def name_faults(self, faults: list[Skipped], verdict: str) -> None:
-        for fault in faults:
-            if self.strict:
-                raise fault.as_error()
-            self.progress.note(f"{verdict} {fault}")
+        if self.strict and faults:
+            raise faults[0].as_error()
+        self.progress.faults(verdict, faults)

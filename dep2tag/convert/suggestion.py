@@ -60,6 +60,7 @@ def write_suggestions(
     report: dict[str, Any] = {}
     with output.folder(FILES, report) as staging:
         survey = _surveyed(job, converter, workers, max(_SHORTLIST, count))
+        job.progress.faults("skipped", survey.skipped)
         picked = _picked(survey, count)
         if not picked:
             raise Dep2tagError("nothing to suggest: every sentence is broken, has a tree or taught the rules")
@@ -91,7 +92,8 @@ def _surveyed(job: Job, converter: Converter, workers: Workers, shortlist: int) 
     total = _Survey([], Counter(), [])
     with job.progress.task("Looking for doubtful sentences", job.treebank.estimated_sentences()) as advance:
         for part in workers.map(_survey, converter, job.batches()):
-            job.name_faults(part.skipped, "skipped")
+            if job.strict:
+                job.name_faults(part.skipped, "skipped")
             total.candidates += part.candidates
             total.doubts.update(part.doubts)
             total.skipped += part.skipped

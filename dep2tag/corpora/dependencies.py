@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from dep2tag.corpora.conll import rows as conll_rows
 from dep2tag.corpora.conll import layouts, with_roles
+from dep2tag.corpora.conll import rows as conll_rows
 from dep2tag.corpora.reading.sources import Block, Source
 from dep2tag.corpora.ssf import rows as ssf_rows
 from dep2tag.corpora.ssf import sentences as ssf_sentences

@@ -52,12 +52,13 @@ def _format_of(sample: str) -> str:
     lines = [line for line in lines if not line.startswith(("#", "*x*"))][:200]
     if not lines and not _has_trees(sample, lines):
         return "conllu" if sample.startswith("# ") else TEXT
-    if _has_trees(sample, lines):
+    votes = Counter(map(_line_format, lines))
+    is_propbank = 2 * (votes["pointers"] + votes["gold_conll"]) > len(lines)
+    if not is_propbank and _has_trees(sample, lines):
         return "brackets"
     if _XML_START.match(sample) and ("</" in sample or "/>" in sample):
         return "xml"
-    votes = Counter(map(_line_format, lines))
-    if not votes.keys() & {"pointers", "gold_conll"} and (layout := _other_layout(lines)):
+    if not is_propbank and (layout := _other_layout(lines)):
         return layout
     others = votes.pop(TEXT, 0)
     if not votes or votes.total() < others / 3:

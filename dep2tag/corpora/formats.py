@@ -1,7 +1,6 @@
 """Choose the files that hold a layer, and name what the others hold."""
 
 import re
-from collections import Counter
 from collections.abc import Collection
 
 from dep2tag.corpora.detection import EMPTY, TEXT, detect_format, with_spelling
@@ -103,5 +102,3 @@ def _detect_in_folder(source: Source) -> str:
         if source.is_binary():
             return TEXT
         raise
-
-

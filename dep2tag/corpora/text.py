@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import count
 
 from dep2tag.corpora import dependencies
-from dep2tag.corpora.detection import TEXT, detect_format
+from dep2tag.corpora.detection import TEXT
 from dep2tag.corpora.formats import choose_sources
 from dep2tag.corpora.reading.links import NO_HEAD
 from dep2tag.corpora.reading.skipping import or_skipped
@@ -41,7 +41,12 @@ def read_words(
         else:
             for block in dependencies.cut_sentences(source, name):
                 yield or_skipped(
-                    dependencies.parse_sentence, block, name, next(numbers), use_propbank=False, need_heads=False
+                    dependencies.parse_sentence,
+                    block,
+                    name,
+                    next(numbers),
+                    use_propbank=False,
+                    need_heads=False,
                 )
 
 
@@ -52,7 +57,9 @@ def _may_be_columns(source: Source, format: str) -> bool:
     return all(line.count("\t") < 7 for line in source.sample().split("\n"))
 
 
-def _read_lines(source: Source, numbers: Iterator[int], untokenised: Untokenised | None) -> Iterator[Sentence | Skipped]:
+def _read_lines(
+    source: Source, numbers: Iterator[int], untokenised: Untokenised | None
+) -> Iterator[Sentence | Skipped]:
     for line, text in source.lines():
         if text := text.strip(" \t"):
             words = GAP.split(text, MAX_WORDS)
@@ -67,8 +74,12 @@ def _read_columns(source: Source, column: int, numbers: Iterator[int]) -> Iterat
         if not rows:
             continue
         name, widths = str(next(numbers)), [len(row) for _, row in rows]
-        if faulty := [offset for offset, row in rows if len(row) != widths[0] or not any(row[column : column + 1])]:
-            yield block.error("the rows of the sentence differ in their columns", faulty[0], name).as_skipped()
+        if faulty := [
+            offset for offset, row in rows if len(row) != widths[0] or not any(row[column : column + 1])
+        ]:
+            yield block.error(
+                "the rows of the sentence differ in their columns", faulty[0], name
+            ).as_skipped()
         else:
             yield _sentence([row[column] for _, row in rows], name, block.file, block.line)
 

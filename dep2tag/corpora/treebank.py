@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from functools import cached_property
 from itertools import islice
+from typing import Any
 
-from msgspec import Struct
+from msgspec import Struct, to_builtins
 
 from dep2tag.corpora import dependencies
 from dep2tag.corpora.alignment.by_key import Aligner
@@ -16,7 +17,7 @@ from dep2tag.corpora.formats import choose_sources
 from dep2tag.corpora.phrases import tree_blocks, tree_sources
 from dep2tag.corpora.predicates import PropBankFiles, PropBankPass
 from dep2tag.corpora.propbank.propositions import Proposition, predicates_of
-from dep2tag.corpora.reading.links import doubt_about_heads
+from dep2tag.corpora.reading.placeholders import doubt_about_heads, require_heads
 from dep2tag.corpora.reading.skipping import or_skipped, usable
 from dep2tag.corpora.reading.sources import Block, Inputs, open_sources
 from dep2tag.corpora.reading.spelling import match_key
@@ -123,10 +124,16 @@ class Treebank:
         items = self._bare_items()
         return self._with_layers(items) if self._phrases or self._propbank.sources else items
 
+    def report(self) -> dict[str, Any]:
+        """A report's entries on the layers, after a pass."""
+        repairs = {"repairs": self.repairs} if self.repairs else {}
+        return to_builtins({"unmatched": self.unmatched} | repairs)
+
     def warnings(self) -> list[str]:
         """What to say before all else. Raises Dep2tagError if there are no dependencies at all."""
-        first = (or_skipped(item.sentence, need_heads=False) for item in islice(self._bare_items(), 200))
-        doubt = doubt_about_heads([each for each in first if isinstance(each, Sentence)])
+        read = (or_skipped(item.sentence, need_heads=False) for item in self._bare_items())
+        require_heads(each for each in read if isinstance(each, Sentence))
+        doubt = doubt_about_heads(self.peek(50))
         return [*(self.alignment.notes() if self.alignment else ()), *filter(None, [doubt])]
 
     def peek(self, count: int = 200) -> list[Sentence]:

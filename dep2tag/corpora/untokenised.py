@@ -29,7 +29,11 @@ class Untokenised:
 
     def look_at(self, words: list[str], file: str, line: int) -> None:
         self.lines += 1
-        joined = (word for word in words if not word.isalnum() and word not in self.known and _JOINED.fullmatch(word))
+        joined = (
+            word
+            for word in words
+            if not word.isalnum() and word not in self.known and _JOINED.fullmatch(word)
+        )
         if word := next(joined, "") or self._with_full_stop(words):
             self.doubted += 1
             self.first = self.first or f"{quoted(word)} at {file}:{line}"
@@ -38,8 +42,8 @@ class Untokenised:
         if not self.doubted or self.doubted < _SHARE_OF_LINES * self.lines:
             return ""
         return (
-            f"The text does not seem to be tokenised: in {self.doubted:,} of {self.lines:,} lines punctuation is "
-            f"joined to a word, as in {self.first}. Each is parsed as one word, so put spaces around punctuation."
+            f"The text does not seem to be tokenised: in {self.doubted:,} of {self.lines:,} lines "
+            f"punctuation is joined to a word, as in {self.first}. Put spaces around it."
         )
 
     def _with_full_stop(self, words: list[str]) -> str:

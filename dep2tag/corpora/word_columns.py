@@ -16,7 +16,9 @@ def fields_of(line: str) -> list[str]:
     line = line.strip(" \t")
     if line.startswith("# ") and "\t" not in line and line.count(" ") > 1:
         return []
-    return [field.strip(" ") for field in line.split("\t")] if "\t" in line else GAP.split(line) if line else []
+    return (
+        [field.strip(" ") for field in line.split("\t")] if "\t" in line else GAP.split(line) if line else []
+    )
 
 
 def word_column(source: Source) -> int | None:
@@ -56,7 +58,11 @@ def _beside_numbers_or_tags(blocks: list[list[list[str]]]) -> int | None:
 
 def _counts_up(column: tuple[str, ...]) -> bool:
     steps = zip(column, column[1:], strict=False)
-    rising = sum(after in ("0", "1", str(int(before) + 1)) for before, after in steps if before.isdecimal() and len(before) < 9)
+    rising = sum(
+        after in ("0", "1", str(int(before) + 1))
+        for before, after in steps
+        if before.isdecimal() and len(before) < 9
+    )
     return rising >= _NEARLY_ALL * (len(column) - 1)
 
 
@@ -64,4 +70,8 @@ def _are_tags(column: tuple[str, ...]) -> bool:
     """Mostly capitals, of several kinds. A column of full stops, or of `I`, is one of words."""
     lettered = [field for field in column if any(map(str.isalpha, field))]
     in_capitals = sum(field[:2].isupper() and field.isascii() for field in lettered)
-    return len(set(lettered)) > 1 and in_capitals >= _NEARLY_ALL * len(lettered) and 2 * len(lettered) >= len(column)
+    return (
+        len(set(lettered)) > 1
+        and in_capitals >= _NEARLY_ALL * len(lettered)
+        and 2 * len(lettered) >= len(column)
+    )

@@ -64,7 +64,7 @@ def read_corpus(
                 raise prepared.as_error()
             else:
                 skipped.append(prepared)
-                progress.note(f"skipped {prepared}")
+    progress.faults("skipped", skipped)
     if not trees and skipped:
         first = skipped[0]
         raise Dep2tagError(f"no tree could be used; the first: {first.reason}", first.file, first.line)

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from dep2tag.corpora.brackets.penn import split_label
-from dep2tag.corpora.folder import DERIVATIONS, read_derivations, read_grammar
 from dep2tag.corpora.detection import detect_format
+from dep2tag.corpora.folder import DERIVATIONS, read_derivations, read_grammar
 from dep2tag.corpora.phrases import READERS, located_trees
 from dep2tag.corpora.reading.sources import Block, Source, open_sources, require_sentence_size
 from dep2tag.corpora.reading.spelling import with_real_brackets
@@ -84,7 +84,8 @@ class Reader:
 
     def trees_or_text(self, path: Path) -> list[Observation]:
         has_trees = is_folder_of_derivations(path) or any(
-            not source.unreadable and detect_format(source) in READERS for source in open_sources(path, self.encoding)
+            not source.unreadable and detect_format(source) in READERS
+            for source in open_sources(path, self.encoding)
         )
         return self.trees(path) if has_trees else self.text(path)
 

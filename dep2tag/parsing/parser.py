@@ -9,10 +9,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple, cast
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
 
+from dep2tag.corpora.conll.documents import is_annotated
 from dep2tag.errors import Dep2tagError, Skipped
 from dep2tag.ostag.probabilities.settings import MAX_PARSE_WORDS
 from dep2tag.parsing.annotation.annotator import Annotator
@@ -265,16 +266,18 @@ def _finite(log: float) -> float | None:
 
 def _as_sentence(given: "Sequence[str] | TokenList") -> Sentence:
     number = "1"
-    if hasattr(given, "metadata"):
+    if is_annotated(given):
         from dep2tag.corpora.conll.token_lists import source_of
         from dep2tag.corpora.text import read_words
 
-        sentence = next(read_words(source_of([cast("TokenList", given)]), "conllu"))
-        if isinstance(sentence, Skipped):
-            raise Dep2tagError(sentence.reason, sentence_id=number)
-        sentence.id = given.metadata.get("sent_id") or number
-        return sentence
-    words = given.split() if isinstance(given, str) else list(given)
+        sentences = list(read_words(source_of([given]), "conllu"))
+        if len(sentences) != 1:
+            raise Dep2tagError(f"the document has {len(sentences)} sentences; parse them one at a time")
+        if isinstance(sentences[0], Skipped):
+            raise Dep2tagError(sentences[0].reason, sentence_id=number)
+        sentences[0].id = getattr(given, "metadata", {}).get("sent_id") or sentences[0].id
+        return sentences[0]
+    words: list[Any] = given.split() if isinstance(given, str) else list(given)
     if not all(isinstance(word, str) and word for word in words):
         raise Dep2tagError("each word must be a string that is not empty", sentence_id=number)
     return Sentence(number, [Token(position, word, head=-1) for position, word in enumerate(words, 1)])

@@ -1,28 +1,21 @@
 """Whether a tree and a sentence whose words can be aligned are the same text."""
 
-import unicodedata
-from collections.abc import Iterable
-
 from rapidfuzz.distance import LCSseq
 
-from dep2tag.corpora.alignment.texts import Text
+from dep2tag.corpora.alignment.contractions import multiword_tokens, new_letters
+from dep2tag.corpora.alignment.texts import Text, has_marks, one_lacks
 from dep2tag.corpora.alignment.words import Group, groups_of
 from dep2tag.corpora.reading.folding import STARRED, folded, is_mark, letters_of
 
 _LONG = 6  # so many words alike outweigh a mark that differs
-_BESIDE_CONTRACTION = 2  # so many words alike for each contraction that nothing else vouches for
-_MOST_LETTERS_LOST = 3
+_WORDS_TO_VOUCH = {0: 2, 1: 4}  # for a contraction that is not known, by its new letters
+_USUAL_SHARE = 0.05
 
 
 class Evidence:
-    """It knows the contractions that the dependency layer spells out as multiword tokens."""
-
-    def __init__(self, sentences: Iterable[Text]) -> None:
-        self._attested = {
-            (token.letters, *map(letters_of, sentence.words[token.start : token.end]))
-            for sentence in sentences
-            for token in sentence.multiwords
-        }
+    def __init__(self, sentences: list[Text], trees: list[Text]) -> None:
+        self.contractions = multiword_tokens(sentences)
+        self._is_lack_usual = _is_lack_usual(sentences, trees)
 
     def confirms(self, tree: Text, sentence: Text, is_expected: bool = False) -> bool:
         """A pair `is_expected` if an id or the order of the files points to it."""
@@ -30,44 +23,45 @@ class Evidence:
             return True
         if not (groups := groups_of(tree, sentence)):
             return _marks(tree) == _marks(sentence) and tree.letters == sentence.letters
-        guessed = [group.contraction for group in groups if group.contraction]
-        guessed = [contraction for contraction in guessed if contraction not in self._attested]
-        if not all(map(_may_contract, guessed)) or any(
+        unknown = [
+            each.contraction
+            for each in groups
+            if each.contraction and each.contraction not in self.contractions
+        ]
+        novelties = [*map(new_letters, unknown)]
+        if not _WORDS_TO_VOUCH.keys() >= {*novelties} or any(
             _differs_within(each, tree, sentence) for each in groups
         ):
             return False
-        alike = len(groups) - len(guessed)
+        alike = len(groups) - len(unknown)
         if is_expected:
-            return alike >= len(guessed)
-        return alike >= _BESIDE_CONTRACTION * len(guessed) and (
-            alike >= _LONG or _one_has_all(_marks(tree), _marks(sentence))
+            return alike >= len(unknown)
+        return alike >= sum(_WORDS_TO_VOUCH[new or 0] for new in novelties) and (
+            alike >= _LONG or self._have_same_marks(_marks(tree), _marks(sentence))
+        )
+
+    def _have_same_marks(self, ours: str, theirs: str) -> bool:
+        """One may lack some, if that is the way of these layers."""
+        return ours == theirs or (
+            self._is_lack_usual and LCSseq.similarity(ours, theirs) == min(len(ours), len(theirs))
         )
 
 
-def _may_contract(contraction: tuple[str, ...]) -> bool:
-    """`do` may be `de o`, and `im` may be `in dem`. But `can` is not `can not`, nor is `a` `the red`."""
-    whole, *parts = contraction
-    if whole in parts or any(character.isdigit() for character in "".join(contraction)):
-        return False
-    short, long = _unaccented(whole), _unaccented("".join(parts))
-    return (
-        0 <= len(long) - len(short) <= _MOST_LETTERS_LOST
-        and (short[:1] == long[:1] or short[-1:] == long[-1:])
-        and 2 * LCSseq.similarity(short, long) >= len(short)
+def _is_lack_usual(sentences: list[Text], trees: list[Text]) -> bool:
+    """Whether more than the odd `Thanks !` differs from a tree in punctuation alone."""
+    letters, texts = {tree.letters for tree in trees}, {tree.folded for tree in trees}
+    differing = sum(
+        each.folded not in texts and (each.letters in letters or each.written_letters in letters)
+        for each in sentences
     )
-
-
-def _unaccented(letters: str) -> str:
-    return "".join(sign for sign in unicodedata.normalize("NFD", letters) if not unicodedata.combining(sign))
+    return differing >= _USUAL_SHARE * min(len(sentences), len(trees)) or one_lacks(
+        sentences, trees, has_marks
+    )
 
 
 def _marks(text: Text) -> str:
     spelt = "".join([folded(word) for word in text.words if not STARRED.fullmatch(word)])
     return "".join([character for character in spelt if is_mark(character) and character not in "-="])
-
-
-def _one_has_all(ours: str, theirs: str) -> bool:
-    return LCSseq.similarity(ours, theirs) == min(len(ours), len(theirs))
 
 
 def _differs_within(group: Group, tree: Text, sentence: Text) -> bool:

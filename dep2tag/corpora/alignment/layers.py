@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from msgspec import Struct
 
-from dep2tag.corpora.alignment.edits import Edit, edits_of
+from dep2tag.corpora.alignment.edits import edits_of
 from dep2tag.corpora.alignment.joining import JOINED, joined_tree
 from dep2tag.corpora.alignment.leftovers import leftovers
 from dep2tag.corpora.alignment.matching import match
@@ -14,7 +14,6 @@ from dep2tag.corpora.alignment.respelling import TAGGED, respelt
 from dep2tag.corpora.alignment.tags import Tagger
 from dep2tag.corpora.alignment.texts import Text, joined_text, text_of_tree
 from dep2tag.corpora.brackets.penn import parse_block
-from dep2tag.corpora.reading.folding import letters_of
 from dep2tag.corpora.reading.skipping import usable
 from dep2tag.corpora.reading.sources import Block
 from dep2tag.errors import Skipped
@@ -74,7 +73,7 @@ def _fitted(blocks: list[Block], text: Text, sentence: Text, tagger: Tagger, rep
         return first
     edits = list(edits_of(text, sentence))
     for edit in edits if has_untagged else ():
-        if _is_untagged(edit, text):
+        if len(edit.leaves) == len(edit.words) == 1 and not text.tags[edit.leaves[0]]:
             edit.kind = TAGGED
     place = sentence.name, first.file, first.line
     if len(blocks) > 1:
@@ -92,11 +91,3 @@ def _fitted(blocks: list[Block], text: Text, sentence: Text, tagger: Tagger, rep
     return Block(
         str(tree), first.file, first.line, frozenset().union(*(block.categories for block in blocks))
     )
-
-
-def _is_untagged(edit: Edit, tree: Text) -> bool:
-    """The reader has given such a mark itself for a tag."""
-    if not len(edit.leaves) == len(edit.words) == 1:
-        return False
-    word = tree.words[edit.leaves[0]]
-    return word == tree.tags[edit.leaves[0]] and not letters_of(word)

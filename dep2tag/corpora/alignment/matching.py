@@ -1,20 +1,18 @@
 """Find each sentence's trees: the surest pairs first, so that they settle the others."""
 
 import re
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Hashable, Iterator
 from functools import partial
 from operator import attrgetter
 
 from dep2tag.corpora.alignment.nearest import pair_near
 from dep2tag.corpora.alignment.pairing import Key, Pairing, grouped
 from dep2tag.corpora.alignment.spans import pair_runs, pair_scattered, pair_what_follows
-from dep2tag.corpora.alignment.texts import Text
-from dep2tag.corpora.reading.folding import folded, letters_of
+from dep2tag.corpora.alignment.texts import Text, has_capitals, has_marks, one_lacks
 from dep2tag.corpora.reading.sources import Block
 from dep2tag.corpora.reading.spelling import match_key
 
 _WORD = re.compile(r"[^\s()]++\)")
-_ENOUGH_TO_TELL = 3  # sentences with capitals or punctuation, against no tree with any
 
 
 def _exact(text: Text) -> str:
@@ -26,7 +24,7 @@ def _caseless(text: Text) -> str:
 
 
 def _folded(text: Text) -> str:
-    return "".join(map(folded, text.words))
+    return text.folded
 
 
 def _tagged(key: Key, text: Text) -> Hashable:
@@ -89,7 +87,9 @@ class _Matcher:
                 continue
             # The trees that are missing may all be those of any one wording.
             missing = max(len(sentences) - len(trees), 0)
-            sure = sorted(sentence for alike in wordings for sentence in alike[: max(len(alike) - missing, 0)])
+            sure = sorted(
+                sentence for alike in wordings for sentence in alike[: max(len(alike) - missing, 0)]
+            )
             for sentence, tree in zip(sure, trees, strict=False):
                 pairing.offer(sentence, [tree])
 
@@ -129,15 +129,6 @@ class _Matcher:
 
 def _strict_keys(sentences: list[Text], trees: list[Text]) -> list[Key]:
     """Where a whole layer lacks capitals or punctuation, to lack them too is no evidence for a sentence."""
-
-    def one_lacks(has: Callable[[Text], bool]) -> bool:
-        fewer, more = sorted(sum(map(has, layer)) for layer in (sentences, trees))
-        return not fewer and more >= _ENOUGH_TO_TELL
-
-    if one_lacks(lambda text: not all(map(letters_of, text.words))):
+    if one_lacks(sentences, trees, has_marks):
         return []
-    return [_caseless, _folded] if one_lacks(_has_capital) else [_exact, _caseless, _folded]
-
-
-def _has_capital(text: Text) -> bool:
-    return any(word != word.lower() and letters_of(word) for word in text.words)
+    return [_caseless, _folded] if one_lacks(sentences, trees, has_capitals) else [_exact, _caseless, _folded]

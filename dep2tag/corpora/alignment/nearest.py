@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from rapidfuzz.distance import Indel
 
+from dep2tag.corpora.alignment.contractions import recurrent
 from dep2tag.corpora.alignment.pairing import Pairing
 from dep2tag.corpora.alignment.texts import Text
 from dep2tag.corpora.reading.folding import letters_of
@@ -49,21 +50,25 @@ def _terms(text: Text) -> list[str]:
 def pair_near(pairing: Pairing, trees: list[int]) -> None:
     """Pair a tree and a sentence that differ by contractions, if neither fits another text."""
     index = Index(pairing.sentences, pairing.free_sentences(), (pairing.trees[tree] for tree in trees))
-    fitting: dict[int, list[int]] = {}
+    near = {tree: index.nearest(pairing.trees[tree]) for tree in trees}
+    near = {tree: found for tree, found in near.items() if found and not _was_doubtful(pairing, tree, found)}
+    likest = ((pairing.trees[tree], pairing.sentences[found[0]]) for tree, found in near.items())
+    pairing.evidence.contractions |= recurrent(likest)
+    fitting = {
+        tree: sorted(each for each in found if pairing.fits(each, [tree])) for tree, found in near.items()
+    }
     suitors: dict[int, set[str]] = {}
-    for tree in trees:
-        text = pairing.trees[tree]
-        near = index.nearest(text)
-        if any(
-            text.letters in (each.letters, each.written_letters)
-            for each in map(pairing.sentences.__getitem__, near)
-        ):
-            continue  # it was found doubtful before
-        fitting[tree] = sorted(sentence for sentence in near if pairing.fits(sentence, [tree]))
-        for sentence in fitting[tree]:
-            suitors.setdefault(sentence, set()).add(text.letters)
+    for tree, sentences in fitting.items():
+        for sentence in sentences:
+            suitors.setdefault(sentence, set()).add(pairing.trees[tree].folded)
     for tree, sentences in fitting.items():
         if len({tuple(pairing.sentences[sentence].words) for sentence in sentences}) == 1:
             free = [sentence for sentence in sentences if sentence not in pairing.trees_of]
             if free and len(suitors[free[0]]) == 1:
                 pairing.offer(free[0], [tree])
+
+
+def _was_doubtful(pairing: Pairing, tree: int, near: list[int]) -> bool:
+    """A tree with a sentence's very letters has had its chance."""
+    sentences = [pairing.sentences[sentence] for sentence in near]
+    return any(pairing.trees[tree].letters in (each.letters, each.written_letters) for each in sentences)

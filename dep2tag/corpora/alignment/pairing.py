@@ -16,7 +16,7 @@ class Pairing:
         self.sentences, self.trees = sentences, trees
         self.trees_of: dict[int, list[int]] = {}
         self.taken: set[int] = set()
-        self._evidence = Evidence(sentences)
+        self.evidence = Evidence(sentences, trees)
 
     def free_sentences(self) -> list[int]:
         return [number for number in range(len(self.sentences)) if number not in self.trees_of]
@@ -29,7 +29,7 @@ class Pairing:
 
     def fits(self, sentence: int, trees: list[int], is_expected: bool = False) -> bool:
         text = joined_text([self.trees[tree] for tree in trees])
-        return self._evidence.confirms(text, self.sentences[sentence], is_expected)
+        return self.evidence.confirms(text, self.sentences[sentence], is_expected)
 
     def offer(self, sentence: int, trees: list[int], is_expected: bool = False) -> bool:
         """Pair them if their words confirm it."""

@@ -37,7 +37,7 @@ def _leaf(sentence: Text, word: int, otherwise: str, tagger: Tagger) -> Tree:
     form, tag = sentence.words[word], sentence.tags[word]
     if not otherwise or not letters_of(form):
         otherwise = form if tag == "_" else tag
-    return Tree(tagger.tag(tag, otherwise), [form])
+    return Tree(tagger.tag(form, tag, otherwise), [form])
 
 
 def _stand_ins(old: list[Tree], edit: Edit, sentence: Text, tagger: Tagger) -> list[list[Tree]]:
@@ -62,7 +62,7 @@ def _hosts(old: list[Tree], edit: Edit, sentence: Text, tagger: Tagger) -> list[
     """A joined word stands where its part with the same tag stood, or else its longest part."""
     if len(edit.words) != 1:
         return [place * len(old) // len(edit.words) for place in range(len(edit.words))]
-    tag = tagger.tag(sentence.tags[edit.words[0]], "")
+    tag = tagger.tag(sentence.words[edit.words[0]], sentence.tags[edit.words[0]], "")
     fitness = [(leaf.category == tag, len(letters_of(str(leaf.children[0])))) for leaf in old]
     return [fitness.index(max(fitness))]
 

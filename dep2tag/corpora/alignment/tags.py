@@ -16,18 +16,22 @@ class Tagger:
 
     def __init__(self, pairs: Iterable[tuple[Text, Text]]) -> None:
         counts = Counter[tuple[str, str]]()
+        self._of_marks: dict[str, str] = {}
         for tree, sentence in islice(pairs, _PAIRS_SAMPLED):
             tags = dict(zip(map(_spelt, sentence.words), sentence.tags, strict=True))
-            tagged = zip(map(_spelt, tree.words), tree.tags, strict=True)
-            counts.update((tags[word], tag) for word, tag in tagged if word in tags)
+            tagged = list(zip(map(_spelt, tree.words), tree.tags, strict=True))
+            counts.update((tags[word], tag) for word, tag in tagged if tag and word in tags)
+            self._of_marks.update((word, tag) for word, tag in tagged if tag and not letters_of(word))
         alike = sum(count for (theirs, ours), count in counts.items() if theirs == ours)
         self._is_one_tag_set = alike >= _SHARE_ALIKE * counts.total()
         self._likeliest = dict(pair for pair, _ in reversed(counts.most_common()))
 
-    def tag(self, given: str, otherwise: str) -> str:
-        if given == "_":
-            return otherwise
-        return given if self._is_one_tag_set else self._likeliest.get(given, otherwise)
+    def tag(self, word: str, given: str, otherwise: str) -> str:
+        if self._is_one_tag_set and given != "_":
+            return given
+        return self._of_marks.get(word) or (
+            otherwise if given == "_" else self._likeliest.get(given, otherwise)
+        )
 
 
 def _spelt(word: str) -> str:

@@ -1,13 +1,17 @@
 """What alignment knows of a sentence or a tree: its words and their tags."""
 
+from collections.abc import Callable
+from itertools import islice
 from sys import intern
 
 from msgspec import Struct
 
 from dep2tag.corpora.brackets import penn
-from dep2tag.corpora.reading.folding import letters_of
+from dep2tag.corpora.reading.folding import folded, letters_of
 from dep2tag.corpora.reading.sources import Block
 from dep2tag.trees.sentence import Sentence
+
+_ENOUGH_TO_TELL = 3
 
 
 class Piece(Struct, gc=False):
@@ -41,6 +45,10 @@ class Text(Struct, gc=False):
         return pieces
 
     @property
+    def folded(self) -> str:
+        return "".join(map(folded, self.words))
+
+    @property
     def written_letters(self) -> str:
         return "".join([piece.letters for piece in self.pieces(True)]) if self.multiwords else self.letters
 
@@ -51,10 +59,12 @@ def text_of(words: list[str], tags: list[str], name: str = "", file: str = "", l
 
 
 def text_of_tree(block: Block) -> Text:
+    """Punctuation that stood without a tag has the tag ""."""
     leaves = penn.tagged_words(block.text)
-    return text_of(
-        [word for _, word in leaves], [tag for tag, _ in leaves], block.name, block.file, block.line
-    )
+    tags = [
+        "" if block.has_untagged and tag == word and not letters_of(word) else tag for tag, word in leaves
+    ]
+    return text_of([word for _, word in leaves], tags, block.name, block.file, block.line)
 
 
 def text_of_sentence(sentence: Sentence) -> Text:
@@ -80,3 +90,17 @@ def joined_text(texts: list[Text]) -> Text:
         [tag for text in texts for tag in text.tags],
     )
     return Text(words, tags, "".join([text.letters for text in texts]), "", texts[0].file, texts[0].line)
+
+
+def has_marks(text: Text) -> bool:
+    return any(map(letters_of, text.words)) and not all(map(letters_of, text.words))
+
+
+def has_capitals(text: Text) -> bool:
+    return any(word != word.lower() and letters_of(word) for word in text.words)
+
+
+def one_lacks(sentences: list[Text], trees: list[Text], has: Callable[[Text], bool]) -> bool:
+    """Whether a few texts of one layer have it, and none of the other."""
+    counts = (len([*islice(filter(has, layer), _ENOUGH_TO_TELL)]) for layer in (sentences, trees))
+    return sorted(counts) == [0, _ENOUGH_TO_TELL]

@@ -27,11 +27,22 @@ def cut_sentences(source: Source, format: str) -> Iterator[Block]:
     if "FORM" not in names_in(header):
         raise Dep2tagError("its `global.columns` names no FORM column, so it has no words", source.name)
     is_numbered = names_in(header)[0] == "ID"
-    for block in conll_rows.cut_sentences(source) if is_numbered else source.blocks():
+    for block in conll_rows.cut_sentences(source) if is_numbered else _past_title(source.blocks()):
         if format == "conllup" and (own := HEADER.search(block.text)):
             header = own[1]
         if is_numbered or any(_is_row(line, header.split()) for line in block.text.split("\n")):
             yield Block(f"{header}\n{block.text}", block.file, block.line)
+
+
+def _past_title(blocks: Iterator[Block]) -> Iterator[Block]:
+    """A first line with no tab, and no number after its first word, is no row."""
+    for first in blocks:
+        title, _, rest = first.text.partition("\n")
+        is_title = (
+            "\t" not in title.strip() and title[0] != "#" and not any(map(str.isdigit, title.split()[1:]))
+        )
+        yield Block(rest, first.file, first.line + 1) if is_title else first
+        yield from blocks
 
 
 def as_conllu(block: Block, format: str) -> Block:
@@ -59,7 +70,9 @@ def as_conllu(block: Block, format: str) -> Block:
 def _is_row(line: str, names: list[str]) -> bool:
     """Where the word comes first, it may be `#`."""
     text = line.strip(" \t")
-    return bool(text) and (text[0] != "#" or (names[0] != "ID" and text.count("\t") >= max(len(names) - 2, 1)))
+    return bool(text) and (
+        text[0] != "#" or (names[0] != "ID" and text.count("\t") >= max(len(names) - 2, 1))
+    )
 
 
 def _fields(line: str, width: int) -> list[str]:

@@ -43,5 +43,3 @@ def _is_utf8_beyond_ascii(start: bytes) -> bool:
         return b"\0" not in start and not codecs.getincrementaldecoder("utf-8")().decode(start).isascii()
     except UnicodeDecodeError:
         return False
-
-

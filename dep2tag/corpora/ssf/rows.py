@@ -66,7 +66,9 @@ def read_nodes(block: Block, name: str) -> list[Node]:
             parent = nodes[parent].parent
         elif line and line[0] != "<":
             address, form, tag, features = _fields(block, line, offset, name)
-            nodes.append(Node(None if form == "((" else form, tag, _attributes(features), offset, parent, address))
+            nodes.append(
+                Node(None if form == "((" else form, tag, _attributes(features), offset, parent, address)
+            )
             if form == "((":
                 parent = len(nodes) - 1
             elif (words := words + 1) > MAX_WORDS:

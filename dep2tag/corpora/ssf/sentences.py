@@ -169,7 +169,9 @@ class _Graph:
         if len(places) != 1 or name.startswith("NULL_"):
             places = self._narrowed(name, places, asker)
         if not places or self._links_by_address:
-            places = [place for place, node in enumerate(self._nodes) if node.address == name.strip(_QUOTES)] or places
+            places = [
+                place for place, node in enumerate(self._nodes) if node.address == name.strip(_QUOTES)
+            ] or places
         if len(places) > 1:
             raise self._error(f"{fault}: the name {quoted(name)} is given to {len(places)} nodes", asker)
         if not places or places[0] not in self._token_at:
