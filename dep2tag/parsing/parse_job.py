@@ -6,6 +6,7 @@ from itertools import chain, zip_longest
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from dep2tag.corpora.conll.layouts import UNIVERSAL_TAG
 from dep2tag.corpora.conll.misc import misc_value
 from dep2tag.corpora.folder import Rendered, write_folder
 from dep2tag.corpora.reading.anncorra import add_misc
@@ -127,6 +128,9 @@ def _fill_columns(sentence: Sentence, parsed: Parsed) -> bool:
             token.xpos = "_".join(tag.split()) or "_"
         else:
             add_misc(token, f"ParsedTag={misc_value(tag)}")
+    if all(token.upos == "_" and UNIVERSAL_TAG.fullmatch(token.xpos) for token in words):
+        for token in words:
+            token.upos = token.xpos
     has_heads = any(token.head > 0 for token in sentence.tokens) or sentence.heads == [0]
     if layer:
         _fill_links(sentence, words, layer, has_heads)

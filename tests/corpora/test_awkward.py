@@ -377,3 +377,9 @@ def test_a_broken_link_in_a_folder_is_named(tmp_path):
         f"passed over {tmp_path / 'b'}, which is a broken link"
     ]
     assert str(next(read_trees(tmp_path))) == f"{tmp_path / 'b'}: is a broken link"
+
+
+@pytest.mark.parametrize("word", ["baker", "warm", "."])
+def test_a_stray_blank_line_among_rows_without_ids_is_mended(word):
+    text = text_of("corenlp-malt-columns/malt.tab")
+    assert links(treebank(text.replace(f"\n{word}\t", f"\n\n{word}\t", 1))) == links(treebank(text))

@@ -231,3 +231,9 @@ def test_plain_text_keeps_its_text_and_its_lines(grammar, tmp_path):
     assert [(each.id, each.line) for each in results] == [("1", 1), ("2", 3), ("3", 5)]
     sentences = conllu.parse((tmp_path / "out" / "supertags.conllu").read_text())
     assert [sentence.metadata["text"] for sentence in sentences] == ["a b", "c d", "e f"]
+
+
+def test_universal_tags_fill_upos_too(tmp_path):
+    grammar = written(tmp_path / "grammar.tag", "start S\nnoun (S (NOUN <>))\nword noun owls 1\n")
+    parsed(grammar, written(tmp_path / "text", "owls\n"), tmp_path / "out")
+    assert [row[3:5] for rows in rows_of(tmp_path / "out") for row in rows] == [["NOUN", "NOUN"]]

@@ -10,10 +10,10 @@ from dep2tag.errors import Dep2tagError
 
 STANDARD = ["ID", "FORM", "LEMMA", "UPOS", "XPOS", "FEATS", "HEAD", "DEPREL", "DEPS", "MISC"]
 FORMATS = ("conllup", "corenlp", "malt")
-HEADER = re.compile(r"^[ \t]*+#[ \t]*+global\.columns[ \t]*+=(.*)", re.MULTILINE)
+HEADER = re.compile(r"^[ \t]*+#[^\S\n]*+global\.columns[^\S\n]*+=(.*)", re.MULTILINE)
 
 _IMPLIED = {"corenlp": "ID FORM LEMMA TAG FEATS HEAD DEPREL", "malt": "FORM TAG HEAD DEPREL"}
-_UNIVERSAL_TAG = re.compile("ADJ|ADP|ADV|AUX|CCONJ|DET|INTJ|NOUN|NUM|PART|PRON|PROPN|PUNCT|SCONJ|SYM|VERB|X")
+UNIVERSAL_TAG = re.compile("ADJ|ADP|ADV|AUX|CCONJ|DET|INTJ|NOUN|NUM|PART|PRON|PROPN|PUNCT|SCONJ|SYM|VERB|X")
 
 
 def names_in(header: str) -> list[str]:
@@ -27,7 +27,8 @@ def cut_sentences(source: Source, format: str) -> Iterator[Block]:
     if "FORM" not in names_in(header):
         raise Dep2tagError("its `global.columns` names no FORM column, so it has no words", source.name)
     is_numbered = names_in(header)[0] == "ID"
-    for block in conll_rows.cut_sentences(source) if is_numbered else _past_title(source.blocks()):
+    unnumbered = _rejoined(_past_title(source.blocks()), names_in(header))
+    for block in conll_rows.cut_sentences(source) if is_numbered else unnumbered:
         if format == "conllup" and (own := HEADER.search(block.text)):
             header = own[1]
         if is_numbered or any(_is_row(line, header.split()) for line in block.text.split("\n")):
@@ -43,6 +44,35 @@ def _past_title(blocks: Iterator[Block]) -> Iterator[Block]:
         )
         yield Block(rest, first.file, first.line + 1) if is_title else first
         yield from blocks
+
+
+def _rejoined(blocks: Iterator[Block], names: list[str]) -> Iterator[Block]:
+    """Without ids, a stray blank line shows in that the heads make one tree only across it."""
+    held = next(blocks, None)
+    for block in blocks:
+        assert held
+        before, after = _heads(held, names), _heads(block, names)
+        if before and after and _is_one_sentence(before, after) and not HEADER.search(block.text):
+            gap = "\n" * (block.line - held.line - held.text.count("\n"))
+            held = Block(held.text + gap + block.text, held.file, held.line)
+        else:
+            yield held
+            held = block
+    if held:
+        yield held
+
+
+def _is_one_sentence(before: list[str], after: list[str]) -> bool:
+    """One root, and a head that lies beyond its own part, but none beyond the whole."""
+    if (before + after).count("0") != 1:
+        return False
+    furthest = [max(conll_rows.whole_number(head) or 0 for head in part) for part in (before, after)]
+    return max(furthest) <= len(before + after) and (furthest[0] > len(before) or furthest[1] > len(after))
+
+
+def _heads(block: Block, names: list[str]) -> list[str]:
+    rows = (_fields(line, len(names)) for line in block.text.split("\n") if _is_row(line, names))
+    return [field for row in rows for name, field in zip(names, row, strict=False) if name == "HEAD"]
 
 
 def as_conllu(block: Block, format: str) -> Block:
@@ -87,7 +117,7 @@ def _fields(line: str, width: int) -> list[str]:
 def _settle(columns: dict[str, str]) -> None:
     """These tools have one tag, and CoreNLP has an entity's type where ClearNLP has features."""
     columns["XPOS"] = columns["TAG"]
-    if _UNIVERSAL_TAG.fullmatch(columns["TAG"]):
+    if UNIVERSAL_TAG.fullmatch(columns["TAG"]):
         columns["UPOS"] = columns["TAG"]
     if "=" not in columns.get("FEATS", ""):
         columns["FEATS"] = "_"
