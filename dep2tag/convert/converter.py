@@ -152,7 +152,7 @@ class Converter:
         if plain and self.ranker:
             project(guess.analysis, plain, self.rules.profile)
         guess.score += _PLAIN_GUESS * len(plain)
-        guess.analysis.indices = numbered(guess.analysis, self.rules.indices_on_phrases)
+        guess.analysis.indices = numbered(guess.analysis, self.rules.indices_on_phrases, guess.links)
         return plain
 
     def _is_familiar(self, token: Token) -> bool:

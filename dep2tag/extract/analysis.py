@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection
 from copy import copy
 from functools import lru_cache
+from typing import NamedTuple
 
 from msgspec import Struct
 from msgspec.structs import replace
@@ -15,20 +16,39 @@ from dep2tag.trees.sentence import Change, Sentence, Token, dependents_of, top_d
 GIVEN_TREE = "given-tree"
 TAG_SEPARATOR = "\t"  # between a category and its function tags; no label can hold one
 
+TRACE, GAPPING = "-", "="  # what stands before an index's number
+
 Spine = tuple[str, ...]
+Point = tuple[int, int]  # a node of the tree: its head word's position, and its level in that word's spine
+
+
+class Link(NamedTuple):
+    """Two nodes that share a number: a trace or a gapped phrase, and its antecedent."""
+
+    member: Point
+    antecedent: Point
+    mark: str = TRACE
+    antecedent_mark: str = TRACE
 
 
 class Analysis(Struct):
     """DS_const, with what makes it a tree. The lists follow its tokens.
 
     A spine is the labels that a token heads, from its preterminal up. A level says which label of the
-    head's spine the token's phrase is a child of. `indices` is keyed by position and level.
+    head's spine the token's phrase is a child of.
     """
 
     sentence: Sentence
     spines: list[Spine]
     levels: list[int]
-    indices: dict[tuple[int, int], str] = {}
+    indices: dict[Point, str] = {}
+
+    def label_above(self, position: int, level: int) -> str:
+        """That of a node's parent, and empty at the top."""
+        spine, head = self.spines[position - 1], self.sentence.tokens[position - 1].head
+        if level + 1 < len(spine):
+            return spine[level + 1]
+        return self.spines[head - 1][self.levels[position - 1]] if head else ""
 
 
 class Layout(Struct):
@@ -43,6 +63,7 @@ class Ranked(Struct):
     """A guessed analysis. The log probabilities are its own, each token's in all, and each layout's.
 
     `others` gives so many of the best layouts of some words, each scored by what it loses against the first.
+    `links` are the indices whose nodes the ranker chose.
     """
 
     analysis: Analysis
@@ -50,6 +71,7 @@ class Ranked(Struct):
     token_scores: list[float] = []
     layout_scores: list[float] = []
     others: Callable[[Collection[int], int], dict[int, list[Layout]]] | None = None
+    links: list[Link] = []
 
 
 def category_of(label: str) -> str:

@@ -8,7 +8,7 @@ from msgspec.structs import replace
 from dep2tag.corpora.treebank import Example, Treebank
 from dep2tag.errors import Dep2tagError, Skipped
 from dep2tag.extract.analysis import GIVEN_TREE, Analysis, analyse
-from dep2tag.extract.indices import antecedents_of
+from dep2tag.extract.indices import gapping_links, trace_links
 from dep2tag.progress import SILENT, Progress
 from dep2tag.rules.profile import Profile
 from dep2tag.rules.rewrite import make_consistent
@@ -34,7 +34,12 @@ class Pair(Struct):
     def has_same_tree(self, other: "Pair") -> bool:
         """But for the outer bracket, and the numbers of the indices."""
         ours, theirs = (
-            (each.spines, each.levels, [(t.head, t.form) for t in each.sentence.tokens], antecedents_of(each))
+            (
+                each.spines,
+                each.levels,
+                [(token.head, token.form) for token in each.sentence.tokens],
+                {*trace_links(each), *gapping_links(each)},
+            )
             for each in (self.unwrapped, other.unwrapped)
         )
         return ours == theirs

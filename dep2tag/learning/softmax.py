@@ -24,7 +24,7 @@ class Classes:
         return items
 
     def to_gradient(self, logits: np.ndarray, items: np.ndarray) -> None:
-        targets = self.targets[items]
+        targets = self.targets[self.examples_of(items)]
         for low, high in pairwise(self.bounds):
             part = logits[:, low:high]
             part -= part.max(axis=1, keepdims=True)
@@ -46,8 +46,7 @@ class Choices:
         return len(self.sizes)
 
     def examples_of(self, items: np.ndarray) -> np.ndarray:
-        sizes = self.sizes[items]
-        return np.arange(sizes.sum()) + np.repeat(self.starts[items] - (np.cumsum(sizes) - sizes), sizes)
+        return members(self.starts, items)
 
     def to_gradient(self, logits: np.ndarray, items: np.ndarray) -> None:
         starts = np.cumsum([0, *self.sizes[items]])
@@ -60,6 +59,12 @@ class Choices:
 Task = Classes | Choices
 
 
+def members(starts: np.ndarray, groups: np.ndarray) -> np.ndarray:
+    """All that is in these groups. Group g is `starts[g]` up to `starts[g + 1]`."""
+    sizes = starts[groups + 1] - starts[groups]
+    return np.arange(sizes.sum()) + np.repeat(starts[groups] - (np.cumsum(sizes) - sizes), sizes)
+
+
 def log_softmax(scores: np.ndarray) -> np.ndarray:
     shifted = scores - scores.max(axis=-1, keepdims=True)
     return shifted - np.log(np.exp(shifted).sum(axis=-1, keepdims=True))
@@ -69,6 +74,13 @@ def log_softmax_in_groups(scores: np.ndarray, starts: np.ndarray) -> np.ndarray:
     sizes = np.diff(starts)
     shifted = scores - np.repeat(np.maximum.reduceat(scores, starts[:-1]), sizes)
     return shifted - np.repeat(np.log(np.add.reduceat(np.exp(shifted), starts[:-1])), sizes)
+
+
+def best_in_groups(scores: np.ndarray, starts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each group's best example and its log probability."""
+    groups = np.repeat(np.arange(len(starts) - 1), np.diff(starts))
+    best = np.lexsort((-scores, groups))[starts[:-1]]
+    return best, log_softmax_in_groups(scores, starts)[best]
 
 
 def best_classes(logits: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

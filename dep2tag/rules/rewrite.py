@@ -7,6 +7,7 @@ from dep2tag.trees.phrase import EMPTY_TAG
 from dep2tag.trees.sentence import Sentence
 
 SILENT = "*NULL*"
+CROSSING_LINK = "crossing-link"
 EXTRA_ROOT_LABEL = "dep"
 
 
@@ -17,7 +18,7 @@ def make_consistent(sentence: Sentence, profile: Profile) -> Sentence:
     if len(draft.dependents[0]) > 1:
         _join_roots(draft)
     _settle_empty_nodes(draft)
-    draft.rule = "crossing-link"
+    draft.rule = CROSSING_LINK
     draft.find_landings()
     for node, head in sorted(draft.landings.items()):
         draft.attach(node, head)

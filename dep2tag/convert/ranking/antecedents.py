@@ -1,4 +1,4 @@
-"""Learnt coindexation: each EC's antecedent."""
+"""Learnt coindexation: the word that heads an EC's antecedent."""
 
 from dataclasses import dataclass
 
@@ -6,15 +6,16 @@ import numpy as np
 from msgspec.structs import replace
 
 from dep2tag.convert.ranking.attachment import candidates, group_starts
-from dep2tag.convert.ranking.empty_categories import LEARNT_EC, from_tree_alone
+from dep2tag.convert.ranking.empty_categories import from_tree_alone
 from dep2tag.convert.ranking.encoding import Forest
 from dep2tag.convert.ranking.features import Templates
+from dep2tag.convert.ranking.gaps import LEARNT_EC
 from dep2tag.convert.ranking.inheriting import Parent
 from dep2tag.convert.ranking.network import Network
 from dep2tag.convert.ranking.training import Size, Trainer
 from dep2tag.extract.analysis import Analysis
 from dep2tag.extract.indices import antecedents_of
-from dep2tag.learning.softmax import Choices
+from dep2tag.learning.softmax import Choices, best_in_groups
 from dep2tag.trees.sentence import Change, Sentence
 
 _TEMPLATES = """
@@ -37,13 +38,12 @@ class AntecedentModel:
         traces = []
         for start, sentence in zip(forest.starts.tolist(), sentences, strict=False):
             learnt = {change.node for change in sentence.changes if change.rule == LEARNT_EC}
-            traces += [node for node, token in enumerate(sentence.tokens, start) if token.id in learnt]
+            numbered = enumerate(sentence.tokens, start)
+            traces += [node for node, token in numbered if token.id in learnt and not token.antecedent]
         pairs = _options(forest, traces)
-        scores = self.network.scores(forest, pairs)[:, 0]
-        starts = group_starts(pairs)
-        for low, high in zip(starts, starts[1:], strict=False):
-            if best := int(scores[low:high].argmax()):
-                trace, antecedent = pairs[low + best, :2].tolist()
+        best, _ = best_in_groups(self.network.scores(forest, pairs)[:, 0], group_starts(pairs))
+        for trace, antecedent in pairs[best, :2].tolist():
+            if antecedent != forest.heads[trace]:
                 number = int(np.searchsorted(forest.starts, trace, "right")) - 1
                 changed = tokens[trace] = replace(tokens[trace], antecedent=tokens[antecedent].id)
                 sentences[number].tokens[trace - forest.starts[number]] = changed
@@ -59,11 +59,16 @@ def _options(forest: Forest, traces: list[int]) -> np.ndarray:
 
 
 def learn_antecedents(
-    forest: Forest, analyses: list[Analysis], trainer: Trainer, old: AntecedentModel | None
+    forest: Forest,
+    analyses: list[Analysis],
+    settled: list[dict[int, int]],
+    trainer: Trainer,
+    old: AntecedentModel | None,
 ) -> AntecedentModel | None:
+    """`settled` has the ids of each pair's traces that come with their antecedents."""
     gold = {}
-    for start, analysis in zip(forest.starts.tolist(), analyses, strict=False):
-        learnt = from_tree_alone(analysis.sentence)
+    for start, analysis, traces in zip(forest.starts.tolist(), analyses, settled, strict=False):
+        learnt = from_tree_alone(analysis.sentence) - traces.keys()
         antecedents = antecedents_of(analysis)
         for position, token in enumerate(analysis.sentence.tokens, 1):
             if token.id in learnt:

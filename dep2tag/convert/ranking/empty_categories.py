@@ -1,100 +1,77 @@
-"""Learnt ECs: which ones stand in each gap between a head and its dependents."""
+"""Learnt ECs: which ones each head has, and then in which gap each of those stands."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import combinations
 
 import numpy as np
 from msgspec import Struct
-from msgspec.structs import replace
 
-from dep2tag.convert.ranking.encoding import Attribute, Forest, Relative
+from dep2tag.convert.ranking.encoding import Forest, code
+from dep2tag.convert.ranking.families import WholeTrees
 from dep2tag.convert.ranking.features import Templates
+from dep2tag.convert.ranking.gaps import Fillings, Gap, all_filled, gap_choices, gaps_for, new_ec
 from dep2tag.convert.ranking.inheriting import Parent
 from dep2tag.convert.ranking.network import Network
 from dep2tag.convert.ranking.training import Size, Trainer
-from dep2tag.extract.analysis import GIVEN_TREE, Analysis, revised, unused_id
-from dep2tag.learning.softmax import Classes, best_classes
-from dep2tag.trees.phrase import EMPTY_TAG
-from dep2tag.trees.sentence import Sentence, Token, dependents_of
+from dep2tag.extract.analysis import GIVEN_TREE, Analysis, category_of
+from dep2tag.learning.softmax import best_in_groups, log_softmax
+from dep2tag.trees.sentence import Sentence
 
-LEARNT_EC = "learnt-ec"
-_LEAST_HOSTING = 0.004  # the share of a tag's words that must have an EC for its gaps to be looked at
+# The chance at which a head gets an EC. A network that has seen few is too sure that there is none.
+_SEEN, _ENOUGH = (100, 3_000, 20_000), (0.15, 0.3, 0.4)
 
-# Columns: the head, the nodes inside and outside the gap, and its side (2 or 3 if next to the head).
-_TEMPLATES = """
-#3, #3 tag, #3 link, #3 tag left_links, #3 tag right_links, #3 frame, #3 lemma, #3 tag head.link
-#3 head.lemma, #3 1/link 2/link, #3 tag 1/link, #3 tag 2/link, #3 1/lemma, #3 2/lemma, #3 2/beyond
-#3 hint, #3 role, #3 predicate, self|head.form|tag|label|hint|feats|left_links|right_links|left_tags, side
-source.label, grand.link|lemma, left*|right*.link|lemma|tag|hint|feats, leftmost|rightmost.lemma|link
-in0|out0.link|lemma, before|after|prev|next.form|tag, 1/link|lemma|tag|hint|feats|size
-2/link|lemma|tag|hint|feats|size, 1/first|last.form, 2/first|last.form, 1/in0.link, 2/out0.link
-head.frame, first.form
+_HEADS = """
+self|head.form|lemma|tag|coarse|link|label|frame|hint|feats|left_links|right_links, left_tags, right_tags
+suffix, size, role, predicate, feat*, side, side rank beyond, label frame, coarse frame, coarse head.coarse
+frame head.coarse, tag head.link, link head.link, label head.lemma, link head.frame, source.link|lemma
+grand.link|lemma, left*|right*.link|lemma|tag|hint|feats|base, left*|right*.base label, opening
+left*|right*.base head.coarse, leftmost|rightmost.lemma|link, in0|out0.link|lemma, in*|out*|far*.base
+before|after|prev|next.form|tag, first|last.form|tag, before.tag opening, last.tag after.tag
+"""
+# Columns: a gap as in `gaps_of`, and the EC's class.
+_GAPS = """
+#3, #4, #3 #4, #3 #4 tag, #3 #4 link, #3 #4 frame, #3 #4 2/link, #3 #4 1/link, #3 #4 2/beyond, #3 #4 2/base
+#3 1/link 2/link, #3 1/link|tag|lemma, #3 2/link|tag|lemma|beyond|rank, #3 lemma|left_links|right_links
+1/link|tag|size|hint, 2/link|tag|size|hint, 1/first|last.form, 2/first|last.form, 1/in0.link, 2/out0.link
+frame, tag, link, head.link, left*|right*.base
 """
 
-Filling = tuple[tuple[str, str], ...]  # each EC's kind and label, from the head outwards
-Gap = tuple[int, int, bool]  # the head, the node just inside, and whether it is on the right
+Kind = tuple[str, str]  # an EC's kind, and the label of its phrase with the function tags
 
 
 class EmptyClasses(Struct):
-    fillings: list[Filling]
-    hosts: list[int]  # codes of the coarse tags whose gaps are looked at
+    kinds: list[Kind]  # in the order that they keep within a gap, from the head outwards
+    enough: float
+
+    @property
+    def names(self) -> list[list[tuple[Kind, bool]]]:
+        return [[(kind, False), (kind, True)] for kind in self.kinds]
+
+    @property
+    def codes(self) -> np.ndarray:
+        return np.array([code(" ".join(kind)) for kind in self.kinds], np.int64)
 
 
 @dataclass
 class EmptyModel:
     classes: EmptyClasses
-    network: Network
+    heads: Network
+    gaps: Network
 
     def insert(self, forest: Forest, sentences: list[Sentence]) -> tuple[list[Sentence], list[float]]:
         """The sentences with their ECs, and the log probability of those."""
-        gaps = _gaps(forest, self.classes.hosts)
-        best, scores = best_classes(self.network.scores(forest, gaps))
-        owners = np.searchsorted(forest.starts, gaps[:, 0], "right") - 1
-        filled: defaultdict[int, dict[Gap, Filling]] = defaultdict(dict)
-        for row in np.flatnonzero(best).tolist():
-            head, inside, _, side = gaps[row].tolist()
-            before = int(forest.starts[owners[row]]) - 1
-            filled[owners[row]][head - before, inside - before, bool(side % 2)] = self.classes.fillings[
-                best[row]
-            ]
-        sentences = [_filled(old, filled[n]) if n in filled else old for n, old in enumerate(sentences)]
-        return sentences, np.bincount(owners, scores, len(sentences)).tolist()
-
-
-def _gaps(forest: Forest, hosts: list[int]) -> np.ndarray:
-    is_host = np.isin(forest.attributes[:, Attribute.coarse], hosts)
-    heads = np.flatnonzero(is_host)
-    dependents = np.flatnonzero(is_host[forest.heads])
-    theirs = forest.heads[dependents]
-    blocks = [
-        (heads, heads, forest.relatives[heads, Relative.left0], np.full_like(heads, 2)),
-        (heads, heads, forest.relatives[heads, Relative.right0], np.full_like(heads, 3)),
-        (theirs, dependents, forest.relatives[dependents, Relative.out0], dependents > theirs),
-    ]
-    return np.concatenate([np.stack(block, axis=1) for block in blocks])
-
-
-def _filled(sentence: Sentence, fillings: dict[Gap, Filling]) -> Sentence:
-    dependents = dependents_of(sentence.heads)
-    next_id = unused_id(sentence)
-    order: list[tuple[Token, int]] = []  # each token with its old position, or 0
-
-    def fill(gap: Gap) -> None:
-        nonlocal next_id
-        for kind, label in fillings.get(gap, ())[:: 1 if gap[2] else -1]:
-            order.append((Token(next_id, kind, xpos=EMPTY_TAG, head=gap[0], deprel=label, empty=True), 0))
-            next_id += 1
-
-    def visit(head: int) -> None:
-        for member in sorted([head, *dependents[head]]):
-            fill((head, member, False))
-            order.append((sentence.tokens[head - 1], head)) if member == head else visit(member)
-            fill((head, member, True))
-
-    visit(dependents[0][0])
-    positions = {old: new for new, (_, old) in enumerate(order, 1)} | {0: 0}
-    return revised(sentence, [replace(token, head=positions[token.head]) for token, _ in order], LEARNT_EC)
+        count = len(forest.heads)
+        scores = log_softmax(self.heads.scores(forest, np.arange(count)[:, None]).reshape(count, -1, 2))
+        is_there = scores[..., 1] > np.log(self.classes.enough)
+        heads, kinds = np.nonzero(is_there)
+        gaps, starts = gaps_for(forest, heads, self.classes.codes[kinds])
+        best, placed = best_in_groups(self.gaps.scores(forest, gaps)[:, 0], starts)
+        totals = np.where(is_there, scores[..., 1], scores[..., 0]).sum(axis=1)
+        totals = np.add.reduceat(totals + np.bincount(heads, placed, count), forest.starts[:-1])
+        ecs = [new_ec(kind, category_of(label)) for kind, label in map(self.classes.kinds.__getitem__, kinds)]
+        return all_filled(forest, sentences, gaps[best], ecs), totals.tolist()
 
 
 def from_tree_alone(sentence: Sentence) -> set[int]:
@@ -104,57 +81,52 @@ def from_tree_alone(sentence: Sentence) -> set[int]:
     }
 
 
-def without_learnt(analysis: Analysis) -> tuple[Sentence, dict[Gap, Filling]]:
-    """A pair's DS_const as this model will meet it, and what it should put where."""
-    tokens = analysis.sentence.tokens
-    learnt = from_tree_alone(analysis.sentence)
-    kept = [position for position, token in enumerate(tokens, 1) if token.id not in learnt]
-    positions = {old: new for new, old in enumerate([0, *kept])}
-    fillings: dict[Gap, Filling] = {}
-    dependents = dependents_of(analysis.sentence.heads)
-    for head in kept if learnt else ():
-        for on_right, side in _sides(head, dependents[head]):
-            inside = head
-            for dependent in side:
-                token = tokens[dependent - 1]
-                if token.id in learnt:
-                    gap = positions[head], positions[inside], on_right
-                    fillings[gap] = (*fillings.get(gap, ()), (token.form, token.deprel))
-                else:
-                    inside = dependent
-    remaining = [replace(tokens[old - 1], head=positions[tokens[old - 1].head]) for old in kept]
-    return replace(analysis.sentence, tokens=remaining), fillings
-
-
-def _sides(head: int, dependents: list[int]) -> Iterator[tuple[bool, list[int]]]:
-    yield False, [dependent for dependent in reversed(dependents) if dependent < head]
-    yield True, [dependent for dependent in dependents if dependent > head]
-
-
 def learn_empty_categories(
-    forest: Forest, fillings: list[dict[Gap, Filling]], trainer: Trainer, old: EmptyModel | None
-) -> EmptyModel:
-    gold = {
-        (start + head - 1, start + inside - 1, on_right): filling
-        for start, own in zip(forest.starts.tolist(), fillings, strict=False)
-        for (head, inside, on_right), filling in own.items()
-    }
-    tags = forest.attributes[:, Attribute.coarse].tolist()
-    words, hosting = Counter(tags), Counter(tags[head] for head, _, _ in gold)
-    common = [tag for tag, count in hosting.items() if count >= _LEAST_HOSTING * words[tag]]
-    least = 1 + len(gold) // 5000
-    counts = Counter(gold.values())
-    classes = EmptyClasses(
-        [(), *(filling for filling, count in counts.most_common() if count >= least)],
-        sorted(common or hosting),
+    forest: Forest,
+    analyses: list[Analysis],
+    fillings: Sequence[Fillings],
+    trainer: Trainer,
+    old: EmptyModel | None,
+) -> EmptyModel | None:
+    """The forest lacks the `fillings`."""
+    gold: list[tuple[int, Gap, list[Kind]]] = []  # a head, one of its gaps, and what is there
+    for start, analysis, own in zip(forest.starts.tolist(), analyses, fillings, strict=False):
+        tops = {
+            token.id: spine[-1]
+            for token, spine in zip(analysis.sentence.tokens, analysis.spines, strict=True)
+        }
+        gold += [
+            (start + gap[0] - 1, gap, [(ec.form, tops[ec.id]) for ec in ecs]) for gap, ecs in own.items()
+        ]
+    classes = _classes([kinds for *_, kinds in gold])
+    numbers = {kind: number for number, kind in enumerate(classes.kinds)}
+    known = [(head, numbers[kind], gap) for head, gap, kinds in gold for kind in kinds if kind in numbers]
+    if not known:
+        return None
+    heads, kinds = np.array([entry[:2] for entry in known]).T
+    targets = np.zeros((len(forest.heads), len(numbers)), np.int64)
+    targets[heads, kinds] = 1
+    which = WholeTrees([2] * len(numbers), targets, forest.starts)
+    gaps, starts = gaps_for(forest, heads, classes.codes[kinds])
+    where = gap_choices(forest, gaps, starts, [gap for *_, gap in known])
+    parents = (Parent(old.heads, old.classes.names, classes.names), Parent(old.gaps)) if old else (None, None)
+    words = np.arange(len(targets))[:, None]
+    return EmptyModel(
+        classes,
+        trainer.train(
+            Templates(_HEADS), forest, words, which, Size("empty categories", 64, 50_000), parents[0]
+        ),
+        trainer.train(Templates(_GAPS), forest, gaps, where, Size("places of ECs", 32, 30_000), parents[1]),
     )
-    numbers = {filling: number for number, filling in enumerate(classes.fillings)}
-    gaps = _gaps(forest, classes.hosts)
-    targets = [
-        numbers.get(gold.get((head, inside, side % 2 == 1), ()), -1)
-        for head, inside, _, side in gaps.tolist()
-    ]
-    task = Classes([len(numbers)], np.array(targets))
-    size = Size("empty categories", 48, 50_000)
-    parent = Parent(old.network, [old.classes.fillings], [classes.fillings]) if old else None
-    return EmptyModel(classes, trainer.train(Templates(_TEMPLATES), forest, gaps, task, size, parent))
+
+
+def _classes(fillings: list[list[Kind]]) -> EmptyClasses:
+    """A kind comes the later, the more others it has been seen outside of."""
+    counts = Counter(kind for filling in fillings for kind in filling)
+    orders = Counter(pair for filling in fillings for pair in combinations(filling, 2))
+    kinds = sorted(kind for kind, count in counts.items() if count > len(fillings) // 5000)
+    outside = {
+        kind: sum(np.sign(orders[other, kind] - orders[kind, other]) for other in kinds) for kind in kinds
+    }
+    enough = np.interp(np.log(len(fillings)), np.log(_SEEN), _ENOUGH)
+    return EmptyClasses(sorted(kinds, key=outside.__getitem__), float(enough))

@@ -15,10 +15,10 @@ from dep2tag.learning.hashing import ABSENT, NOBODY
 from dep2tag.rules.profile import Profile
 from dep2tag.trees.sentence import Sentence, Token
 
-# The order of both lists is part of the format of RULES.
+# RULES name these in their templates, so each keeps its meaning. The kernels rely on their order.
 Attribute = IntEnum(  # type: ignore[misc]
     "Attribute",
-    "form lemma tag coarse shape suffix feats feat0 feat1 feat2 feat3 feat4 feat5 "
+    "form lemma tag coarse shape suffix ending tag_start feats feat0 feat1 feat2 feat3 feat4 feat5 "
     "label base old_label link hint role predicate "
     "side distance left_links right_links left_tags right_tags frame size rank beyond opening branches twins",
     start=0,
@@ -50,6 +50,9 @@ class Forest(NamedTuple):
     attributes: np.ndarray  # [N + 1, Attribute]
     relatives: np.ndarray  # [N + 1, Relative]
     is_punctuation: np.ndarray  # [N]
+
+    def sentences_of(self, nodes: np.ndarray) -> np.ndarray:
+        return np.searchsorted(self.starts, nodes, "right") - 1
 
     def relinked(self, sentences: Sequence[Sentence]) -> "Forest":
         """The same nodes, with the heads that `sentences` now have."""
@@ -112,7 +115,8 @@ class Encoder:
         feats = [feat for feat in feats if not feat.endswith("=")][-_FEATS:]
         shape = code(_shape(token.form)) & ~1 | self.profile.is_punctuation(token)
         texts = form, token.lemma.casefold(), token.xpos, f"{coarse} "
-        values = [*map(code, texts), shape, code(form[-3:]), code(f"{token.feats} "), *map(code, feats)]
+        pieces = form[-3:], form[-1:], token.xpos[:2], f"{token.feats} "
+        values = [*map(code, texts), shape, *map(code, pieces), *map(code, feats)]
         entry = self._words[key] = _WORD_COLUMNS.pack(*values, *[ABSENT] * (_FEATS - len(feats))), coarse
         return entry
 

@@ -72,8 +72,7 @@ def _tagged(spine: Spine, level: int, suffix: str) -> Spine:
 
 
 def _parent(analysis: Analysis, place: int) -> str:
-    head = analysis.sentence.tokens[place].head
-    return analysis.spines[head - 1][analysis.levels[place]] if head else ""
+    return analysis.label_above(place + 1, len(analysis.spines[place]) - 1)
 
 
 def _rows(node: int, spine: Spine, parent: str, categories: set[str]) -> Iterator[tuple[int, _Row]]:

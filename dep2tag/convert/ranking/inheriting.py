@@ -1,6 +1,7 @@
 """Start a network from another's weights, although it has more features and other classes."""
 
 from collections.abc import Hashable, Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -29,12 +30,13 @@ class Parent(NamedTuple):
         if not isinstance(task, Classes) or not self.old_names:
             return dense
         columns, shifts, low = [], [], 0
+        all_logits = cache(lambda: self.network.scores(forest, examples))
         for old, new, targets in zip(self.old_names, self.new_names, task.targets.T, strict=True):
             numbers = {name: number for number, name in enumerate(old)}
             sources = np.array([numbers.get(name, -1) for name in new], np.int64)
             is_new = sources < 0
             for number in np.flatnonzero(is_new):
-                logits = self.network.scores(forest, examples[targets == number][:_MOST_EXAMPLES])
+                logits = all_logits()[np.flatnonzero(targets == number)[:_MOST_EXAMPLES]]
                 sources[number] = log_softmax(logits[:, low : low + len(old)]).sum(axis=0).argmax()
             counts = np.bincount(targets[targets >= 0], minlength=len(new)) + 0.01
             shares = counts / np.bincount(sources, counts)[sources]

@@ -1,21 +1,27 @@
 """Train each model of a ranker on the pairs."""
 
 import random
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 
 from dep2tag.convert.ranking.antecedents import learn_antecedents
 from dep2tag.convert.ranking.attachment import learn_attachment
-from dep2tag.convert.ranking.empty_categories import learn_empty_categories, without_learnt
-from dep2tag.convert.ranking.encoding import Encoder
+from dep2tag.convert.ranking.displacement import displaced, learn_displacement, without_traces
+from dep2tag.convert.ranking.empty_categories import EmptyModel, from_tree_alone, learn_empty_categories
+from dep2tag.convert.ranking.encoding import Encoder, Forest
 from dep2tag.convert.ranking.function_tags import learn_function_tags
+from dep2tag.convert.ranking.gaps import emptied
+from dep2tag.convert.ranking.index_nodes import learn_indices
 from dep2tag.convert.ranking.ranker import Ranker
 from dep2tag.convert.ranking.reordering import COPIES, reordered
 from dep2tag.convert.ranking.spines import learn_spines
 from dep2tag.convert.ranking.training import Trainer
+from dep2tag.extract.analysis import Analysis
 from dep2tag.extract.pairs import Pair
 from dep2tag.learning.blas import one_thread
 from dep2tag.rules.profile import Profile
+from dep2tag.trees.sentence import Sentence
 
 
 def learn_ranker(
@@ -56,14 +62,34 @@ def learn_ranker(
             forest = encoder.encode(sources, [analysis.sentence for analysis in analyses])
         ranker = replace(old, spines=spines) if old else Ranker(spines)
         ranker.function_tags = learn_function_tags(forest, analyses, trainer, ranker.function_tags)
-        bare, fillings = zip(*map(without_learnt, analyses), strict=True)
-        if any(fillings):
-            ranker.antecedents = learn_antecedents(forest, analyses, trainer, ranker.antecedents)
-            ranker.empty_categories = learn_empty_categories(
-                encoder.encode(sources, bare), [*fillings], trainer, ranker.empty_categories
-            )
+        if any(from_tree_alone(analysis.sentence) for analysis in analyses):
+            _learn_silence(ranker, partial(encoder.encode, sources), forest, analyses, trainer)
+        if any(analysis.indices for analysis in analyses):
+            ranker.indices = learn_indices(forest, analyses, trainer, ranker.indices)
         ruled = [pair.ruled for pair in pairs]
         ranker.attachment = learn_attachment(
             encoder.encode(sources, ruled), ruled, analyses, trainer, ranker.attachment
         )
     return ranker
+
+
+def _learn_silence(
+    ranker: Ranker,
+    encode: Callable[[Sequence[Sentence]], Forest],
+    forest: Forest,
+    analyses: list[Analysis],
+    trainer: Trainer,
+) -> None:
+    """From the last step back to the first, so each model meets the sentences without what it is to add."""
+    traces = displaced(analyses)
+    ranker.antecedents = learn_antecedents(forest, analyses, traces, trainer, ranker.antecedents)
+    sentences: Sequence[Sentence] = [analysis.sentence for analysis in analyses]
+    if any(traces):
+        sentences, fillings = zip(*map(without_traces, sentences, traces), strict=True)
+        ranker.displacement = learn_displacement(
+            encode(sentences), sentences, fillings, trainer, ranker.displacement
+        )
+    sentences, fillings = zip(*(emptied(each, from_tree_alone(each)) for each in sentences), strict=True)
+    if any(fillings):
+        old = ranker.empty_categories if isinstance(ranker.empty_categories, EmptyModel) else None
+        ranker.empty_categories = learn_empty_categories(encode(sentences), analyses, fillings, trainer, old)

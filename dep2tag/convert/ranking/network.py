@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
 from dep2tag.convert.ranking.encoding import Forest
+from dep2tag.convert.ranking.families import downwards, family_shapes, local_heads, upwards
 from dep2tag.convert.ranking.features import Templates
 from dep2tag.kernels import flat_dense_kernel, prefetch
 from dep2tag.learning.archive import Part
@@ -28,13 +30,21 @@ class Network:
     def table(self) -> np.ndarray:
         return hash_table(self.keys)
 
+    @property
+    def hears_families(self) -> bool:
+        return "tell" in self.dense
+
     def scores(self, forest: Forest, examples: np.ndarray) -> np.ndarray:
-        """[examples, outputs] logits."""
+        """[examples, outputs] logits. With the layers of `families.py`, the examples are all the nodes."""
         logits = np.empty((len(examples), len(self.dense["output_bias"])), np.float32)
-        for start in range(0, len(examples), _BLOCK):
-            rows = self.templates.features(forest, examples[start : start + _BLOCK])
+        starts = np.arange(0, len(examples), _BLOCK)
+        if self.hears_families:
+            starts = forest.starts[np.searchsorted(forest.starts, starts)]
+        for start, end in pairwise(sorted({*starts.tolist(), len(examples)})):
+            rows = self.templates.features(forest, examples[start:end])
             look_up(self.table, rows)
-            logits[start : start + _BLOCK], _ = forward(Pass(self.dense), rows, self.embeddings, self.scales)
+            heads = local_heads(forest.heads, np.arange(start, end)) if self.hears_families else None
+            logits[start:end], _ = forward(Pass(self.dense), rows, self.embeddings, self.scales, heads)
         return logits
 
     def to_part(self, classes: object = None) -> Part:
@@ -46,7 +56,7 @@ class Network:
     def from_part(cls, part: Part) -> "Network":
         embeddings = part.array("embeddings", np.int8, None, None)
         rows, width = embeddings.shape
-        shapes = dense_shapes(width, len(part.array("output_bias", np.float32, None)))
+        shapes = dense_shapes(width, len(part.array("output_bias", np.float32, None)), "tell" in part.arrays)
         return cls(
             Templates(part.settings["templates"]),
             part.array("keys", np.uint32, rows),
@@ -56,33 +66,52 @@ class Network:
         )
 
 
-def dense_shapes(width: int, outputs: int) -> dict[str, tuple[int, ...]]:
+def dense_shapes(width: int, outputs: int, hears_families: bool) -> dict[str, tuple[int, ...]]:
     return {
         "bias": (width,),
         "hidden": (width, width),
         "hidden_bias": (width,),
         "output": (width, outputs),
         "output_bias": (outputs,),
-    }
+    } | (family_shapes(width) if hears_families else {})
 
 
 def forward(
-    run: Pass, rows: np.ndarray, embeddings: np.ndarray, scales: np.ndarray
+    run: Pass, rows: np.ndarray, embeddings: np.ndarray, scales: np.ndarray, heads: np.ndarray | None
 ) -> tuple[np.ndarray, Back]:
     """The logits, and the way back to the gradient of each example's summed embeddings."""
     summed = np.empty((len(rows), embeddings.shape[1]), np.float32)
     _embed(rows, embeddings, scales, run.weights["bias"], np.empty(rows.shape[1] + 1, np.int64), summed)
     first, back_dropout = run.dropout(summed, _UNIT_DROPOUT)
-    second, back_hidden = run.hidden("hidden", first)
-    logits, back_output = run.linear("output", first + second)
+    top, back_layers = _alone(run, first) if heads is None else _in_families(run, first, heads)
+    logits, back_output = run.linear("output", top)
 
     def back(gradient: np.ndarray) -> np.ndarray:
-        at_top = back_output(gradient)
-        at_sum = back_dropout(at_top + back_hidden(at_top)) * (summed > 0)
+        at_sum = back_dropout(back_layers(back_output(gradient))) * (summed > 0)
         at_sum.sum(axis=0, out=run.slopes["bias"])
         return at_sum
 
     return logits, back
+
+
+def _alone(run: Pass, first: np.ndarray) -> tuple[np.ndarray, Back]:
+    second, back_hidden = run.hidden("hidden", first)
+    return first + second, lambda gradient: gradient + back_hidden(gradient)
+
+
+def _in_families(run: Pass, first: np.ndarray, heads: np.ndarray) -> tuple[np.ndarray, Back]:
+    heard, back_upwards = upwards(run, first, heads)
+    own, back_hidden = run.linear("hidden", first)
+    gain = np.maximum(own + heard, 0)
+    second = first + gain
+    joined, back_downwards = downwards(run, second, heads)
+
+    def back(gradient: np.ndarray) -> np.ndarray:
+        at_second = gradient + back_downwards(gradient)
+        at_gain = at_second * (gain > 0)
+        return at_second + back_hidden(at_gain) + back_upwards(at_gain)
+
+    return second + joined, back
 
 
 @flat_dense_kernel

@@ -1,4 +1,4 @@
-"""All the learnt steps in their order: links, ECs, antecedents, spines and levels, function tags."""
+"""All the learnt steps in their order: links, ECs, traces, spines and levels, function tags, indices."""
 
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -10,9 +10,12 @@ import numpy as np
 
 from dep2tag.convert.ranking.antecedents import AntecedentModel
 from dep2tag.convert.ranking.attachment import AttachmentModel
+from dep2tag.convert.ranking.displacement import DisplacementModel
 from dep2tag.convert.ranking.empty_categories import EmptyModel
 from dep2tag.convert.ranking.encoding import Encoder, Forest
 from dep2tag.convert.ranking.function_tags import FunctionTagModel
+from dep2tag.convert.ranking.index_nodes import IndexModel
+from dep2tag.convert.ranking.released_ecs import GapModel
 from dep2tag.convert.ranking.spines import SpineModel
 from dep2tag.extract.analysis import Analysis, Layout, Ranked, Spine
 from dep2tag.learning.blas import one_thread
@@ -23,9 +26,11 @@ from dep2tag.trees.sentence import Sentence, dependents_of
 class Ranker:
     spines: SpineModel
     attachment: AttachmentModel | None = None
-    empty_categories: EmptyModel | None = None
+    empty_categories: EmptyModel | GapModel | None = None
     antecedents: AntecedentModel | None = None
     function_tags: FunctionTagModel | None = None
+    displacement: DisplacementModel | None = None
+    indices: IndexModel | None = None
 
     def rank(self, encoder: Encoder, sources: list[Sentence], sentences: list[Sentence]) -> list[Ranked]:
         """Each sentence's best analysis."""
@@ -35,11 +40,12 @@ class Ranker:
             if self.attachment:
                 sentences, link_scores = self.attachment.reattach(forest, sentences)
                 forest = forest.relinked(sentences)
-            if self.empty_categories:
-                before = sentences
-                sentences, ec_scores = self.empty_categories.insert(forest, sentences)
-                forest = encoder.encode(sources, sentences)
-                link_scores = _spread(link_scores, before, sentences)
+            for model in self.empty_categories, self.displacement:
+                if model:
+                    before = sentences
+                    sentences, scores = model.insert(forest, sentences)
+                    forest, ec_scores = encoder.encode(sources, sentences), [*map(add, ec_scores, scores)]
+                    link_scores = _spread(link_scores, before, sentences)
             if self.antecedents:
                 sentences = self.antecedents.coindex(forest, sentences)
             logits = self.spines.logits(forest)
@@ -68,6 +74,10 @@ class Ranker:
                 scores = self.function_tags.add_tags(forest, [each.analysis for each in ranked])
                 for each, score in zip(ranked, scores, strict=True):
                     each.score += score
+            if self.indices:
+                links = self.indices.links(forest, [each.analysis for each in ranked])
+                for each, own_links in zip(ranked, links, strict=True):
+                    each.links = own_links
         return ranked
 
     def _layouts(

@@ -2,8 +2,10 @@
 
 import math
 from collections import Counter
+from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from msgspec import Struct
@@ -13,10 +15,10 @@ from dep2tag.convert.ranking.features import Templates
 from dep2tag.convert.ranking.inheriting import Names, Parent
 from dep2tag.convert.ranking.licences import Licence, Penalties, learn_licence
 from dep2tag.convert.ranking.network import Network
+from dep2tag.convert.ranking.parts import WithParts
 from dep2tag.convert.ranking.spine_kernel import Inventory, across_class, choose, edge_class
 from dep2tag.convert.ranking.training import Size, Trainer
 from dep2tag.extract.analysis import Analysis, Spine, category_of
-from dep2tag.learning.softmax import Classes
 from dep2tag.rules.profile import Profile
 from dep2tag.trees.phrase import EMPTY_TAG
 from dep2tag.trees.sentence import Token, dependents_of
@@ -40,7 +42,10 @@ far0.link|lemma, left*.link, right*.link, left*|right*.label|lemma|tag, left*|ri
 left*|right*.role, left0|right0|leftmost|rightmost.link, leftmost|rightmost.form, left0|right0.size
 prev|next|before|after.form|tag, prev2|next2.coarse, first|last.form|tag, before.coarse after.coarse
 prev.hint, twins base, twins base head.left_links, self|head.branches, opening label
-left*|right*.opening, in0|out0.opening side
+left*|right*.opening, in0|out0.opening side, self|head.tag_start|ending, left*|right*.tag_start, tag_start label
+in0|out0|prev|next.tag_start, label head.coarse, coarse head.coarse side, base coarse size
+coarse left0|right0.link, coarse side in0|out0.coarse, lemma in0|out0.lemma, lemma head.label
+lemma grand.coarse
 """
 
 Place = tuple[str, str | None, bool]  # a node, its head child (None for the preterminal), first on its side
@@ -66,6 +71,16 @@ class SpineClasses(Struct):
     @property
     def sizes(self) -> list[int]:
         return [*map(len, self.names)]
+
+    def parts(self) -> dict[int, list[Hashable]]:
+        """By column: a spine's categories and its steps from one to the next, and a place's aspects."""
+        parts: dict[int, list[Hashable]] = {
+            column: [*spine, *pairwise(("", *spine, ""))] for column, spine in enumerate(self.spines)
+        }
+        for column, (category, below, is_first) in enumerate(self.places, sum(self.sizes[:2])):
+            kind = "layer" if below == category else "lowest" if below is None else "higher"
+            parts[column] = [("in", category), ("in", category, below), (kind, is_first)]
+        return parts
 
 
 class Built(Struct):
@@ -183,7 +198,7 @@ def learn_spines(
         )
         for entry in seen
     ]
-    task = Classes(classes.sizes, np.array(targets))
+    task = WithParts(classes.sizes, np.array(targets), forest.starts, classes.parts())
     classes.licences = [
         learn_licence(
             forest, context, int(task.bounds[softmax]), classes.sizes[softmax], task.targets[:, softmax]

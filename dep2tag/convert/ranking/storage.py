@@ -9,10 +9,13 @@ import numpy as np
 
 from dep2tag.convert.ranking.antecedents import AntecedentModel
 from dep2tag.convert.ranking.attachment import AttachmentModel
+from dep2tag.convert.ranking.displacement import DisplacementModel, TraceClasses
 from dep2tag.convert.ranking.empty_categories import EmptyClasses, EmptyModel
 from dep2tag.convert.ranking.function_tags import FunctionTagModel, TagClasses
+from dep2tag.convert.ranking.index_nodes import IndexClasses, IndexModel
 from dep2tag.convert.ranking.network import Network
 from dep2tag.convert.ranking.ranker import Ranker
+from dep2tag.convert.ranking.released_ecs import GapClasses, GapModel
 from dep2tag.convert.ranking.spines import SpineClasses, SpineModel
 from dep2tag.learning.archive import Archive, Part, pack, unpack
 
@@ -21,11 +24,22 @@ _KIND, _VERSION = "ranker", 1
 
 def packed(ranker: Ranker) -> bytes:
     parts = {}
-    for name in ("spines", "empty_categories", "antecedents", "function_tags"):
+    for name in ("spines", "antecedents", "function_tags"):
         if model := getattr(ranker, name):
             parts[name] = model.network.to_part(getattr(model, "classes", None))
     if ranker.attachment:
         parts.update(moves=ranker.attachment.moves.to_part(), targets=ranker.attachment.targets.to_part())
+    if isinstance(model := ranker.empty_categories, EmptyModel):
+        parts.update(ec_heads=model.heads.to_part(model.classes), ec_gaps=model.gaps.to_part())
+    elif model:
+        parts["empty_categories"] = model.network.to_part(model.classes)
+    if model := ranker.displacement:
+        parts["displaced"] = model.phrases.to_part(model.classes)
+        parts.update(trace_heads=model.heads.to_part(), trace_gaps=model.gaps.to_part())
+    if ranker.indices:
+        parts["index_nodes"] = ranker.indices.nodes.to_part(ranker.indices.classes)
+        if ranker.indices.gapping:
+            parts["gapping"] = ranker.indices.gapping.to_part()
     stream = io.BytesIO()
     pack(stream, _KIND, _VERSION, Archive(parts=parts), compress=False)
     return stream.getvalue()
@@ -70,9 +84,16 @@ def _ranker(parts: dict[str, Part]) -> Ranker:
     if "moves" in parts:
         ranker.attachment = AttachmentModel(networks["moves"], networks["targets"])
     if "empty_categories" in parts:
-        ranker.empty_categories = EmptyModel(*with_classes("empty_categories", EmptyClasses))
+        ranker.empty_categories = GapModel(*with_classes("empty_categories", GapClasses))
+    if "ec_heads" in parts:
+        ranker.empty_categories = EmptyModel(*with_classes("ec_heads", EmptyClasses), networks["ec_gaps"])
     if "antecedents" in parts:
         ranker.antecedents = AntecedentModel(networks["antecedents"])
     if "function_tags" in parts:
         ranker.function_tags = FunctionTagModel(*with_classes("function_tags", TagClasses))
+    if "displaced" in parts:
+        places = networks["trace_heads"], networks["trace_gaps"]
+        ranker.displacement = DisplacementModel(*with_classes("displaced", TraceClasses), *places)
+    if "index_nodes" in parts:
+        ranker.indices = IndexModel(*with_classes("index_nodes", IndexClasses), networks.get("gapping"))
     return ranker

@@ -5,9 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dep2tag.convert.ranking.encoding import Forest
+from dep2tag.convert.ranking.families import WholeTrees, local_heads
 from dep2tag.convert.ranking.features import Templates
 from dep2tag.convert.ranking.inheriting import Parent
 from dep2tag.convert.ranking.network import Network, dense_shapes, forward
+from dep2tag.convert.ranking.parts import WithParts
 from dep2tag.kernels import flat_kernel
 from dep2tag.learning.hashing import hash_table, look_up
 from dep2tag.learning.layers import Pass
@@ -18,6 +20,7 @@ from dep2tag.progress import Progress
 _RATES = Rates({"embeddings": 0.03}, 0.002, memory=0.999, tiny=1e-11, negligible=1e-7, cool_down=2 / 3)
 _GROUP_DROPOUT = 0.1
 _GROUPS = 5
+_FIRST_WEIGHTS = 0.2  # times the usual spread, so that the layers start by adding little
 _MANY = 50_000  # examples; with fewer, even a feature seen once is kept
 _DROPOUTS = 0.45, 0.2  # of features: with fewer examples, and with many
 _COPIES = 0.5  # reordered examples in a pass, for each bundled one
@@ -63,24 +66,30 @@ class Trainer:
             kept = 1 / (1 + (int(forest.starts[self.ends[0]]) / _HALF_KEPT) ** 2)
             keys = np.concatenate([parent.network.keys, keys[~np.isin(keys, parent.network.keys)]])
         look_up(hash_table(keys), rows)
-        nodes = examples[task.starts[:-1] if isinstance(task, Choices) else slice(None), 0]
-        epochs = self._epochs(np.searchsorted(forest.starts, nodes, "right") - 1, kept, noise)
+        in_trees = isinstance(task, WholeTrees)
+        nodes = examples[task.starts[:-1] if isinstance(task, Choices | WholeTrees) else slice(None), 0]
+        worth = len(examples) / len(nodes) if in_trees else 1  # decisions in an item
+        epochs = self._epochs(np.searchsorted(forest.starts, nodes, "right") - 1, worth, kept, noise)
         # Few examples need more noise.
-        longest = max(map(len, epochs), default=0)
+        longest = worth * max(map(len, epochs), default=0)
         feature_dropout, batch = _DROPOUTS[longest >= _MANY], 32 if longest < 20_000 else 128
-        optimiser = _new_optimiser(len(keys), size.width, task.outputs, kept, noise)
+        batch = max(1, round(batch / worth))
+        shapes = {"embeddings": (len(keys), size.width), **dense_shapes(size.width, task.outputs, in_trees)}
+        optimiser = _new_optimiser(shapes, kept, noise)
         if parent:
             old = parent.network
             scales = old.scales * np.float32(kept / (1 - feature_dropout))
             optimiser.weights["embeddings"][: len(old.keys)] = old.embeddings * scales[:, None]
             for name, weights in parent.dense(forest, examples, task).items():
-                optimiser.weights[name] += np.float32(kept) * (weights - optimiser.weights[name])
+                optimiser.weights[name] *= np.float32(1 - kept)
+                optimiser.weights[name][..., : weights.shape[-1]] += np.float32(kept) * weights
         run, unscaled = Pass(optimiser.weights, optimiser.slopes, noise), np.ones(len(keys), np.float32)
 
         def gradient(items: np.ndarray) -> dict[str, Rows]:
-            active = rows[task.examples_of(items)]
+            chosen = task.examples_of(items)
+            active, heads = rows[chosen], local_heads(forest.heads, chosen) if in_trees else None
             _drop_features(active, templates.groups, feature_dropout, noise.bit_generator.random_raw() >> 1)
-            errors, back = forward(run, active, run.weights["embeddings"], unscaled)
+            errors, back = forward(run, active, run.weights["embeddings"], unscaled, heads)
             task.to_gradient(errors, items)
             return {"embeddings": Rows(active, back(errors))}
 
@@ -90,10 +99,14 @@ class Trainer:
                 optimiser.run_epoch(number, len(epochs), batches, gradient)
                 advance(1)
         dense = {name: optimiser.weights[name].copy() for name in optimiser.slopes}
+        if isinstance(task, WithParts):
+            dense |= {name: task.summed(dense[name]) for name in ("output", "output_bias")}
         rounded, scales = _in_bytes(optimiser.weights["embeddings"])
         return Network(templates, keys, rounded, scales * np.float32(1 - feature_dropout), dense)
 
-    def _epochs(self, sentences: np.ndarray, kept: float, noise: np.random.Generator) -> list[np.ndarray]:
+    def _epochs(
+        self, sentences: np.ndarray, worth: float, kept: float, noise: np.random.Generator
+    ) -> list[np.ndarray]:
         """The items of each pass, from each item's sentence. `kept` is 0 without a parent."""
         kinds = np.searchsorted(self.ends, sentences, "right")
         own, bundled, _, copies = (np.flatnonzero(kinds == kind) for kind in range(4))
@@ -101,18 +114,20 @@ class Trainer:
         def sample(items: np.ndarray, count: float) -> np.ndarray:
             return noise.choice(items, min(len(items), int(count)), replace=False)
 
-        def rehearsal(count: int) -> np.ndarray:
+        def rehearsal(count: float) -> np.ndarray:
             native = sample(bundled, count)
             return np.concatenate([native, sample(copies, _COPIES * len(native) * (kept or 1))])
 
-        passes = _RESTYLING * self.is_restyled if kept or len(own) else _passes(len(bundled))
+        passes = _RESTYLING * self.is_restyled if kept or len(own) else _passes(worth * len(bundled))
         epochs = [rehearsal(len(bundled)) for _ in range(passes)]
         # Without a parent, the bundled pairs lack what this network learns, and would outvote the user's.
-        rehearsed = _REHEARSED * len(own) + _LEAST_REHEARSED if kept else 0
-        return epochs + [np.concatenate([own, rehearsal(rehearsed)]) for _ in range(_passes(len(own)))]
+        rehearsed = _REHEARSED * len(own) + _LEAST_REHEARSED / worth if kept else 0
+        return epochs + [
+            np.concatenate([own, rehearsal(rehearsed)]) for _ in range(_passes(worth * len(own)))
+        ]
 
 
-def _passes(items: int) -> int:
+def _passes(items: float) -> int:
     """Few examples need more."""
     return int(np.clip(2400 / np.sqrt(items), 4, 30)) if items else 0
 
@@ -123,9 +138,7 @@ def _frequent(hashes: np.ndarray, most: int) -> np.ndarray:
     return keys[commonest[counts[commonest] >= (2 if len(hashes) > _MANY else 1)]]
 
 
-def _new_optimiser(
-    features: int, width: int, outputs: int, kept: float, noise: np.random.Generator
-) -> Optimiser:
+def _new_optimiser(shapes: dict[str, tuple[int, ...]], kept: float, noise: np.random.Generator) -> Optimiser:
     """The more is kept of a parent, the less a small gradient moves it."""
     caution = kept**4
     rates = replace(
@@ -134,10 +147,11 @@ def _new_optimiser(
         tiny=_RATES.tiny + 0.003 * caution,
         row_floor=_RATES.row_floor + 0.5 * caution,
     )
-    optimiser = Optimiser({"embeddings": (features, width), **dense_shapes(width, outputs)}, rates)
+    optimiser = Optimiser(shapes, rates)
     optimiser.weights["bias"][:] = 0.05
-    for matrix in optimiser.weights["hidden"], optimiser.weights["output"]:
-        matrix[:] = noise.normal(0, width**-0.5, matrix.shape)
+    for name in optimiser.slopes:
+        if (matrix := optimiser.weights[name]).ndim == 2:
+            matrix[:] = noise.normal(0, _FIRST_WEIGHTS * len(matrix) ** -0.5, matrix.shape)
     return optimiser
 
 
