@@ -25,8 +25,8 @@ _LEAST_GAPPED = 0.01  # the share of a category under another that is gapped, fo
 # Columns: the head word, the node's category and label, and its parent's category.
 _GAPPED = """
 #1 #3, #2, #1 label, #1 tag, #1 frame, self|head.lemma|tag|link|label|frame|hint|left_links|right_links, feat*
-tag head.tag, tag frame, source.link|tag|frame, left*|right*.link|tag|lemma, in0.link|lemma, opening, head.feat*
-in*|far*.link|tag, side rank beyond, size
+tag head.tag, tag frame, source.link|tag|frame, left*|right*.link|tag|lemma, in0.link|lemma
+opening, head.feat*, in*|far*.link|tag, side rank beyond, size
 """
 # Columns: the words of the member and of a candidate, the path between, and then as in `_options`.
 _NODES = """

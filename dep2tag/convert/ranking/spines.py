@@ -29,23 +29,21 @@ OWN_TAG = " "  # as a preterminal: the token's own tag
 _LICENCES = ((0, "coarse tag"), (0, "coarse frame"), (1, "base head.coarse"), (5, "coarse tag"))
 
 _TEMPLATES = """
-self|head.form|lemma|tag|coarse|label|shape|feats|hint|role|predicate|size, suffix, old_label, feat*
-head.feat*, self|head.left_links|right_links|left_tags|right_tags|frame, distance, rank side, beyond side
+self|head.form|lemma|tag|coarse|label|hint|role|predicate|size|left_links|right_links|frame|branches, shape
+feats, feat*, suffix, ending, tag_start, old_label, left_tags, right_tags, distance, rank side, beyond side
 link, base, head.link side, label side, label side head.coarse, link side head.link, label side head.tag
 tag side head.tag, label head.label, label side head.lemma, lemma side head.coarse, lemma label, label tag
 link left_links right_links, coarse frame, link side head.frame, label side beyond rank, source.label|tag
 head.side head.label, role side, role label, grand.tag|link|lemma, old_head.link|lemma
 head.label grand.coarse, in0|out0.link|tag|lemma|size|shape side, in0|out0.label label side
 in0.link link out0.link side, in1|out1.link|form, in0.left_links|right_links, out0.left_links|right_links
-in2|out2.link side, in*.base base side, out*.base base side, far*.link side, far*.base base side
-far0.link|lemma, left*.link, right*.link, left*|right*.label|lemma|tag, left*|right*.base coarse
-left*|right*.role, left0|right0|leftmost|rightmost.link, leftmost|rightmost.form, left0|right0.size
-prev|next|before|after.form|tag, prev2|next2.coarse, first|last.form|tag, before.coarse after.coarse
-prev.hint, twins base, twins base head.left_links, self|head.branches, opening label
-left*|right*.opening, in0|out0.opening side, self|head.tag_start|ending, left*|right*.tag_start, tag_start label
-in0|out0|prev|next.tag_start, label head.coarse, coarse head.coarse side, base coarse size
-coarse left0|right0.link, coarse side in0|out0.coarse, lemma in0|out0.lemma, lemma head.label
-lemma grand.coarse
+in*.base base side, out*.base base side, far*.link side, far*.base base side, far0.link|lemma
+left*|right*.link|label|lemma|tag, left*|right*.base coarse, left0|right0|leftmost|rightmost.link
+leftmost|rightmost.form, left0|right0.size, prev|next|before|after.form|tag, prev2|next2.coarse
+first|last.form|tag, before.coarse after.coarse, prev.hint, twins base, twins base head.left_links
+opening label, in0|out0.opening side, tag_start label, label head.coarse, coarse head.coarse side
+base coarse size, coarse left0|right0.link, coarse side in0|out0.coarse, lemma in0|out0.lemma
+lemma head.label, lemma grand.coarse
 """
 
 Place = tuple[str, str | None, bool]  # a node, its head child (None for the preterminal), first on its side
@@ -205,7 +203,7 @@ def learn_spines(
         )
         for softmax, context in _LICENCES
     ]
-    size = Size("spines and levels", 128, 120_000)
+    size = Size("spines and levels", 128, 120_000, effort=1.8)
     parent = Parent(old.network, old.classes.names, classes.names) if old else None
     words = np.arange(len(seen))[:, None]
     return SpineModel(classes, trainer.train(Templates(_TEMPLATES), forest, words, task, size, parent))

@@ -20,12 +20,13 @@ from dep2tag.progress import Progress
 _RATES = Rates({"embeddings": 0.03}, 0.002, memory=0.999, tiny=1e-11, negligible=1e-7, cool_down=2 / 3)
 _GROUP_DROPOUT = 0.1
 _GROUPS = 5
-_FIRST_WEIGHTS = 0.2  # times the usual spread, so that the layers start by adding little
+_DEEP_SPREAD = 0.2  # of the first weights in a network with many layers, so that each starts by adding little
 _MANY = 50_000  # examples; with fewer, even a feature seen once is kept
-_DROPOUTS = 0.45, 0.2  # of features: with fewer examples, and with many
+_DROPOUTS = 0.45, 0.35  # of features: with fewer examples, and with many
 _COPIES = 0.5  # reordered examples in a pass, for each bundled one
 _RESTYLING = 3  # passes over the relabelled bundled pairs
 _REHEARSED, _LEAST_REHEARSED = 2, 300  # bundled examples in a pass: for each of the user's, and besides
+_FADING = 12  # they are all rehearsed until the user has about this many times `_HALF_KEPT` words
 _HALF_KEPT = 1500  # so many of the user's words halve the inherited weights
 
 
@@ -34,6 +35,7 @@ class Size:
     name: str
     width: int
     most_features: int
+    effort: float = 1  # scales the number of passes
 
 
 @dataclass
@@ -69,7 +71,7 @@ class Trainer:
         in_trees = isinstance(task, WholeTrees)
         nodes = examples[task.starts[:-1] if isinstance(task, Choices | WholeTrees) else slice(None), 0]
         worth = len(examples) / len(nodes) if in_trees else 1  # decisions in an item
-        epochs = self._epochs(np.searchsorted(forest.starts, nodes, "right") - 1, worth, kept, noise)
+        epochs = self._epochs(forest.sentences_of(nodes), worth, size.effort, kept, noise)
         # Few examples need more noise.
         longest = worth * max(map(len, epochs), default=0)
         feature_dropout, batch = _DROPOUTS[longest >= _MANY], 32 if longest < 20_000 else 128
@@ -105,7 +107,7 @@ class Trainer:
         return Network(templates, keys, rounded, scales * np.float32(1 - feature_dropout), dense)
 
     def _epochs(
-        self, sentences: np.ndarray, worth: float, kept: float, noise: np.random.Generator
+        self, sentences: np.ndarray, worth: float, effort: float, kept: float, noise: np.random.Generator
     ) -> list[np.ndarray]:
         """The items of each pass, from each item's sentence. `kept` is 0 without a parent."""
         kinds = np.searchsorted(self.ends, sentences, "right")
@@ -118,18 +120,18 @@ class Trainer:
             native = sample(bundled, count)
             return np.concatenate([native, sample(copies, _COPIES * len(native) * (kept or 1))])
 
-        passes = _RESTYLING * self.is_restyled if kept or len(own) else _passes(worth * len(bundled))
+        passes = _RESTYLING * self.is_restyled if kept or len(own) else _passes(worth * len(bundled), effort)
         epochs = [rehearsal(len(bundled)) for _ in range(passes)]
-        # Without a parent, the bundled pairs lack what this network learns, and would outvote the user's.
-        rehearsed = _REHEARSED * len(own) + _LEAST_REHEARSED / worth if kept else 0
-        return epochs + [
-            np.concatenate([own, rehearsal(rehearsed)]) for _ in range(_passes(worth * len(own)))
-        ]
+        # The bundled pairs fade where the user's are many. Without a parent they lack what this network
+        # learns, and would outvote the user's.
+        rehearsed = min(_REHEARSED * len(own) + _LEAST_REHEARSED / worth, _FADING * kept**0.5 * len(bundled))
+        passes = _passes(worth * len(own), effort)
+        return epochs + [np.concatenate([own, rehearsal(rehearsed)]) for _ in range(passes)]
 
 
-def _passes(items: float) -> int:
+def _passes(decisions: float, effort: float) -> int:
     """Few examples need more."""
-    return int(np.clip(2400 / np.sqrt(items), 4, 30)) if items else 0
+    return int(np.clip(2400 * effort / np.sqrt(decisions), 4, 30)) if decisions else 0
 
 
 def _frequent(hashes: np.ndarray, most: int) -> np.ndarray:
@@ -149,9 +151,10 @@ def _new_optimiser(shapes: dict[str, tuple[int, ...]], kept: float, noise: np.ra
     )
     optimiser = Optimiser(shapes, rates)
     optimiser.weights["bias"][:] = 0.05
+    spread = _DEEP_SPREAD if "tell" in shapes else 1
     for name in optimiser.slopes:
         if (matrix := optimiser.weights[name]).ndim == 2:
-            matrix[:] = noise.normal(0, _FIRST_WEIGHTS * len(matrix) ** -0.5, matrix.shape)
+            matrix[:] = noise.normal(0, spread * len(matrix) ** -0.5, matrix.shape)
     return optimiser
 
 
