@@ -34,6 +34,10 @@ class Workers:
     jobs: int | None = None
     scheduler: str | None = None
 
+    @property
+    def count(self) -> int:
+        return self.jobs or _cores()
+
     def map(
         self, function: Callable[[State, Batch], Result], state: State, batches: Iterable[Batch]
     ) -> Iterator[Result]:
@@ -46,7 +50,7 @@ class Workers:
 
             yield from map_on_cluster(self.scheduler, function, state, batches)
             return
-        jobs = self.jobs or _cores()
+        jobs = self.count
         if sys.platform == "win32":
             jobs = min(jobs, _MOST_ON_WINDOWS)
         rest = iter(batches)

@@ -46,6 +46,8 @@ def train_model(
     smoothing: float | None = None,
     prior: float | None = None,
     epochs: int | None = None,
+    encoder: File | None = None,
+    device: str | None = None,
     seed: int = 0,
     encoding: str | None = None,
     jobs: int | None = None,
@@ -57,8 +59,9 @@ def train_model(
     from dep2tag.parsing import train_job
 
     options = train_job.TrainOptions(
-        adjunction, spine_adjunctions, insertion, generative, iterations, smoothing, prior, epochs, seed
-    )
+        adjunction, spine_adjunctions, insertion, generative, iterations, smoothing, prior, epochs, seed,
+        encoder=None if encoder is None else str(encoder), device=device,
+    )  # fmt: skip
     train_job.train_model(
         Path(source), Path(output), options, trees=paths(trees), brackets=paths(brackets), text=paths(text),
         dev=optional_path(dev), encoding=encoding, jobs=jobs, scheduler=scheduler, strict=strict,

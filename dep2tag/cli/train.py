@@ -85,6 +85,14 @@ def command(
             "--epochs", metavar="N", min=1, help="Passes of the supertagger. Default: by the treebank's size."
         ),
     ] = None,
+    encoder: Annotated[
+        str | None,
+        Option("--encoder", metavar="NAME", help="Fine-tune this Hugging Face encoder: a name or a folder."),
+    ] = None,
+    device: Annotated[
+        str | None,
+        Option("--device", metavar="D", help="Where the encoder trains, such as cuda. Default: cpu."),
+    ] = None,
     seed: Seed = 0,
     encoding: Encoding = None,
     jobs: Jobs = None,
@@ -104,6 +112,8 @@ def command(
         prior=prior,
         epochs=epochs,
         seed=seed,
+        encoder=encoder,
+        device=device,
     )
     progress = ConsoleProgress()
     model = train_model(

@@ -115,7 +115,7 @@ def pack(
     manifest = _Manifest(f"dep2tag {kind}", version, archive.about, sorted(archive.texts), arrays)
     with zipfile.ZipFile(stream, "w") as zipped:
 
-        def add(name: str, content: bytes) -> None:
+        def add(name: str, content: bytes, compress: bool = compress) -> None:
             member = zipfile.ZipInfo(name)
             member.create_system, member.external_attr = 3, 0o100644 << 16
             zipped.writestr(member, content, zipfile.ZIP_DEFLATED if compress else zipfile.ZIP_STORED)
@@ -127,7 +127,9 @@ def pack(
         for name, array_names in arrays.items():
             add(f"{name}/settings.json", _json(archive.parts[name].settings))
             for array_name in array_names:
-                add(f"{name}/{array_name}.npy", _npy(archive.parts[name].arrays[array_name]))
+                array = archive.parts[name].arrays[array_name]
+                # Halved weights hardly shrink, and would take seconds to inflate.
+                add(f"{name}/{array_name}.npy", _npy(array), compress and array.dtype != np.float16)
 
 
 def _json(value: object) -> bytes:

@@ -72,9 +72,9 @@ class Optimiser:
     ) -> None:
         """A step for each batch. `gradient` fills `slopes`, and gives the tables' gradients."""
         for number, batch in enumerate(batches):
-            self._step(gradient(batch), self.rates.pace((epoch + (number + 0.5) / len(batches)) / epochs))
+            self.step(gradient(batch), self.rates.pace((epoch + (number + 0.5) / len(batches)) / epochs))
 
-    def _step(self, tables: Mapping[str, Rows], pace: float) -> None:
+    def step(self, tables: Mapping[str, Rows], pace: float) -> None:
         rates, memory = self.rates, np.float32(self.rates.memory)
         self.steps += 1
         if len(self._flat):

@@ -16,6 +16,7 @@ from dep2tag.errors import Dep2tagError, Skipped
 from dep2tag.output import Output
 from dep2tag.parsing.annotation.words import word_tags
 from dep2tag.parsing.glue import GLUE
+from dep2tag.parsing.model_file import LEXICAL
 from dep2tag.parsing.parser import DEFAULT_OPTIONS, PARSED, Parsed, ParseOptions, Parser
 from dep2tag.progress import SILENT, Progress
 from dep2tag.trees.derivation import Layer
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
 _Job = tuple[Sentence, "Supertagged | None"] | Skipped
 
 _BATCH_SENTENCES = 32
+_LEXICAL_BATCH_SENTENCES = 256  # enough for the encoder to find sentences of like length
 _EARLIER_NOTES = re.compile(r"(?:^|\|)Parsed(?:Tag|Head|Deprel)=[^|]*")
 
 
@@ -55,7 +57,8 @@ def parse_file(
         sentences = _requiring_tags(sentences)
     if supertags:
         parser.require_lexical("--supertags")
-    work = batched(_paired(sentences, supertags), _BATCH_SENTENCES, first=2)
+    size = _LEXICAL_BATCH_SENTENCES if parser.search == LEXICAL else _BATCH_SENTENCES
+    work = batched(_paired(sentences, supertags), size, first=2)
     report: dict[str, Any] = {"command": "parse", "parser": parser.search, "backoff": {PARSED: 0, GLUE: 0}}
     with progress.task("parsing") as advance:
 
@@ -98,13 +101,16 @@ def _paired(sentences: Iterable[Sentence | Skipped], supertags: Path | None) -> 
 
 def _parse_batch(parser: Parser, batch: list[_Job]) -> Rendered:
     rendered = Rendered()
+    states = parser.read_ahead([job[0] for job in batch if not isinstance(job, Skipped)])
     for job in batch:
         if isinstance(job, Skipped):
             rendered.skipped.append(job)
             continue
         sentence, supertags = job
         try:
-            parsed = parser.parse_sentence(sentence, supertags, rendered.tallies)
+            parsed = parser.parse_sentence(
+                sentence, supertags, rendered.tallies, states.get(tuple(sentence.words))
+            )
         except Dep2tagError as error:
             if parser.is_own_fault(error):
                 raise

@@ -122,8 +122,18 @@ class Parser:
         """A list of words, a line of tokenised text, or a `conllu.TokenList`."""
         return self.parse_sentence(_as_sentence(sentence))
 
+    def read_ahead(self, sentences: Sequence[Sentence]) -> dict[tuple[str, ...], np.ndarray]:
+        """The encoder's states for `parse_sentence`, by words."""
+        distinct = dict.fromkeys(tuple(sentence.words) for sentence in sentences)
+        fitting = [words for words in distinct if 0 < len(words) <= MAX_PARSE_WORDS]
+        return dict(zip(fitting, self.lexical.read(fitting), strict=True)) if self.search == LEXICAL else {}
+
     def parse_sentence(
-        self, sentence: Sentence, supertags: "Supertagged | None" = None, tallies: Counter[str] | None = None
+        self,
+        sentence: Sentence,
+        supertags: "Supertagged | None" = None,
+        tallies: Counter[str] | None = None,
+        states: np.ndarray | None = None,
     ) -> Parsed:
         """Raises Dep2tagError for a sentence that must be skipped. `tallies` takes counts for the report."""
         tallies = Counter() if tallies is None else tallies
@@ -132,7 +142,11 @@ class Parser:
             raise Dep2tagError(f"has {len(words):,} words; the parser takes from 1 to {MAX_PARSE_WORDS}")
         tags = self._gold_tags(sentence, tallies) if self.options.gold_tags else None
         derivation = Derivation(DERIVATION_VERSION, sentence.id, words, [])
-        found = self._search_lexically(derivation, tags, supertags, tallies) if self.search == LEXICAL else []
+        found = (
+            self._search_lexically(derivation, tags, supertags, tallies, states)
+            if self.search == LEXICAL
+            else []
+        )
         if not found and supertags is None:
             found = self._search_generatively(derivation, tags)
         templates: Mapping[str, Template] = self.grammar.templates
@@ -157,6 +171,7 @@ class Parser:
         tags: list[str] | None,
         supertags: "Supertagged | None",
         tallies: Counter[str],
+        states: np.ndarray | None,
     ) -> list[Alternative]:
         options = self.options
         result = self.lexical.parse(
@@ -166,6 +181,7 @@ class Parser:
             supertags=supertags,
             decode=options.decode,
             prune=options.prune,
+            states=states,
         )
         if supertags:
             tallies["unknown_supertags"] += self.lexical.unknown_supertags(supertags)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import msgspec
 
@@ -21,10 +21,14 @@ from dep2tag.parsing.model_file import GENERATIVE, LEXICAL, Model, check_model_o
 from dep2tag.parsing.observations import Reader, is_folder_of_derivations
 from dep2tag.parsing.weighting import generative_model, smoothing_for
 from dep2tag.progress import SILENT, Progress
+from dep2tag.supertagger.encoders.extra import require_extra
 from dep2tag.supertagger.shapes import unsuitable
 from dep2tag.trees.derivation import Derivation
 from dep2tag.trees.grammar import Grammar
 from dep2tag.workers import Workers
+
+if TYPE_CHECKING:
+    from dep2tag.supertagger.encoders.interface import Encoder
 
 FOLDER_ITERATIONS = 0  # the folder's derivations are close to a maximum already
 ITERATIONS = 10
@@ -47,6 +51,8 @@ class TrainOptions:
     prior: float | None = None
     epochs: int | None = None
     seed: int = 0
+    encoder: str | None = None
+    device: str | None = None
 
 
 DEFAULT_OPTIONS = TrainOptions()
@@ -85,6 +91,7 @@ def train_model(
     if grammar.adjunctions:
         reason = "has `adjoin` lines, which only `check` and `parse --full-tag` use; remove them to train"
         raise Dep2tagError(reason, grammar.file)
+    encoder = _pretrained(options, grammar if is_folder else None, Workers(jobs).count)
     reader = Reader(grammar, encoding, strict, progress)
     data = _Data(*reader.folder(source, grammar)) if is_folder else _Data()
     for read, paths in ((reader.trees, trees), (reader.brackets, brackets), (reader.text, text)):
@@ -97,10 +104,26 @@ def train_model(
     key = _key(source, grammar, dev, data, options)
     with resumable(output, key, progress=progress) as checkpoint:
         training = _Training(start, grammar, data, options, Workers(jobs, scheduler), progress, checkpoint)
-        model = training.run()
+        model = training.run(encoder)
         model.about["skipped"] = reader.skipped
         model.save(target)
     return model
+
+
+def _pretrained(options: TrainOptions, folder: Grammar | None, threads: int) -> "Encoder | None":
+    """Loaded before the long work, so that a wrong name costs no time. `folder` is the source's grammar."""
+    if options.encoder is None:
+        if options.device is not None:
+            raise Dep2tagError("--device needs --encoder; the small network runs on the CPU")
+        return None
+    if options.generative or folder is None:
+        raise Dep2tagError("--encoder needs a folder that `convert` wrote, and does not go with --generative")
+    if cause := unsuitable(folder):
+        raise Dep2tagError(f"--encoder needs a lexicalised grammar, but {cause}", folder.file)
+    require_extra("--encoder")
+    from dep2tag.supertagger.encoders.fine_tuning import FineTuned
+
+    return FineTuned.named(options.encoder, options.device or "cpu", threads)
 
 
 def _key(source: Path, grammar: Grammar, dev: Path | None, data: _Data, options: TrainOptions) -> str:
@@ -113,7 +136,14 @@ def _key(source: Path, grammar: Grammar, dev: Path | None, data: _Data, options:
         [(each.words, each.brackets, each.tree) for each in observations]
         for observations in (data.observations[len(data.derivations) :], data.dev_observations)
     ]
-    return digest(__version__, files, grammar.to_text(), sentences, asdict(options))
+    return digest(
+        __version__,
+        files,
+        options.encoder and Path(options.encoder),
+        grammar.to_text(),
+        sentences,
+        asdict(options),
+    )
 
 
 @dataclass
@@ -126,7 +156,7 @@ class _Training:
     progress: Progress
     checkpoint: Checkpoint
 
-    def run(self) -> Model:
+    def run(self, encoder: "Encoder | None") -> Model:
         parts = dict(self.start.parts) if isinstance(self.start, Model) else {}
         if self.options.generative:
             parts.pop(LEXICAL, None)
@@ -138,7 +168,7 @@ class _Training:
         if self.data.derivations:
             self.progress.note("learning to read dependencies and antecedents off derivations")
             parts |= train_annotations(self.data.derivations, grammar.templates, self.options.seed)
-            parts |= {} if self.options.generative else self._lexical()
+            parts |= {} if self.options.generative else self._lexical(encoder)
         elif self.data.observations and LEXICAL in parts:
             self.progress.note("EM changes only the generative part; `parse --generative` uses it")
         elif self.data.observations:
@@ -218,7 +248,7 @@ class _Training:
     def _smoothing(self) -> float:
         return _given(self.options.smoothing, 1.0 if self.data.observations else smoothing_for(self.grammar))
 
-    def _lexical(self) -> dict[str, Part]:
+    def _lexical(self, encoder: "Encoder | None") -> dict[str, Part]:
         if reason := unsuitable(self.grammar):
             self.progress.note(
                 f"the model is generative only: the lexical parser cannot use the grammar, as {reason}"
@@ -233,6 +263,7 @@ class _Training:
             dev_grammar=self.data.dev_grammar,
             seed=self.options.seed,
             epochs=self.options.epochs,
+            encoder=encoder,
             progress=self.progress,
             checkpoint=self.checkpoint.stage("lexical"),
         )

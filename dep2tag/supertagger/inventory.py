@@ -9,26 +9,22 @@ from msgspec import Struct
 
 from dep2tag.errors import Dep2tagError
 from dep2tag.supertagger.shapes import Shape, shape_of
-from dep2tag.supertagger.spelling import FEATURES_PER_WORD, features_of
 from dep2tag.trees.derivation import Derivation
 from dep2tag.trees.grammar import Grammar
 from dep2tag.trees.phrase import Tree
 from dep2tag.trees.replay import derive
 
-OTHER = 0  # the number of every feature or class that is too rare for one of its own
-START, END = 1, 2  # the features of the marks around a sentence
+OTHER = 0  # the number of every class that is too rare for one of its own
 UNLABELLED = -1
 
-_MOST_FEATURES = 60_000
 _MOST_CLASSES = 256
-_RESERVED_FEATURES = ["other", "<", ">"]
 
 Chain = tuple[str, ...]  # the categories of the brackets over one span, upwards
 
 
 class Inventory(Struct):
     templates: list[str]  # commonest first
-    features: list[str]
+    features: list[str]  # the BiLSTM's; none with a pretrained encoder
     sites: list[str]
     fillers: list[str]
     chains: list[Chain]
@@ -48,7 +44,7 @@ class Annotation(NamedTuple):
 
 
 class Example(NamedTuple):
-    features: np.ndarray  # (words + 2, FEATURES_PER_WORD)
+    words: list[str]
     labels: np.ndarray  # (words, 5): template, tag, head, site, filler
     brackets: np.ndarray  # (spans, 3): start, end, chain
 
@@ -111,23 +107,16 @@ def chains_of(tree: Tree) -> dict[tuple[int, int], Chain]:
     return chains
 
 
-def feature_counts(annotations: Sequence[Annotation]) -> Counter[str]:
-    counts: Counter[str] = Counter()
-    for word, count in Counter(word for each in annotations for word in each.words).items():
-        for feature in features_of(word):
-            counts[feature] += count
-    return counts
-
-
-def take_inventory(annotations: Sequence[Annotation], shapes: Mapping[str, Shape]) -> Inventory:
+def take_inventory(
+    annotations: Sequence[Annotation], shapes: Mapping[str, Shape], features: list[str]
+) -> Inventory:
     def commonest(names: Iterable[str]) -> list[str]:
         return ["", *(name for name, _ in Counter(filter(None, names)).most_common(_MOST_CLASSES - 1))]
 
-    features = [name for name, count in feature_counts(annotations).most_common(_MOST_FEATURES) if count > 1]
     chains = Counter(chain for each in annotations for chain in each.chains.values())
     return Inventory(
         templates=list(shapes),
-        features=_RESERVED_FEATURES + features,
+        features=features,
         sites=commonest(site for each in annotations for site in each.sites),
         fillers=commonest(filler for each in annotations for filler in each.fillers),
         chains=[(), *(chain for chain, _ in chains.most_common(_MOST_CLASSES - 1))],
@@ -140,17 +129,10 @@ class Numbering:
 
     def __init__(self, inventory: Inventory) -> None:
         self.templates = _numbered(inventory.templates)
-        self.features = _numbered(inventory.features)
         self.sites = _numbered(inventory.sites)
         self.fillers = _numbered(inventory.fillers)
         self.tags = _numbered(inventory.tags)
         self.chains = {chain: number for number, chain in enumerate(inventory.chains)}
-
-    def spelt(self, words: Sequence[str]) -> np.ndarray:
-        """(words + 2, FEATURES_PER_WORD)"""
-        rows = [[self.features.get(feature, OTHER) for feature in features_of(word)] for word in words]
-        padding = [OTHER] * (FEATURES_PER_WORD - 1)
-        return np.array([[START, *padding], *rows, [END, *padding]], np.int32)
 
     def example(self, annotation: Annotation) -> Example:
         def classes(names: list[str], numbers: dict[str, int]) -> list[int]:
@@ -165,7 +147,7 @@ class Numbering:
         ]
         brackets = [(*span, self.chains.get(chain, OTHER)) for span, chain in annotation.chains.items()]
         return Example(
-            self.spelt(annotation.words),
+            annotation.words,
             np.array(labels, np.int32).T,
             np.array(brackets, np.int32).reshape(-1, 3),
         )

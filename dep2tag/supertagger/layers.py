@@ -7,6 +7,7 @@ import numpy as np
 from dep2tag.kernels import dense_kernel
 from dep2tag.learning import layers
 from dep2tag.learning.layers import Back
+from dep2tag.learning.optimiser import Rows
 
 _DISTANCE_STEPS = np.array([1, 2, 3, 4, 5, 7, 10, 15, 25])
 DISTANCES = 2 * len(_DISTANCE_STEPS) + 1
@@ -72,3 +73,11 @@ def add_rows(target: np.ndarray, target_rows: np.ndarray, source: np.ndarray, ro
         added, total = source[rows[pair]], target[target_rows[pair]]
         for column in range(len(total)):
             total[column] += added[column]
+
+
+def gathered(table_rows: np.ndarray, gradient: np.ndarray, gradient_rows: np.ndarray) -> Rows:
+    """A table's gradient, from those of the sums that its rows went into."""
+    rows, places = np.unique(table_rows, return_inverse=True)
+    summed = np.zeros((len(rows), gradient.shape[1]), np.float32)
+    add_rows(summed, places, gradient, gradient_rows)
+    return Rows(rows.astype(np.uint32)[:, None] + 1, summed)

@@ -7,18 +7,15 @@ import numpy as np
 
 from dep2tag.learning.optimiser import Rows
 from dep2tag.learning.softmax import cross_entropy
-from dep2tag.supertagger.inventory import OTHER, UNLABELLED, Example
-from dep2tag.supertagger.layers import Pass, add_rows
-from dep2tag.supertagger.network import Composition, boundaries, embed, encode, link_scores
-from dep2tag.supertagger.spelling import FEATURES_PER_WORD
-
-_ALWAYS_RIVALS = 192  # the commonest templates; of the others, each step samples some
-_SAMPLED_RIVALS = 192
+from dep2tag.supertagger.encoders.interface import Encoder, Words
+from dep2tag.supertagger.inventory import UNLABELLED, Example
+from dep2tag.supertagger.layers import Pass, gathered
+from dep2tag.supertagger.network import Composition, boundaries, link_scores
 
 
 class Batch(NamedTuple):
+    sentences: list[Words]
     words: np.ndarray  # (batch): how many
-    features: np.ndarray  # (time, batch, FEATURES_PER_WORD)
     labels: np.ndarray  # (5, batch * time): template, tag, head, site, filler
     brackets: np.ndarray  # (4, spans): sentence, start, end, chain
 
@@ -26,43 +23,41 @@ class Batch(NamedTuple):
     def of(cls, examples: Sequence[Example]) -> "Batch":
         words = np.array([len(example.labels) for example in examples])
         times = words.max() + 2
-        features = np.full((times, len(examples), FEATURES_PER_WORD), OTHER, np.int32)
         labels = np.full((len(examples), times, 5), UNLABELLED)
         for row, example in enumerate(examples):
-            features[: words[row] + 2, row] = example.features
             labels[row, 1 : words[row] + 1] = example.labels
         sentences = np.repeat(np.arange(len(examples)), [len(example.brackets) for example in examples])
         brackets = np.concatenate([example.brackets for example in examples]).T
-        return cls(words, features, labels.reshape(-1, 5).T, np.vstack([sentences, brackets]))
+        return cls(
+            [example.words for example in examples],
+            words,
+            labels.reshape(-1, 5).T,
+            np.vstack([sentences, brackets]),
+        )
 
 
 class Objective(NamedTuple):
+    encoder: Encoder
     composition: Composition
     sites: int  # how many classes of site; those of fillers follow them
-    feature_dropout: np.ndarray  # (features): the chance that training hides each
+    rivals: int  # see `Recipe`
     dropout: float
 
     def loss(self, run: Pass, batch: Batch) -> tuple[float, dict[str, Rows]]:
-        """The summed loss. Gradients go into `run.slopes`; those of the two tables are given back."""
-        features = batch.features
-        if run.noise:
-            hidden = run.noise.random(features.shape, np.float32) < self.feature_dropout[features]
-            features = np.where(hidden, OTHER, features)
-        embedded, places, features = embed(run, features)
-        states, back = encode(run, embedded, batch.words + 2, self.dropout)
+        """The summed loss. Gradients go into `run.slopes`; those of the tables are given back."""
+        states, back = self.encoder.encode(run, batch.sentences, self.dropout)
         template_loss, by_state, by_part = self._templates(run, states, batch)
         link_loss, by_link = self._links(run, states, batch)
         span_loss, by_span = _spans(run, states, batch)
         loss = template_loss + link_loss + span_loss
-        by_embedded = np.ascontiguousarray(back(by_state + by_link + by_span))
-        return loss, {"features": _gathered(features, by_embedded, places), "parts": by_part}
+        return loss, back(by_state + by_link + by_span) | {"parts": by_part}
 
     def accuracy(self, run: Pass, batches: Sequence[Batch]) -> tuple[float, float]:
         """The shares of words whose best template, and whose best head, is right, before any parsing."""
         vectors = self.composition.vectors(run.weights["parts"])
         templates = heads = 0
         for batch in batches:
-            states, _ = encode(run, embed(run, batch.features)[0], batch.words + 2)
+            states, _ = self.encoder.encode(run, batch.sentences)
             hidden, _ = run.hidden("template", states.reshape(-1, states.shape[2]))
             templates += ((hidden @ vectors.T).argmax(axis=1) == batch.labels[0]).sum()
             heads += (
@@ -84,15 +79,15 @@ class Objective(NamedTuple):
         tag_scores, back_tags = run.linear("tag", flat)
         tag_loss, by_tag = cross_entropy(tag_scores, tags)
         by_state = (back_hidden(gradient @ vectors) + back_tags(by_tag)).reshape(states.shape)
-        return loss + tag_loss, by_state, _gathered(rivals.rows, gradient.T @ hidden, rivals.templates)
+        return loss + tag_loss, by_state, gathered(rivals.rows, gradient.T @ hidden, rivals.templates)
 
     def _rivals(self, gold: np.ndarray, noise: np.random.Generator | None) -> tuple[np.ndarray, np.ndarray]:
         """Each template's column in this step's softmax, or -1, and each column's log importance weight."""
         weights = np.ones(self.composition.templates[-1] + 1, np.float32)
-        rare = np.setdiff1d(np.arange(_ALWAYS_RIVALS, len(weights)), gold)
-        if noise and len(rare) > _SAMPLED_RIVALS:
+        rare = np.setdiff1d(np.arange(self.rivals, len(weights)), gold)
+        if noise and len(rare) > self.rivals:
             weights[rare] = 0
-            weights[noise.choice(rare, _SAMPLED_RIVALS, replace=False)] = len(rare) / _SAMPLED_RIVALS
+            weights[noise.choice(rare, self.rivals, replace=False)] = len(rare) / self.rivals
         return np.where(weights > 0, np.cumsum(weights > 0) - 1, -1), np.log(weights[weights > 0])
 
     def _links(self, run: Pass, states: np.ndarray, batch: Batch) -> tuple[float, np.ndarray]:
@@ -128,10 +123,3 @@ def _spans(run: Pass, states: np.ndarray, batch: Batch) -> tuple[float, np.ndarr
     chain_loss, by_chain = cross_entropy(classes, chains)
     by_between = back_scores(gradient) + back_classes(by_chain).reshape(between.shape)
     return float(loss) + chain_loss, back_between(by_between)
-
-
-def _gathered(table_rows: np.ndarray, gradient: np.ndarray, gradient_rows: np.ndarray) -> Rows:
-    rows, places = np.unique(table_rows, return_inverse=True)
-    summed = np.zeros((len(rows), gradient.shape[1]), np.float32)
-    add_rows(summed, places, gradient, gradient_rows)
-    return Rows(rows.astype(np.uint32)[:, None] + 1, summed)

@@ -1,8 +1,8 @@
 """The trained lexical parser."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
-from typing import Annotated
+from typing import Annotated, Any
 
 import msgspec
 import numpy as np
@@ -12,8 +12,11 @@ from dep2tag.learning.archive import Part
 from dep2tag.learning.blas import one_thread
 from dep2tag.supertagger.automaton import Automaton
 from dep2tag.supertagger.decoding import Decode, Decoder, Parse
+from dep2tag.supertagger.encoders.bilstm import RESERVED_FEATURES, BiLSTM
+from dep2tag.supertagger.encoders.extra import require_extra
+from dep2tag.supertagger.encoders.interface import Encoder, Words
 from dep2tag.supertagger.evidence import TAGGER_BEAMS, TaggerEvidence, keep_to_tags
-from dep2tag.supertagger.inventory import END, Inventory, Numbering
+from dep2tag.supertagger.inventory import Inventory, Numbering
 from dep2tag.supertagger.layers import Pass
 from dep2tag.supertagger.network import Sizes, weight_shapes
 from dep2tag.supertagger.scores import BEAMS, Beam, Scores, last_beam
@@ -21,8 +24,10 @@ from dep2tag.supertagger.shapes import Shape, shape_of
 from dep2tag.supertagger.supertag_file import Supertagged
 from dep2tag.trees.grammar import Grammar
 
-LEXICAL_VERSION = 1
+LEXICAL_VERSION = 2
 
+_GROUP_LENGTH = 512  # with marks and padding
+_MOST_PADDING = 48  # about what it costs to start another group
 _LARGEST_WEIGHT = 1e3  # far above any trained one; larger ones could overflow
 
 
@@ -33,18 +38,25 @@ class _Versioned(msgspec.Struct):
 class _Settings(_Versioned):
     sizes: Sizes
     inventory: Inventory
+    encoder: dict[str, Any] = {}  # a pretrained one's; since version 2
 
 
 class LexicalModel:
     """Scores templates, links and brackets with a network, and finds the best derivations under them."""
 
     def __init__(
-        self, grammar: Grammar, inventory: Inventory, sizes: Sizes, weights: dict[str, np.ndarray]
+        self,
+        grammar: Grammar,
+        inventory: Inventory,
+        sizes: Sizes,
+        weights: dict[str, np.ndarray],
+        encoder: Encoder,
     ) -> None:
         self.grammar = grammar
         self.inventory = inventory
         self.sizes = sizes
         self.weights = weights
+        self.encoder = encoder
 
     def parse(
         self,
@@ -55,16 +67,18 @@ class LexicalModel:
         supertags: Supertagged | None = None,
         decode: Decode = "derivation",
         prune: bool = True,
+        states: np.ndarray | None = None,
     ) -> Parse:
         """The k best derivations. A score means something only beside another of the same sentence.
 
         `tags` fix the preterminals. `supertags` take the place of the network's own, and raise
         Dep2tagError if they do not fit the words. Without `prune`, the widest beam is tried first.
+        `states` are what `read` gave for the words.
         """
         if not words:
             return Parse([], 0.0, 0)
         with one_thread():
-            scores = self.scores(words)
+            scores = self.scores(words, states)
             beams: Sequence[Beam] = BEAMS
             if supertags is not None:
                 self._tagger_evidence.apply(supertags, words, scores)
@@ -74,16 +88,28 @@ class LexicalModel:
             beams = list(dict.fromkeys([*beams, last_beam(len(words))]))
             return self.decoder.parse(scores, beams if prune else beams[::-1], k, decode)
 
-    def scores(self, words: Sequence[str]) -> Scores:
-        return Scores(Pass(self.weights), self._numbering.spelt(words), len(self.inventory.sites))
+    def read(self, sentences: Sequence[Words]) -> list[np.ndarray]:
+        """Each sentence's states. Those of like length are read together, which is much faster."""
+        states = {}
+        with one_thread():
+            for group in _groups([self.encoder.length(words) for words in sentences]):
+                padded, _ = self.encoder.encode(Pass(self.weights), [sentences[row] for row in group])
+                for row, own in zip(group, padded, strict=True):
+                    states[row] = own[: len(sentences[row]) + 2]
+        return [states[row] for row in range(len(sentences))]
+
+    def scores(self, words: Words, states: np.ndarray | None = None) -> Scores:
+        states = self.read([words])[0] if states is None else states
+        return Scores(Pass(self.weights), states, len(self.inventory.sites))
 
     def unknown_supertags(self, supertags: Supertagged) -> int:
         """How many of the trees are not the grammar's. They are ignored."""
         return self._tagger_evidence.unknown(supertags)
 
     def to_part(self) -> Part:
-        settings = _Settings(LEXICAL_VERSION, self.sizes, self.inventory)
-        return Part(msgspec.to_builtins(settings), dict(self.weights))
+        own = self.encoder.to_part()
+        settings = _Settings(LEXICAL_VERSION, self.sizes, self.inventory, own.settings)
+        return Part(msgspec.to_builtins(settings), self.weights | own.arrays)
 
     @classmethod
     def from_part(cls, part: Part, grammar: Grammar) -> "LexicalModel":
@@ -91,19 +117,20 @@ class LexicalModel:
         settings = part.typed(_Settings)
         inventory = settings.inventory
         lists = (inventory.templates, inventory.sites, inventory.fillers, inventory.chains)
-        if not all(lists) or len(inventory.features) <= END:
+        if not all(lists) or not (settings.encoder or len(inventory.features) >= len(RESERVED_FEATURES)):
             raise part.damaged("a list of the supertagger's is empty")
-        shapes = weight_shapes(settings.sizes, inventory)
+        encoder = _encoder_of(settings, part)
+        shapes = encoder.shapes(settings.sizes) | weight_shapes(settings.sizes, inventory)
         weights = {name: part.array(name, np.float32, *shape) for name, shape in shapes.items()}
         if not all(abs(array).max() < _LARGEST_WEIGHT for array in weights.values()):
             raise part.damaged("a weight of the supertagger is out of range")
-        model = cls(grammar, inventory, settings.sizes, weights)
+        model = cls(grammar, inventory, settings.sizes, weights, encoder)
         if len(model._shapes) != len(inventory.templates):
             raise part.damaged("the supertagger was trained for another grammar")
         return model
 
     def __reduce__(self) -> tuple[object, ...]:
-        return type(self), (self.grammar, self.inventory, self.sizes, self.weights)
+        return self.from_part, (self.to_part(), self.grammar)
 
     @cached_property
     def decoder(self) -> Decoder:
@@ -127,3 +154,24 @@ class LexicalModel:
     @cached_property
     def _tagger_evidence(self) -> TaggerEvidence:
         return TaggerEvidence([self.grammar.templates[name] for name in self.inventory.templates])
+
+
+def _groups(lengths: list[int]) -> Iterator[list[int]]:
+    group: list[int] = []
+    for row in sorted(range(len(lengths)), key=lengths.__getitem__):
+        padding = sum(lengths[row] - lengths[other] for other in group)
+        if group and (padding > _MOST_PADDING or len(group) * (lengths[row] + 2) > _GROUP_LENGTH):
+            yield group
+            group = []
+        group.append(row)
+    if group:
+        yield group
+
+
+def _encoder_of(settings: _Settings, part: Part) -> Encoder:
+    if not settings.encoder:
+        return BiLSTM(settings.inventory.features)
+    require_extra("a model with a pretrained encoder", part.file)
+    from dep2tag.supertagger.encoders.pretrained import Pretrained
+
+    return Pretrained.from_part(Part(settings.encoder, part.arrays, part.file))

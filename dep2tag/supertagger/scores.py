@@ -9,7 +9,7 @@ from dep2tag.learning.softmax import log_softmax
 from dep2tag.supertagger.automaton import Automaton
 from dep2tag.supertagger.chart import Candidates
 from dep2tag.supertagger.layers import Pass
-from dep2tag.supertagger.network import boundaries, embed, encode, link_scores
+from dep2tag.supertagger.network import boundaries, link_scores
 
 # The scorers see the same facts, so each one's log probability counts for less than the whole.
 WEIGHTS = {"template": 0.35, "link": 0.55, "site": 0.15, "filler": 0.15, "span": 0.45, "chain": 0.2}
@@ -46,11 +46,10 @@ def last_beam(words: int) -> Beam:
 class Scores:
     """Log probabilities for one sentence, but for a constant for each word. -inf forbids."""
 
-    def __init__(self, run: Pass, features: np.ndarray, sites: int) -> None:
-        """`features` are those of the words and the marks; `sites` is how many classes of site there are."""
-        words = len(features) - 2
+    def __init__(self, run: Pass, states: np.ndarray, sites: int) -> None:
+        """`states` are those of the words and the marks; `sites` is how many classes of site there are."""
+        words, states = len(states) - 2, states[None]
         self.weights = dict(WEIGHTS)
-        states, _ = encode(run, embed(run, features)[0], np.array([len(features)]))
         between, _ = boundaries(states)
         self._run, self._states, self._sites = run, states[0], sites
         self.templates = run.hidden("template", states[0, 1:-1])[0] @ run.weights["templates"]

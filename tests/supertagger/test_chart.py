@@ -10,6 +10,7 @@ import pytest
 
 from dep2tag.errors import Dep2tagError
 from dep2tag.supertagger import chart, decoding
+from dep2tag.supertagger.encoders.bilstm import BiLSTM
 from dep2tag.supertagger.inventory import OTHER, Inventory, chains_of, shapes_of
 from dep2tag.supertagger.model import LexicalModel
 from dep2tag.supertagger.network import weight_shapes
@@ -51,9 +52,10 @@ def random_scores(seed):
         chains=[(), ("A",), ("S",), ("A", "A"), ("A", "S")],
         tags=[""],
     )
-    shapes = weight_shapes(SMALL, inventory)
+    encoder = BiLSTM(inventory.features)
+    shapes = encoder.shapes(SMALL) | weight_shapes(SMALL, inventory)
     weights = {name: 0.3 * noise.standard_normal(shape, np.float32) for name, shape in shapes.items()}
-    model = LexicalModel(GRAMMAR, inventory, SMALL, weights)
+    model = LexicalModel(GRAMMAR, inventory, SMALL, weights, encoder)
     words = list("abcd"[: 1 + seed % 4])
     scores = model.scores(words)
     root = noise.integers(len(words))

@@ -9,7 +9,8 @@ from dep2tag.errors import Dep2tagError
 from dep2tag.learning.blas import one_thread
 from dep2tag.learning.checkpoint import Checkpoint
 from dep2tag.progress import Progress
-from dep2tag.supertagger.fitting import default_epochs
+from dep2tag.supertagger import fitting
+from dep2tag.supertagger.encoders.bilstm import BiLSTM
 from dep2tag.supertagger.loss import Objective
 from dep2tag.supertagger.model import LexicalModel
 from dep2tag.supertagger.shapes import unsuitable
@@ -49,8 +50,8 @@ def test_tags_an_unseen_word_by_its_context():
 
 
 def test_tags_fix_preterminals():
-    assert "(R dogs)" not in tree_of("cats dogs sleep")
-    assert "(R dogs)" in tree_of("cats dogs sleep", tags=["", "R", "unheard of"])
+    assert "(R cats)" not in tree_of("the cats sleep")
+    assert "(R cats)" in tree_of("the cats sleep", tags=["", "R", "unheard of"])
 
 
 def test_underivable_sentence_gives_no_derivation():
@@ -80,14 +81,16 @@ def test_blas_is_held_to_one_thread_and_let_go():
         assert threads() == before
 
 
-def test_resumes_with_the_same_result(tmp_path):
+@pytest.mark.parametrize("last_note", ["epoch 2 of", "% of epoch 3"])
+def test_resumes_with_the_same_result(tmp_path, monkeypatch, last_note):
     class Interrupting(Progress):
         def note(self, message):
             notes.append(message)
-            if "epoch 2 of" in message:
+            if last_note in message and sum(last_note in note for note in notes) == 1:
                 raise KeyboardInterrupt
 
     notes = []
+    monkeypatch.setattr(fitting, "SAVE_SECONDS", -1)
     options = {"dev": toy.treebank(10, seed=1), "epochs": 4}
     checkpoint = Checkpoint(tmp_path / "model")
     with pytest.raises(KeyboardInterrupt):
@@ -109,6 +112,7 @@ def test_keeps_the_epoch_that_is_best_on_dev(monkeypatch):
 
 
 def test_epochs_scale_with_the_treebank():
+    default_epochs = BiLSTM.recipe.default_epochs
     assert default_epochs(100) > default_epochs(200_000) > default_epochs(10**8) > 0
 
 
@@ -134,7 +138,7 @@ def test_saved_and_pickled_models_parse_alike():
 @pytest.mark.parametrize(
     ("damage", "message"),
     [
-        (lambda part: part.settings.update(version=2), "newer release"),
+        (lambda part: part.settings.update(version=3), "newer release"),
         (lambda part: part.settings["inventory"].update(sites=[]), "empty"),
         (lambda part: part.settings["inventory"]["templates"].__setitem__(0, "gone"), "another grammar"),
         (lambda part: part.settings["sizes"].update(state=25), "wrong type or shape"),

@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
 
-from dep2tag.supertagger import loss
+from dep2tag.supertagger.encoders.bilstm import BiLSTM
+from dep2tag.supertagger.encoders.spelling import FEATURES_PER_WORD, features_of
 from dep2tag.supertagger.inventory import Numbering, annotate, shapes_of, take_inventory
 from dep2tag.supertagger.layers import Pass
 from dep2tag.supertagger.loss import Batch, Objective
 from dep2tag.supertagger.network import Composition, training_shapes
-from dep2tag.supertagger.spelling import FEATURES_PER_WORD, features_of
 from tests.supertagger import toy
 
 
@@ -14,14 +14,13 @@ from tests.supertagger import toy
 def network():
     annotations = [each._replace(tags=each.templates) for each in annotate(toy.treebank(4), toy.GRAMMAR)]
     shapes = shapes_of(toy.GRAMMAR)
-    inventory = take_inventory(annotations, shapes)
+    encoder = BiLSTM.for_words(word for each in annotations for word in each.words)
+    inventory = take_inventory(annotations, shapes, encoder.features)
     composition = Composition.of(list(shapes.values()))
     noise = np.random.default_rng(0)
-    weights = {
-        name: 0.2 * noise.standard_normal(shape, np.float32)
-        for name, shape in training_shapes(toy.SMALL, inventory, composition.rows.max() + 1).items()
-    }
-    objective = Objective(composition, len(inventory.sites), np.full(len(inventory.features), 0.1), 0.2)
+    learnt = encoder.shapes(toy.SMALL) | training_shapes(toy.SMALL, inventory, composition.rows.max() + 1)
+    weights = {name: 0.2 * noise.standard_normal(shape, np.float32) for name, shape in learnt.items()}
+    objective = Objective(encoder, composition, len(inventory.sites), 1, 0.2)
     return objective, weights, [Numbering(inventory).example(each) for each in annotations]
 
 
@@ -34,10 +33,8 @@ def loss_and_slopes(objective, weights, examples, seed=None):
     return value, slopes
 
 
-def test_gradient_matches_differences(network, monkeypatch):
+def test_gradient_matches_differences(network):
     """With dropout and sampled rivals. Along the gradient, a wrong term of it shows as a wrong length."""
-    monkeypatch.setattr(loss, "_ALWAYS_RIVALS", 0)
-    monkeypatch.setattr(loss, "_SAMPLED_RIVALS", 1)
     objective, weights, examples = network
     _, slopes = loss_and_slopes(objective, weights, examples, 1)
     noise = np.random.default_rng(2)

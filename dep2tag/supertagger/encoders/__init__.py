@@ -1,0 +1,1 @@
+"""What reads the words for the scorers: a small BiLSTM, or a pretrained transformer."""
