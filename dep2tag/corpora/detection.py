@@ -56,7 +56,8 @@ def _format_of(sample: str) -> str:
     is_propbank = 2 * (votes["pointers"] + votes["gold_conll"]) > len(lines)
     if not is_propbank and _has_trees(sample, lines):
         return "brackets"
-    if _XML_START.match(sample) and ("</" in sample or "/>" in sample):
+    is_vertical = 3 * sum("<" not in line and "\t" in line for line in lines) >= len(lines)
+    if _XML_START.match(sample) and ("</" in sample or "/>" in sample) and not is_vertical:
         return "xml"
     if not is_propbank and (layout := _other_layout(lines)):
         return layout
@@ -127,6 +128,8 @@ def _other_layout(lines: list[str]) -> str:
         for place, column in enumerate(zip(*usual, strict=True))
         if place and sum(map(_is_head, column)) > 0.8 * len(column) and "0" in column
     ]
+    if width == 7 and all(row[0].isdigit() and row[5] == row[6] == "_" for row in usual):
+        return "corenlp"  # from a pipeline without a parser
     if not heads or (6 in heads and width >= 8):
         return ""
     if not sum(bool(_WORD_ID.fullmatch(row[0])) for row in usual) > 0.8 * len(usual):

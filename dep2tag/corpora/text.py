@@ -1,5 +1,6 @@
 """What the parser reads: tokenised text, or the words of a dependency treebank."""
 
+import re
 from collections.abc import Iterator
 from itertools import count
 
@@ -11,13 +12,14 @@ from dep2tag.corpora.reading.skipping import or_skipped
 from dep2tag.corpora.reading.sources import Inputs, Source, open_sources
 from dep2tag.corpora.reading.spelling import GAP
 from dep2tag.corpora.untokenised import Untokenised
-from dep2tag.corpora.word_columns import fields_of, word_column
+from dep2tag.corpora.word_columns import rows_by_sentence, word_column
 from dep2tag.errors import Skipped
 from dep2tag.limits import MAX_WORDS, TOO_LONG
 from dep2tag.progress import SILENT, Progress
 from dep2tag.trees.sentence import Sentence, Token
 
 _FORMATS = (TEXT, *dependencies.FORMATS)
+_IDS_AND_SENTENCES = re.compile(r"(?:(?=\S*?[0-9])\S++\t[^\t\n]++\n\s*+){2,}+(?:[^\n]*+)")
 
 
 def read_words(
@@ -37,6 +39,11 @@ def read_words(
             progress.note(f"{source.name} is read as a word a line, from column {column + 1}")
             yield from _read_columns(source, column, numbers)
         elif name == TEXT:
+            if _IDS_AND_SENTENCES.fullmatch(source.sample()):
+                progress.note(
+                    f"Each line of {source.name} seems to start with an id and a tab. "
+                    "The id is read as a word; `cut -f 2` takes it away."
+                )
             yield from _read_lines(source, numbers, untokenised)
         else:
             for block in dependencies.cut_sentences(source, name):
@@ -69,19 +76,14 @@ def _read_lines(
 
 
 def _read_columns(source: Source, column: int, numbers: Iterator[int]) -> Iterator[Sentence | Skipped]:
-    for block in source.blocks():
-        rows = [(offset, row) for offset, row in enumerate(map(fields_of, block.text.split("\n"))) if row]
-        if not rows:
-            continue
-        name, widths = str(next(numbers)), [len(row) for _, row in rows]
+    for rows in rows_by_sentence(source.lines()):
+        name, (start, first) = str(next(numbers)), rows[0]
         if faulty := [
-            offset for offset, row in rows if len(row) != widths[0] or not any(row[column : column + 1])
+            line for line, row in rows if len(row) != len(first) or not any(row[column : column + 1])
         ]:
-            yield block.error(
-                "the rows of the sentence differ in their columns", faulty[0], name
-            ).as_skipped()
+            yield Skipped(source.name, faulty[0], name, "the rows of the sentence differ in their columns")
         else:
-            yield _sentence([row[column] for _, row in rows], name, block.file, block.line)
+            yield _sentence([row[column] for _, row in rows], name, source.name, start)
 
 
 def _sentence(words: list[str], name: str, file: str, line: int) -> Sentence | Skipped:

@@ -1,17 +1,23 @@
 """Text with a word a line, perhaps beside a number or a tag, and a blank line after each sentence."""
 
+import re
 from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import groupby, islice
 
 from dep2tag.corpora.reading.folding import folded, letters_of
 from dep2tag.corpora.reading.sources import Source
 from dep2tag.corpora.reading.spelling import GAP
 from dep2tag.errors import Dep2tagError
+from dep2tag.limits import MAX_WORDS
 
 _MOST_COLUMNS = 12
 _NEARLY_ALL = 0.9
+# A blank line, an element of a vertical file, or CoNLL-2003's start of a document.
+_BOUNDARY = re.compile(r"[ \t]*+(?:</?(?:s|p|sentence|doc|text|corpus)(?: [^<>]*+)?>|-DOCSTART-.*)?[ \t]*+")
 
 
-def fields_of(line: str) -> list[str]:
+def _fields_of(line: str) -> list[str]:
     """Nothing for a comment. Where tabs part the columns, a word may hold a space."""
     line = line.strip(" \t")
     if line.startswith("# ") and "\t" not in line and line.count(" ") > 1:
@@ -21,14 +27,18 @@ def fields_of(line: str) -> list[str]:
     )
 
 
+def rows_by_sentence(lines: Iterable[tuple[int, str]]) -> Iterator[list[tuple[int, list[str]]]]:
+    """Each row with its line's number. A sentence is cut off once it is known to be too long."""
+    for is_boundary, run in groupby(lines, lambda line: bool(_BOUNDARY.fullmatch(line[1]))):
+        rows = ((number, fields) for number, text in run if (fields := _fields_of(text)))
+        if not is_boundary and (sentence := list(islice(rows, MAX_WORDS + 1))):
+            yield sentence
+
+
 def word_column(source: Source) -> int | None:
     """The column of the words, from 0; None if each line is a sentence."""
-    blocks: list[list[list[str]]] = [[]]
-    for line in source.sample().rstrip().split("\n")[:2000]:
-        if fields := fields_of(line):
-            blocks[-1].append(fields)
-        elif blocks[-1] and not line.strip():
-            blocks.append([])
+    lines = source.sample().split("\n")[:2000]
+    blocks = [[row for _, row in rows] for rows in rows_by_sentence(enumerate(lines))]
     rows = [row for block in blocks for row in block]
     if len(rows) < 3 or len(rows) < 2 * len(blocks):
         return None
@@ -36,7 +46,8 @@ def word_column(source: Source) -> int | None:
     if count < _NEARLY_ALL * len(rows) or width > _MOST_COLUMNS:
         return None
     if width > 1:
-        return _beside_numbers_or_tags([[row for row in block if len(row) == width] for block in blocks])
+        is_table = len(blocks) > 1 and _are_tabbed(lines, len(rows))
+        return _beside_others([row for row in rows if len(row) == width], is_table)
     if len(blocks) == 1 and all(letters_of(row[0]) for row in rows):
         return None  # a list of words, or text without spaces
     if len(blocks) == 1 and any(folded(row[0]) in (".", "।") for row in rows[:-1]):
@@ -45,15 +56,20 @@ def word_column(source: Source) -> int | None:
     return 0
 
 
-def _beside_numbers_or_tags(blocks: list[list[list[str]]]) -> int | None:
-    """The first column that holds neither, if some other column does and none else looks like prose."""
-    columns = list(zip(*(row for block in blocks for row in block), strict=True))
+def _are_tabbed(lines: list[str], rows: int) -> bool:
+    return sum("\t" in line.strip() and " " not in line.strip() for line in lines) >= _NEARLY_ALL * rows
+
+
+def _beside_others(rows: list[list[str]], is_table: bool) -> int | None:
+    """The first column without numbers or tags. Short of a table, the others must not look like prose."""
+    columns = list(zip(*rows, strict=True))
     is_count = [_counts_up(column) for column in columns]
     is_other = [counts or _are_tags(column) for counts, column in zip(is_count, columns, strict=True)]
     words = [place for place, other in enumerate(is_other) if not other]
     if not words:
         return is_count.index(False) if False in is_count else None
-    return words[0] if any(is_other) and len(words) <= 2 and (len(words) == 1 or len(columns) > 2) else None
+    is_beside_tags = any(is_other) and len(words) <= 2 and (len(words) == 1 or len(columns) > 2)
+    return words[0] if is_table or is_beside_tags else None
 
 
 def _counts_up(column: tuple[str, ...]) -> bool:

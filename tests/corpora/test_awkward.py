@@ -149,7 +149,9 @@ def test_the_penn_helsinki_conventions():
     ],
 )
 def test_penn_helsinki_leaves(tree, expected):
-    text = f"/*\na remark (\n*/\n( (CODE <P_2>))\n( (IP-MAT {tree})\n  (ID A,1.1))\n"
+    text = (
+        f"/*\na remark (\n*/\n( (VERSION (FORMAT dash)))\n( (CODE <P_2>))\n( (IP-MAT {tree})\n  (ID A,1.1))\n"
+    )
     assert [each.words() for each in read_trees(Source.of_text(text))] == [expected]
 
 
@@ -234,6 +236,7 @@ def test_ssf_slashes_with_quotes_in_any_order():
             None,
             "columns in another layout.*global.columns",
         ),
+        (tabbed("1 Owls owl NNS O _ _\n2 hunt hunt VBP O _ _\n"), None, "has no dependencies"),
         (CONLLU, text_of("penman-trees/trees.txt"), "PENMAN"),
         (CONLLU, '(Clause :Head (V :t "go"))\n', "PENMAN"),
         (
@@ -266,12 +269,34 @@ def test_parse_names_what_stands_in_the_wrong_place(grammar, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "row", ["{w}", "{n}\t{w}", "{n} {w}", "{w}\t{t}", "{w} {t} B-{t}", "{n}\t{w}\t{w}\t{t}"]
+    "row",
+    [
+        "{w}",
+        "{w}\t{w}",
+        "{w}\tnoun\t{w}",
+        "{n}\t{w}",
+        "{n} {w}",
+        "{w}\t{t}",
+        "{w} {t} B-{t}",
+        "{n}\t{w}\t{w}\t{t}",
+    ],
 )
 def test_a_word_a_line(row):
     clean = sentences(text_of(CLEAN))
     blocks = ["".join(row.format(n=t.id, w=t.form, t=t.xpos) + "\n" for t in each.tokens) for each in clean]
     assert words("\n".join(blocks)) == [each.words for each in clean]
+
+
+def test_markup_between_rows_ends_a_sentence_and_is_no_word():
+    first, second = "Owls\tNNS\nhunt\tVBP\n<unk>\tNN\n", "Cats\tNNS\npurr\tVBP\n.\t.\n"
+    for layout in ('<doc id="1">\n<s>\n{}</s>\n<s>\n{}</s>\n</doc>\n', "-DOCSTART- -X-\n\n{}\n{}"):
+        assert words(layout.format(first, second)) == [["Owls", "hunt", "<unk>"], ["Cats", "purr", "."]]
+
+
+def test_ids_before_lines_of_text_get_a_warning():
+    for text, warnings in (("s1\tOwls hunt .\ns2\tCats purr .\n", 1), ("1 owl hunts\n2 cats purr .\n", 0)):
+        assert len(list(read_words(Source.of_text(text), progress=(notes := Notes())))) == 2
+        assert sum("an id and a tab" in note for note in notes.heard) == warnings
 
 
 def test_short_sentences_are_no_columns():

@@ -10,7 +10,7 @@ from dep2tag.trees.phrase import EMPTY_TAG, Tree
 
 _SIGN = re.compile(r"\(ID\s++[^\s()]++\s*+\)\s*+\)\s*+(?:\(\s*+\(|\Z)|\(\s*+\(ID\s|\(CODE\s++[<{]")
 _CLAUSE = re.compile(r"\(IP-(?:MAT|SUB)\b")
-_NOT_TEXT = re.compile(r"ID|CODE|METADATA|LB|CODING(?:-.*)?")
+_NOT_TEXT = re.compile(r"ID|CODE|VERSION|METADATA|LB|CODING(?:-.*)?")
 _EMPTY = re.compile(r"\*(?:[^\s*]+\*)?(?:-\w+)*|0")
 _NUMERAL = ("NUM", "CD")
 _SPLIT_MARK = re.compile(r"^[$@](?=[^\W\d])|(?<=[^\W\d])[$@]$")
