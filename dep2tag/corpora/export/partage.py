@@ -5,7 +5,8 @@ import re
 from collections import Counter
 from pathlib import Path
 
-from dep2tag.corpora.export.common import Exported, entries, escaped, is_one_to_one
+from dep2tag.corpora.export.common import Entry, Exported, entries, escaped, is_one_to_one
+from dep2tag.corpora.export.final_empties import bared_templates, ends_in_empty
 from dep2tag.trees.derivation import ADJOIN, Alternative, Derivation, Step
 from dep2tag.trees.grammar import Grammar
 from dep2tag.trees.phrase import EMPTY_TAG
@@ -17,6 +18,7 @@ CANNOT_HOLD = (
     "the address of an operation, sentence ids, or counts"
 )
 
+_BARED = "trees whose EC after the last word lost its phrase, which ParTAGe cannot start there"
 _RESERVED = "()*<>"
 _SEPARATORS = re.compile("[\t-\r\x1c-\x1e\x85\u2028\u2029]")
 
@@ -27,7 +29,7 @@ def write_partage(folder: Path, grammar: Grammar, output: Path) -> Exported:
     with (output / SUPERTAGS).open("wb") as stream:
         for entry in entries(folder, grammar, exported, _fits, "ParTAGe needs one etree for each word"):
             gap = "\n" if stream.tell() else ""
-            stream.write((gap + _sentence(entry.derivation, grammar, supertags, exported)).encode())
+            stream.write((gap + _sentence(entry, grammar, supertags, exported)).encode())
             _count_lost_sites(entry.derivation.etrees, grammar, exported)
     (output / STARTS).write_bytes("".join(f"{_label(start)}\n" for start in sorted(grammar.starts)).encode())
     return exported
@@ -78,18 +80,21 @@ def _fits(derivation: Derivation) -> bool:
     return all(is_one_to_one(analysis.etrees, derivation.words) for analysis in _analyses(derivation))
 
 
-def _sentence(derivation: Derivation, grammar: Grammar, supertags: dict[str, str], exported: Exported) -> str:
+def _sentence(entry: Entry, grammar: Grammar, supertags: dict[str, str], exported: Exported) -> str:
     """The k best derivations share the probability by their scores."""
-    words, analyses = derivation.words, _analyses(derivation)
+    words, analyses = entry.derivation.words, _analyses(entry.derivation)
     scores = [analysis.score or 0.0 for analysis in analyses]
     best = max(scores)
     heads: list[Counter[str]] = [Counter() for _ in words]
     trees: list[Counter[str]] = [Counter() for _ in words]
     for analysis, score in zip(analyses, scores, strict=True):
         weight = math.exp(score - best)
+        bared = bared_templates(analysis.etrees, grammar) if ends_in_empty(entry.tree) else {}
+        exported.changes.update([_BARED] * len(bared))
         for step, head in zip(analysis.etrees, _heads(analysis.etrees, grammar), strict=True):
             heads[step.anchor - 1].update({str(head): weight})
-            trees[step.anchor - 1].update({supertags[step.template]: weight})
+            tree = partage_notation(bared[step.anchor]) if step.anchor in bared else supertags[step.template]
+            trees[step.anchor - 1].update({tree: weight})
     lines = []
     for position, word in enumerate(words):
         fields = [

@@ -7,6 +7,7 @@ import nltk
 import pytest
 from lxml import etree
 
+from dep2tag import parse_text
 from dep2tag.api.export import FORMATS, export
 from dep2tag.corpora.brackets.penn import parse_tree
 from dep2tag.corpora.export.crossing import with_crossing_branches
@@ -92,6 +93,19 @@ def test_partage_keeps_words_heads_and_trees(odd_folder):
 )
 def test_partages_notation(template, notation):
     assert partage_notation(parse_template(template)) == notation
+
+
+def test_partage_gets_a_bare_ec_after_the_last_word(tmp_path):
+    (tmp_path / "grammar.tag").write_text(
+        "start S\nverb (S (NP (-NONE- *)) (VP (V <>) (NP (-NONE- *T*))))\nstop (S @S* (. <>))\n"
+        "word verb see 1\nword stop . 1\n"
+    )
+    (tmp_path / "text").write_text("see\nsee .\n")
+    parse_text(tmp_path / "grammar.tag", tmp_path / "text", tmp_path / "parsed", jobs=1)
+    assert [rows[0][3] for rows in table(exported(tmp_path / "parsed", "partage") / "supertags.tsv")] == [
+        "(S (NP -NONE-) (VP (V <>) -NONE-)):1.0",
+        "(S (NP -NONE-) (VP (V <>) (NP -NONE-))):1.0",
+    ]
 
 
 def test_partage_shares_probability_among_the_k_best(tmp_path):
