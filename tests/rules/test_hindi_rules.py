@@ -19,6 +19,14 @@ CASES = {
     "the list in WX, where case matters": (["she/PRP/2/k1 V/VM/0/main/banA"], "she/k1/V V"),
     "a thing arrives": (["bus/NN/2/k1 V/VM/0/main/आ"], "bus/k1:theme/V *CASE*=bus/k2/V V"),
     "a person arrives": (["she/PRP/2/k1 V/VM/0/main/आ"], "she/k1/V V"),
+    "a thing that arrived": (
+        ["V/VM/2/nmod__k1inv/आ bus/NN/0/main"],
+        "*REL*=bus/k1:theme/V *CASE*=*REL*/k2/V V/nmod__k1inv/bus bus",
+    ),
+    "a gerund controls nothing": (
+        [f"win/VM/3/rt/_/chunk=VGNN try/VM/3/k1/_/chunk=VGNN V/{FINITE}"],
+        "*PRO*/k1/win win/rt/V *PRO*/k1/try try/k1/V V",
+    ),
     "the role is the light verb's host's": (
         [f"work/NN/3/k1 start/NN/3/pof V/{FINITE}", (2, "ARG1", 1)],
         "work/k1:theme/V *CASE*=work/k2/V start/pof/V V",
