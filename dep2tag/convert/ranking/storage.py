@@ -38,8 +38,8 @@ def packed(ranker: Ranker) -> bytes:
         parts.update(trace_heads=model.heads.to_part(), trace_gaps=model.gaps.to_part())
     if ranker.indices:
         parts["index_nodes"] = ranker.indices.nodes.to_part(ranker.indices.classes)
-        if ranker.indices.gapping:
-            parts["gapping"] = ranker.indices.gapping.to_part()
+        if ranker.indices.echoes:
+            parts["echoes"] = ranker.indices.echoes.to_part()
     stream = io.BytesIO()
     pack(stream, _KIND, _VERSION, Archive(parts=parts), compress=False)
     return stream.getvalue()
@@ -95,5 +95,5 @@ def _ranker(parts: dict[str, Part]) -> Ranker:
         places = networks["trace_heads"], networks["trace_gaps"]
         ranker.displacement = DisplacementModel(*with_classes("displaced", TraceClasses), *places)
     if "index_nodes" in parts:
-        ranker.indices = IndexModel(*with_classes("index_nodes", IndexClasses), networks.get("gapping"))
+        ranker.indices = IndexModel(*with_classes("index_nodes", IndexClasses), networks.get("echoes"))
     return ranker

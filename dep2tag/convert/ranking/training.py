@@ -17,12 +17,14 @@ from dep2tag.learning.optimiser import Optimiser, Rates, Rows, shuffled_batches
 from dep2tag.learning.softmax import Choices, Task
 from dep2tag.progress import Progress
 
-_RATES = Rates({"embeddings": 0.03}, 0.002, memory=0.999, tiny=1e-11, negligible=1e-7, cool_down=2 / 3)
+_RATES = Rates({"embeddings": 0.03}, memory=0.999, tiny=1e-11, negligible=1e-7, cool_down=2 / 3)
 _GROUP_DROPOUT = 0.1
 _GROUPS = 5
 _DEEP_SPREAD = 0.2  # of the first weights in a network with many layers, so that each starts by adding little
 _MANY = 50_000  # examples; with fewer, even a feature seen once is kept
 _DROPOUTS = 0.45, 0.35  # of features: with fewer examples, and with many
+# By the decisions in a pass. Small batches are slow, and a short run with large ones needs longer steps.
+_DECISIONS, _BATCHES, _DENSE_RATES = (600, 2_500, 20_000), (32, 128, 128), (0.002, 0.004, 0.002)
 _COPIES = 0.5  # reordered examples in a pass, for each bundled one
 _RESTYLING = 3  # passes over the relabelled bundled pairs
 _REHEARSED, _LEAST_REHEARSED = 2, 300  # bundled examples in a pass: for each of the user's, and besides
@@ -74,10 +76,11 @@ class Trainer:
         epochs = self._epochs(forest.sentences_of(nodes), worth, size.effort, kept, noise)
         # Few examples need more noise.
         longest = worth * max(map(len, epochs), default=0)
-        feature_dropout, batch = _DROPOUTS[longest >= _MANY], 32 if longest < 20_000 else 128
-        batch = max(1, round(batch / worth))
+        feature_dropout = _DROPOUTS[longest >= _MANY]
+        batch, rate = (float(np.interp(longest, _DECISIONS, each)) for each in (_BATCHES, _DENSE_RATES))
+        items_in_batch = max(1, round(batch / worth))
         shapes = {"embeddings": (len(keys), size.width), **dense_shapes(size.width, task.outputs, in_trees)}
-        optimiser = _new_optimiser(shapes, kept, noise)
+        optimiser = _new_optimiser(shapes, rate, kept, noise)
         if parent:
             old = parent.network
             scales = old.scales * np.float32(kept / (1 - feature_dropout))
@@ -97,7 +100,7 @@ class Trainer:
 
         with self.progress.task(f"Learning {size.name}", len(epochs)) as advance:
             for number, items in enumerate(epochs):
-                batches = [items[places] for places in shuffled_batches(len(items), batch, noise)]
+                batches = [items[places] for places in shuffled_batches(len(items), items_in_batch, noise)]
                 optimiser.run_epoch(number, len(epochs), batches, gradient)
                 advance(1)
         dense = {name: optimiser.weights[name].copy() for name in optimiser.slopes}
@@ -140,12 +143,14 @@ def _frequent(hashes: np.ndarray, most: int) -> np.ndarray:
     return keys[commonest[counts[commonest] >= (2 if len(hashes) > _MANY else 1)]]
 
 
-def _new_optimiser(shapes: dict[str, tuple[int, ...]], kept: float, noise: np.random.Generator) -> Optimiser:
+def _new_optimiser(
+    shapes: dict[str, tuple[int, ...]], rate: float, kept: float, noise: np.random.Generator
+) -> Optimiser:
     """The more is kept of a parent, the less a small gradient moves it."""
     caution = kept**4
     rates = replace(
         _RATES,
-        dense=_RATES.dense * (1 - kept / 2),
+        dense=rate * (1 - kept / 2),
         tiny=_RATES.tiny + 0.003 * caution,
         row_floor=_RATES.row_floor + 0.5 * caution,
     )
