@@ -32,6 +32,16 @@ def test_conversion_from_a_hundred_pairs(data, tmp_path, corpus, ending, floor):
     assert converted_f1(data / corpus, ending, tmp_path, rules=dep2tag.extract_rules(deps, phrases)) > floor
 
 
+def test_empty_categories_from_a_hundred_pairs_of_another_tradition(data, tmp_path):
+    folder = data / "icelandic"
+    rules = dep2tag.extract_rules(folder / "train-100.conllu", folder / "train-100.mrg", bundled=False)
+    dep2tag.convert_treebank(folder / "dev.conllu", tmp_path / "out", rules=rules, jobs=1)
+    found = dep2tag.evaluate_trees(folder / "dev.mrg", tmp_path / "out")
+    assert found["f1"] > 88
+    assert found["empty_categories"]["f1"] > 62
+    assert found["coindexation"]["f1"] > 48
+
+
 @pytest.mark.parametrize(("method", "floor"), [("ranked", 91.5), ("rules", 89.7)])
 def test_conversion_from_the_bundled_pairs(data, tmp_path, method, floor):
     assert converted_f1(data / "ewt", "conllu", tmp_path, method=method) > floor

@@ -66,7 +66,7 @@ def _filled(forms, chance):
 @pytest.fixture(scope="module")
 def rules(tmp_path_factory):
     folder, chance = tmp_path_factory.mktemp("tradition"), random.Random(0)
-    pairs = [pair for forms in _CONSTRUCTIONS.values() for pair in _filled(forms * 30, chance)]
+    pairs = [pair for forms in _CONSTRUCTIONS.values() for pair in _filled(forms * 15, chance)]
     dep2tag.extract_rules(*write_pairs(folder, "train", pairs)).save(folder / "rules")
     return folder / "rules"
 
