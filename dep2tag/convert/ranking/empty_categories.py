@@ -21,6 +21,7 @@ from dep2tag.trees.sentence import Sentence
 
 # The chance at which a head gets an EC. A network that has seen few is too sure that there is none.
 _SEEN, _ENOUGH = (100, 3_000, 20_000), (0.15, 0.3, 0.4)
+_SELDOM = 0.02  # two kinds are rivals if they share no more than this of the rarer one's heads
 
 _HEADS = """
 self|head.form|lemma|tag|coarse|link|label|frame|hint|feats|left_links|right_links, left_tags, right_tags
@@ -44,6 +45,7 @@ Kind = tuple[str, str]  # an EC's kind, and the label of its phrase with the fun
 class EmptyClasses(Struct):
     kinds: list[Kind]  # in the order that they keep within a gap, from the head outwards
     enough: float
+    rivals: list[tuple[int, int]] = []  # kinds of which a head has only one, in both orders
 
     @property
     def names(self) -> list[list[tuple[Kind, bool]]]:
@@ -52,6 +54,15 @@ class EmptyClasses(Struct):
     @property
     def codes(self) -> np.ndarray:
         return np.array([code(" ".join(kind)) for kind in self.kinds], np.int64)
+
+    def chosen(self, scores: np.ndarray) -> np.ndarray:
+        """From [heads, kinds] log probabilities, whether each head has each kind."""
+        is_there = scores > np.log(self.enough)
+        crowded = np.flatnonzero(is_there.sum(axis=1) > 1)
+        kinds, rivals = np.array(self.rivals, np.int64).reshape(-1, 2).T
+        rows, beaten = np.nonzero(scores[crowded][:, kinds] < scores[crowded][:, rivals])
+        is_there[crowded[rows], kinds[beaten]] = False
+        return is_there
 
 
 @dataclass
@@ -64,7 +75,7 @@ class EmptyModel:
         """The sentences with their ECs, and the log probability of those."""
         count = len(forest.heads)
         scores = log_softmax(self.heads.scores(forest, np.arange(count)[:, None]).reshape(count, -1, 2))
-        is_there = scores[..., 1] > np.log(self.classes.enough)
+        is_there = self.classes.chosen(scores[..., 1])
         heads, kinds = np.nonzero(is_there)
         gaps, starts = gaps_for(forest, heads, self.classes.codes[kinds])
         best, placed = best_in_groups(self.gaps.scores(forest, gaps)[:, 0], starts)
@@ -106,6 +117,7 @@ def learn_empty_categories(
     heads, kinds = np.array([entry[:2] for entry in known]).T
     targets = np.zeros((len(forest.heads), len(numbers)), np.int64)
     targets[heads, kinds] = 1
+    classes.rivals = _rivals(targets[np.unique(heads)])
     which = WholeTrees([2] * len(numbers), targets, forest.starts)
     gaps, starts = gaps_for(forest, heads, classes.codes[kinds])
     where = gap_choices(forest, gaps, starts, [gap for *_, gap in known])
@@ -130,3 +142,13 @@ def _classes(fillings: list[list[Kind]]) -> EmptyClasses:
     }
     enough = np.interp(np.log(len(fillings)), np.log(_SEEN), _ENOUGH)
     return EmptyClasses(sorted(kinds, key=outside.__getitem__), float(enough))
+
+
+def _rivals(targets: np.ndarray) -> list[tuple[int, int]]:
+    """Each kind is decided apart, so a head that lacks one subject could otherwise get two."""
+    together = targets.T @ targets
+    counts = together.diagonal()
+    return [
+        (one, other)
+        for one, other in np.argwhere(together <= _SELDOM * np.minimum.outer(counts, counts)).tolist()
+    ]

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import dep2tag
+from dep2tag.convert.ranking.empty_categories import EmptyClasses, _rivals
 from dep2tag.convert.ranking.network import dense_shapes, forward
 from dep2tag.learning.layers import Pass
 from tests.convert.samples import trees, write_pairs
@@ -77,6 +78,13 @@ def test_a_construction_is_learnt(construction, rules, tmp_path):
     dependencies, _ = write_pairs(tmp_path, "dev", pairs)
     dep2tag.convert_treebank(dependencies, tmp_path / "out", rules=rules, jobs=1)
     assert trees(tmp_path / "out") == [tree for _, tree in pairs]
+
+
+def test_a_head_gets_the_likelier_of_two_ecs_that_never_share_one():
+    kinds = [("*pro*", "subject"), ("*T*", "subject"), ("*pro*", "object")]
+    classes = EmptyClasses(kinds, 0.3, _rivals(np.array([[1, 0, 1], [0, 1, 1], [1, 0, 0]])))
+    chosen = classes.chosen(np.log([[0.5, 0.6, 0.4], [0.5, 0.4, 0.1], [0.1, 0.2, 0.1]]))
+    assert chosen.tolist() == [[False, True, True], [True, False, False], [False, False, False]]
 
 
 def test_the_gradient_through_a_family_agrees_with_differences():
