@@ -23,10 +23,18 @@ class Parser:
 
     @deep()
     def parse(self, sentence: "str | Sequence[str] | TokenList") -> Result:
-        """A line of tokenised text, a list of words, a `TokenList`, or a sentence of spaCy or Stanza."""
-        parsed = self._parser.parse(sentence)
-        complete_all(parsed.derivation, parsed.templates)
-        return Result(parsed.derivation, parsed.templates)
+        """A line (tokenised, unless `raw`), a list of words, a `TokenList`, or a spaCy or Stanza sentence."""
+        return _result(self._parser.parse(sentence))
+
+    @deep()
+    def parse_paragraphs(self, text: str) -> list[Result]:
+        """Untokenised text of any number of sentences, as with `--raw --paragraphs`."""
+        return [_result(parsed) for parsed in self._parser.parse_paragraphs(text)]
+
+
+def _result(parsed: parser.Parsed) -> Result:
+    complete_all(parsed.derivation, parsed.templates)
+    return Result(parsed.derivation, parsed.templates)
 
 
 @deep()
@@ -111,10 +119,11 @@ def load_parser(
     gold_tags: bool = False,
     decode: Literal["derivation", "brackets"] = "derivation",
     prune: bool = True,
+    raw: bool = False,
 ) -> Parser:
     """From a model or a grammar, with the options of `dep2tag parse`."""
     options = parser.ParseOptions(
-        k_best, probabilities, surprisal, generative, full_tag, gold_tags, decode, prune
+        k_best, probabilities, surprisal, generative, full_tag, gold_tags, decode, prune, raw
     )
     return Parser(parser.Parser.load(Path(model), options))
 
@@ -125,6 +134,7 @@ def parse_text(
     text: File,
     output: File,
     *,
+    paragraphs: bool = False,
     supertags: File | None = None,
     format: str | None = None,
     encoding: str | None = None,
@@ -136,7 +146,7 @@ def parse_text(
 ) -> dict[str, Any]:
     """`dep2tag parse`: write the folder and give its report. `options` are those of `load_parser`."""
     return parse_job.parse_file(
-        Path(model), Path(text), Path(output), parser.ParseOptions(**options),
+        Path(model), Path(text), Path(output), parser.ParseOptions(**options), paragraphs=paragraphs,
         supertags=optional_path(supertags), format=format, encoding=encoding, jobs=jobs, scheduler=scheduler,
         strict=strict, progress=progress,
     )  # fmt: skip

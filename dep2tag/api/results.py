@@ -70,6 +70,11 @@ class Result:
         return list(self._derivation.words)
 
     @property
+    def offsets(self) -> list[tuple[int, int]]:
+        """Where each word starts and ends in the text, if that was untokenised."""
+        return list(self._derivation.offsets)
+
+    @property
     @deep()
     def tree(self) -> Tree:
         """The flattened tree, as in `trees.mrg`."""

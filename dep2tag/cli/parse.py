@@ -21,6 +21,10 @@ def command(
     output: Annotated[
         Path, Option("--output", "-o", metavar="DIR", help="The folder to write; - prints the trees.")
     ],
+    raw: Annotated[bool, Option("--raw", help="Split each line into words, as the treebank does.")] = False,
+    paragraphs: Annotated[
+        bool, Option("--paragraphs", help="With --raw, also split sentences; blank lines part paragraphs.")
+    ] = False,
     k_best: Annotated[
         int | None,
         Option(
@@ -70,6 +74,7 @@ def command(
         gold_tags=gold_tags,
         decode="brackets" if decode is Decoding.brackets else "derivation",
         prune=not no_prune,
+        raw=raw,
     )
     progress = ConsoleProgress()
     report = parse_file(
@@ -77,6 +82,7 @@ def command(
         text,
         output,
         options,
+        paragraphs=paragraphs,
         supertags=supertags,
         format=format,
         encoding=encoding,

@@ -43,7 +43,7 @@ class Untokenised:
             return ""
         return (
             f"The text does not seem to be tokenised: in {self.doubted:,} of {self.lines:,} lines "
-            f"punctuation is joined to a word, as in {self.first}. Put spaces around it."
+            f"punctuation is joined to a word, as in {self.first}. Put spaces around it, or add --raw."
         )
 
     def _with_full_stop(self, words: list[str]) -> str:

@@ -15,6 +15,7 @@ from dep2tag.trees.grammar import Grammar, parse_grammar
 MODEL_VERSION = 1
 GENERATIVE = "generative"
 LEXICAL = "lexical"
+TOKENISER = "tokeniser"
 
 _KIND = "model"
 _GRAMMAR = "grammar.tag"

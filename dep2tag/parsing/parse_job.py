@@ -16,8 +16,9 @@ from dep2tag.errors import Dep2tagError, Skipped
 from dep2tag.output import Output
 from dep2tag.parsing.annotation.words import word_tags
 from dep2tag.parsing.glue import GLUE
-from dep2tag.parsing.model_file import LEXICAL
+from dep2tag.parsing.model_file import LEXICAL, TOKENISER
 from dep2tag.parsing.parser import DEFAULT_OPTIONS, PARSED, Parsed, ParseOptions, Parser
+from dep2tag.parsing.tokeniser.reading import read_raw
 from dep2tag.progress import SILENT, Progress
 from dep2tag.trees.derivation import Layer
 from dep2tag.trees.sentence import Sentence, Token
@@ -39,6 +40,7 @@ def parse_file(
     output: Path,
     options: ParseOptions = DEFAULT_OPTIONS,
     *,
+    paragraphs: bool = False,
     supertags: Path | None = None,
     format: str | None = None,
     encoding: str | None = None,
@@ -48,11 +50,19 @@ def parse_file(
     progress: Progress = SILENT,
 ) -> dict[str, Any]:
     """Write the folder, or with the output `-` the trees alone, and give the report."""
+    if paragraphs and not options.raw:
+        raise Dep2tagError("--paragraphs needs --raw")
     parser = Parser.load(model, options, progress)
     if parser.grammar.adjunctions and not options.full_tag:
         progress.note("the grammar has `adjoin` lines, so the full-TAG parser is used")
-    untokenised = Untokenised({word for _, word in parser.grammar.lexicon})
-    sentences = read_words(text, format, encoding, progress, untokenised)
+    untokenised = Untokenised(parser.known_words)
+    sentences: Iterator[Sentence | Skipped]
+    if options.raw:
+        if TOKENISER not in parser.parts:
+            progress.note("the model has learnt no tokeniser, so words are split by Unicode's classes")
+        sentences = read_raw(text, parser.tokeniser, paragraphs, format, encoding, progress)
+    else:
+        sentences = read_words(text, format, encoding, progress, untokenised)
     if options.gold_tags:
         sentences = _requiring_tags(sentences)
     if supertags:

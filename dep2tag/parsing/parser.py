@@ -19,7 +19,8 @@ from dep2tag.ostag.probabilities.settings import MAX_PARSE_WORDS
 from dep2tag.parsing.annotation.annotator import Annotator
 from dep2tag.parsing.annotation.words import anchor_tag
 from dep2tag.parsing.glue import glued
-from dep2tag.parsing.model_file import GENERATIVE, LEXICAL, Model, load_model_or_grammar
+from dep2tag.parsing.model_file import GENERATIVE, LEXICAL, TOKENISER, Model, load_model_or_grammar
+from dep2tag.parsing.tokeniser.reading import sentence_of, sentences_in
 from dep2tag.progress import SILENT, Progress
 from dep2tag.trees.derivation import DERIVATION_VERSION, Alternative, Derivation
 from dep2tag.trees.grammar import Grammar
@@ -32,6 +33,7 @@ if TYPE_CHECKING:
     from conllu import TokenList
 
     from dep2tag.ostag.model import GenerativeModel
+    from dep2tag.parsing.tokeniser.model import Tokeniser
     from dep2tag.supertagger.model import LexicalModel
     from dep2tag.supertagger.supertag_file import Supertagged
     from dep2tag.tag.weights import Weights
@@ -52,6 +54,7 @@ class ParseOptions:
     gold_tags: bool = False
     decode: Literal["derivation", "brackets"] = "derivation"
     prune: bool = True
+    raw: bool = False
 
 
 DEFAULT_OPTIONS = ParseOptions()
@@ -96,6 +99,8 @@ class Parser:
         options = self.options
         if options.k_best is not None and options.k_best < 1:
             raise Dep2tagError("--k-best must be 1 or more")
+        if options.raw and options.gold_tags:
+            raise Dep2tagError("--gold-tags does not work with --raw, as text has no tags")
         if options.decode == "brackets":
             self.require_lexical("--decode brackets")
         if self.search == FULL_TAG:
@@ -119,8 +124,15 @@ class Parser:
         }
 
     def parse(self, sentence: "Sequence[str] | TokenList") -> Parsed:
-        """A list of words, a line of tokenised text, or a `conllu.TokenList`."""
+        """A list of words, a line of text, or a `conllu.TokenList`."""
+        if self.options.raw and isinstance(sentence, str):
+            return self.parse_sentence(sentence_of(sentence, self.tokeniser.tokens(sentence), "1"))
         return self.parse_sentence(_as_sentence(sentence))
+
+    def parse_paragraphs(self, text: str) -> list[Parsed]:
+        sentences = list(sentences_in(text, self.tokeniser))
+        states = self.read_ahead(sentences)
+        return [self.parse_sentence(each, states=states.get(tuple(each.words))) for each in sentences]
 
     def read_ahead(self, sentences: Sequence[Sentence]) -> dict[tuple[str, ...], np.ndarray]:
         """The encoder's states for `parse_sentence`, by words."""
@@ -141,7 +153,7 @@ class Parser:
         if not 0 < len(words) <= MAX_PARSE_WORDS:
             raise Dep2tagError(f"has {len(words):,} words; the parser takes from 1 to {MAX_PARSE_WORDS}")
         tags = self._gold_tags(sentence, tallies) if self.options.gold_tags else None
-        derivation = Derivation(DERIVATION_VERSION, sentence.id, words, [])
+        derivation = Derivation(DERIVATION_VERSION, sentence.id, words, [], offsets=sentence.offsets)
         found = (
             self._search_lexically(derivation, tags, supertags, tallies, states)
             if self.search == LEXICAL
@@ -261,6 +273,17 @@ class Parser:
         from dep2tag.supertagger.model import LexicalModel
 
         return LexicalModel.from_part(self.parts[LEXICAL], self.grammar)
+
+    @cached_property
+    def known_words(self) -> set[str]:
+        return {word for _, word in self.grammar.lexicon}
+
+    @cached_property
+    def tokeniser(self) -> "Tokeniser":
+        from dep2tag.parsing.tokeniser.model import Tokeniser
+
+        part = self.parts.get(TOKENISER)
+        return Tokeniser.from_part(part, self.known_words) if part else Tokeniser(self.known_words)
 
     @cached_property
     def generative(self) -> "GenerativeModel":

@@ -17,8 +17,17 @@ from dep2tag.ostag.model import GenerativeModel, Observation
 from dep2tag.ostag.probabilities.settings import Settings
 from dep2tag.output import Output
 from dep2tag.parsing.annotation.annotator import train_annotations
-from dep2tag.parsing.model_file import GENERATIVE, LEXICAL, Model, check_model_output, load_model_or_grammar
+from dep2tag.parsing.model_file import (
+    GENERATIVE,
+    LEXICAL,
+    TOKENISER,
+    Model,
+    check_model_output,
+    load_model_or_grammar,
+)
 from dep2tag.parsing.observations import Reader, is_folder_of_derivations
+from dep2tag.parsing.tokeniser.examples import read_written
+from dep2tag.parsing.tokeniser.training import train_tokeniser
 from dep2tag.parsing.weighting import generative_model, smoothing_for
 from dep2tag.progress import SILENT, Progress
 from dep2tag.supertagger.encoders.extra import require_extra
@@ -101,10 +110,12 @@ def train_model(
         data.dev_derivations, data.dev_observations = reader.folder(dev, data.dev_grammar)
     elif dev:
         data.dev_observations = reader.trees_or_text(dev)
+    tokeniser = train_tokeniser(list(read_written(source)), options.seed) if is_folder else None
     key = _key(source, grammar, dev, data, options)
     with resumable(output, key, progress=progress) as checkpoint:
         training = _Training(start, grammar, data, options, Workers(jobs, scheduler), progress, checkpoint)
         model = training.run(encoder)
+        model.parts |= {TOKENISER: tokeniser.to_part()} if tokeniser else {}
         model.about["skipped"] = reader.skipped
         model.save(target)
     return model

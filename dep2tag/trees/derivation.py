@@ -125,6 +125,7 @@ class Derivation(Struct, omit_defaults=True):
     alternatives: list[Alternative] = []
     capped: bool = False
     line: int = 0  # from `parse`: where the sentence starts in its file
+    offsets: list[tuple[int, int]] = []  # from `parse --raw`: each word's characters in that file
 
     def links(self) -> list[int | None]:
         """For each word, the word whose etree its own goes into: 0 at the root, None if there is none."""

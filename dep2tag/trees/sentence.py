@@ -67,6 +67,7 @@ class Sentence(Struct):
     extra_rows: list[tuple[int, str]] = []
     predicates: list[Predicate] = []
     changes: list[Change] = []
+    offsets: list[tuple[int, int]] = []  # where each word starts and ends in an untokenised text
 
     @property
     def words(self) -> list[str]:

@@ -33,10 +33,17 @@ def test_the_rules_convert_as_they_did():
 
 
 @pytest.mark.parametrize(
-    "case", json.loads((OLD / "parses.json").read_bytes()), ids=lambda case: case["name"]
+    ("folder", "case"),
+    [
+        pytest.param(file.parent, case, id=f"{file.parent.name} {case['name']}")
+        for file in sorted(OLD.parent.glob("*/parses.json"))
+        for case in json.loads(file.read_bytes())
+    ],
 )
-def test_the_models_parse_as_they_did(case):
-    result = dep2tag.load_parser(OLD / case["model"], **case["options"]).parse(case["words"])
+def test_the_models_parse_as_they_did(folder, case):
+    for module in case.get("needs", []):
+        pytest.importorskip(module)
+    result = dep2tag.load_parser(folder / case["model"], **case["options"]).parse(case["words"])
     assert str(result.tree) == case["tree"]
     assert result.derivation["score"] == pytest.approx(case["score"], abs=0.01)
     assert result.derivation.get("ds", {}).get("heads") == case["heads"]

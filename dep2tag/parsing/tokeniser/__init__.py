@@ -1,0 +1,1 @@
+"""Split untokenised text into sentences and words, as the training treebank does."""
