@@ -92,10 +92,11 @@ def convert_treebank(
     strict: bool = False,
     method: str = RANKED,
     overrides: Files = (),
+    traces: bool = False,
     progress: Progress = SILENT,
 ) -> dict[str, Any]:
     """`dep2tag convert`: write the folder and give its report. `all_up_to` is `--all` with its cap."""
-    request = Request(method, k_best, all_up_to, _texts(overrides))
+    request = Request(method, k_best, all_up_to, _texts(overrides), traces)
     encodings = encoding, phrases_encoding, propbank_encoding
     treebank, inputs = _treebank(deps, phrases, propbank, format, encodings, use_propbank)
     folder = _output(output, [*inputs, *paths(overrides)], rules, profile, progress)
@@ -115,11 +116,12 @@ def convert_sentences(
     all_up_to: int = 0,
     method: str = RANKED,
     overrides: Files = (),
+    traces: bool = False,
 ) -> "list[Result]":
     """Convert in memory. A broken sentence is an error, so there is one result for each."""
     from dep2tag.api.results import Result
 
-    request = Request(method, k_best, all_up_to, _texts(overrides))
+    request = Request(method, k_best, all_up_to, _texts(overrides), traces)
     job = Job(Treebank(sentence_inputs(deps)), profile_name(profile))
     converter = _converter(job, rules, request)
     results = []

@@ -12,7 +12,7 @@ from dep2tag.corpora.phrases import located_trees, read_trees
 from dep2tag.corpora.reading.sources import Block, Inputs, Source, open_sources
 from dep2tag.corpora.reading.spelling import match_key, opening
 from dep2tag.errors import Dep2tagError, Skipped
-from dep2tag.rules.profile import Profile, bundled_names, load_profile
+from dep2tag.rules.profile import Profile, load_profile, scheme_profiles
 from dep2tag.trees.parseval import EVALB_PUNCTUATION, Scorer
 from dep2tag.trees.phrase import Tree
 
@@ -58,7 +58,7 @@ def tree_files(inputs: Inputs, encoding: str | None) -> list[Source]:
 
 def profile_of_trees(gold: list[Source]) -> Profile | None:
     """A bundled profile if the trees have a category of its own, one that EVALB would cut at the hyphen."""
-    for profile in map(load_profile, bundled_names()):
+    for profile in scheme_profiles():
         if not (own := frozenset(category for category in profile.categories if "-" in category.strip("-"))):
             continue
         for tree in islice(read_trees(gold, own), TREES_SAMPLED):

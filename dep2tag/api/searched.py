@@ -22,7 +22,15 @@ from dep2tag.corpora.treebank import Item, Treebank
 from dep2tag.errors import Dep2tagError, Skipped
 from dep2tag.output import REPORT
 from dep2tag.progress import SILENT, Progress
-from dep2tag.rules.profile import SETTINGS_FILE, Profile, bundled_names, detect_profile, load_profile
+from dep2tag.rules.profile import (
+    SETTINGS_FILE,
+    Profile,
+    bundled_names,
+    detect_profile,
+    load_profile,
+    scheme_profiles,
+)
+from dep2tag.rules.variants import for_text
 from dep2tag.trees.derivation import Layer
 from dep2tag.trees.patterns.attributes import Scene
 from dep2tag.trees.patterns.layers import Layers, Source
@@ -41,6 +49,7 @@ Found = tuple[str, list[Hit]]  # for one sentence, with its id
 
 class _Report(msgspec.Struct):
     profile: str | None = None
+    variant: str = ""
 
 
 class Searched:
@@ -68,7 +77,12 @@ class Searched:
         self.name = str(self.folder or (self._files[0].name if len(self._files) == 1 else ""))
         self._treebank = Treebank(deps, self._files, encoding=encoding) if deps else None
         self.wanted = ""
+        self._report = _report_in(self.folder)
         self.profile = load_profile(profile) if profile else self._told_profile()
+        if self.profile and self._treebank:
+            self.profile = for_text(self.profile, self._treebank.peek())
+        elif self.profile:
+            self.profile = self.profile.as_variant(self._report.variant)
 
     @cached_property
     def sources(self) -> Source:
@@ -145,7 +159,7 @@ class Searched:
         return frozenset(node.category for each in templates for node in each.nodes.values() if node.children)
 
     def _told_profile(self) -> Profile | None:
-        if self.folder and (name := _reported_profile(self.folder)):
+        if self.folder and (name := Path(self._report.profile or "").name):
             if name in bundled_names():
                 return load_profile(name)
             # The report has only the name, so look beside the folder and here.
@@ -167,15 +181,15 @@ class Searched:
             categories = {label for labels in profile.settings.projections.values() for label in labels}
             return sum(counts[category] for category in categories)
 
-        best = max(map(load_profile, bundled_names()), key=projected)
+        best = max(scheme_profiles(), key=projected)
         return best if projected(best) > _LEAST_PROJECTED * counts.total() else None
 
 
-def _reported_profile(folder: Path) -> str | None:
-    with suppress(OSError, ValueError, msgspec.DecodeError):
-        name = msgspec.json.decode((folder / REPORT).read_text("utf-8-sig"), type=_Report).profile
-        return name and Path(name).name
-    return None
+def _report_in(folder: Path | None) -> _Report:
+    if folder:
+        with suppress(OSError, ValueError, msgspec.DecodeError):
+            return msgspec.json.decode((folder / REPORT).read_text("utf-8-sig"), type=_Report)
+    return _Report()
 
 
 @dataclass

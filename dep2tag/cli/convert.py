@@ -29,6 +29,9 @@ def command(
         Method, Option("--method", help="What settles ambiguity: a network, or the rules' counts alone.")
     ] = Method.ranked,
     overrides: options.Overrides = None,
+    traces: Annotated[
+        bool, Option("--traces", help="Add traces for crossing links, relative gaps and controlled subjects.")
+    ] = False,
     k_best: options.KBest = 1,
     every: Annotated[
         bool, Option("--all", help="Also write every tree that the matching rules allow.")
@@ -53,7 +56,7 @@ def command(
         deps, output, rules=rules, phrases=phrases or (), propbank=propbank or (), profile=profile,
         bundled=bundled, use_propbank=not no_propbank, k_best=k_best, all_up_to=cap if every else 0,
         format=format, encoding=encoding, jobs=jobs, scheduler=scheduler, seed=seed, strict=strict,
-        method=method.value, overrides=overrides or (), progress=ConsoleProgress(),
+        method=method.value, overrides=overrides or (), traces=traces, progress=ConsoleProgress(),
         phrases_encoding=phrases_encoding, propbank_encoding=propbank_encoding,
     )  # fmt: skip
     if output == STANDARD_STREAM:

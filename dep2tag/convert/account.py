@@ -12,6 +12,7 @@ from dep2tag.corpora.folder import MATCHED_RULES_VERSION, Rendered
 from dep2tag.corpora.treebank import Item
 from dep2tag.errors import Skipped
 from dep2tag.extract.rule_table import LEGEND
+from dep2tag.rules.profile import TRACES_FILE
 from dep2tag.workers import batched
 
 _EXAMPLES_SHOWN = 3
@@ -99,6 +100,9 @@ class Account:
     def warnings(self, converter: Converter) -> list[str]:
         """Of many unknown tags or labels, and of each override that matched nothing or was not met."""
         warnings = self.inventory.warnings(converter.rules)
+        if converter.request.traces and not converter.tracer:
+            name = converter.rules.profile.name
+            warnings.append(f"--traces adds nothing, as the profile {name} has no {TRACES_FILE}")
         for line in converter.overrides.lines:
             if not self.counts["matched", line.place]:
                 hint = converter.overrides.hint(line, self.frames)

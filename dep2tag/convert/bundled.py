@@ -12,9 +12,10 @@ from dep2tag.errors import Dep2tagError
 from dep2tag.extract.pairs import bundled_pairs
 from dep2tag.progress import Progress
 from dep2tag.rules.conventions import CONVENTIONS_FILE
-from dep2tag.rules.profile import OVERRIDES_FILE, Profile
+from dep2tag.rules.profile import OVERRIDES_FILE, TRACES_FILE, Profile
 
 _FILES_KEPT = 8
+_NOT_LEARNT_FROM = OVERRIDES_FILE, CONVENTIONS_FILE, TRACES_FILE
 
 
 def bundled_rules(profile: Profile, seed: int, progress: Progress, with_ranker: bool = True) -> RuleSet:
@@ -43,9 +44,7 @@ def _cache_file(profile: Profile, seed: int) -> Path | None:
     folder, code = user_cache(), code_digest(__name__)
     if not folder or not code:
         return None
-    texts = sorted(
-        text for text in profile.texts.items() if not text[0].endswith((OVERRIDES_FILE, CONVENTIONS_FILE))
-    )
+    texts = sorted(text for text in profile.texts.items() if not text[0].endswith(_NOT_LEARNT_FROM))
     digest = hashlib.blake2b(ascii((code, profile.name, texts, seed)).encode(), digest_size=16)
     dependencies, trees = profile.pair_files
     try:

@@ -13,6 +13,7 @@ from dep2tag.convert.recording import confidence_of, record_choices
 from dep2tag.convert.rule_set import RuleSet
 from dep2tag.convert.search.choosing import Candidate, Choosing
 from dep2tag.convert.search.counts import Counts
+from dep2tag.convert.traces import Tracer
 from dep2tag.corpora.treebank import Item
 from dep2tag.errors import Dep2tagError, Skipped
 from dep2tag.extract.analysis import Ranked
@@ -42,6 +43,7 @@ class Request:
     k_best: int = 1
     all_up_to: int = 0
     overrides: Sequence[tuple[str, str]] = ()  # the names and texts of files that outrank the profile's
+    traces: bool = False
 
     def __post_init__(self) -> None:
         if self.method not in (RANKED, RULES):
@@ -71,6 +73,7 @@ class Converter:
         self.cutter = Cutter(rules.profile.binary)
         self.overrides = Overrides([*rules.profile.files(OVERRIDES_FILE), *request.overrides], rules.table)
         self.conventions = rules.conventions
+        self.tracer = Tracer.of(rules.arguments, self.cutter) if request.traces else None
         self._index, self._counts = RuleIndex(rules.table), Counts(rules.table)
         self._familiar_tags: set[tuple[str, str]] = set()
 
@@ -209,7 +212,8 @@ class Converter:
             for demand in choosing.demands.values()
             for line in (*demand.always.values(), *demand.never.values())
         ]
-        return Converted(source, derivation, choosing.guess, best.tree, matched)
+        is_traced = self.tracer and self.tracer.add_traces(source, choosing.start.sentence, derivation)
+        return Converted(source, derivation, choosing.guess, None if is_traced else best.tree, matched)
 
 
 def _derivation(source: Sentence, ds_const: Sentence, steps: list[Step]) -> Derivation:

@@ -13,14 +13,16 @@ from dep2tag.convert.converter import Converter
 from dep2tag.convert.etree_sets import LADDER
 from dep2tag.convert.joining.learner import Learner
 from dep2tag.convert.rule_set import RuleSet, arguments_only
+from dep2tag.convert.variants import explanation, for_pairs
 from dep2tag.corpora.folder import MATCHED_RULES, Rendered, write_folder
 from dep2tag.corpora.treebank import Item, Treebank
 from dep2tag.errors import Dep2tagError, Skipped
 from dep2tag.extract.contradictions import find_contradictions
-from dep2tag.extract.pairs import Pairs, read_pairs
+from dep2tag.extract.pairs import Pair, Pairs, read_pairs
 from dep2tag.output import Output
 from dep2tag.progress import SILENT, Progress
 from dep2tag.rules.profile import Profile, bundled_names, detect_profile, load_profile
+from dep2tag.rules.variants import for_text
 from dep2tag.workers import Workers
 
 _BATCH_CHARACTERS = 200_000
@@ -47,13 +49,13 @@ class Job:
 
     def extract(self) -> tuple[RuleSet, dict[str, Any]]:
         """The rules that the pairs teach, and a summary."""
-        profile = self._profile()
-        found = read_pairs(self.treebank, profile, self.progress)
+        profile, found = self._pairs(self._profile())
         self.name_faults(found.skipped, "skipped")
         self.name_leftovers()
         rules = self._learn(found, profile)
         return rules, {
             "profile": profile.name,
+            "variant": profile.variant,
             "pairs": len(found.pairs),
             "bundled_pairs": rules.pairs - len(found.pairs),
             "bundled": msgspec.to_builtins(rules.verdict),
@@ -72,6 +74,7 @@ class Job:
             return self._adopted(given)
         profile = self._profile()
         if not self.treebank.has_phrases:
+            profile = self._announced(profile, for_text(profile, self.treebank.peek()))
             rules = bundled_rules(profile, self.seed, self.progress, self.with_ranker)
             if not rules.pairs:
                 self.progress.note(
@@ -79,7 +82,7 @@ class Job:
                     "Give --phrases or --rules for better trees."
                 )
             return rules
-        found = read_pairs(self.treebank, profile, self.progress)
+        profile, found = self._pairs(profile)
         if not found.pairs:
             self.name_leftovers()
         if found.pairs and not found.without_tree:
@@ -89,8 +92,12 @@ class Job:
     def convert(self, converter: Converter, output: Output, workers: Workers) -> dict[str, Any]:
         """Write the output folder, and give its report."""
         rules = converter.rules
-        report: dict[str, Any] = {"profile": rules.profile.name, "method": converter.request.method}
-        report |= {"pairs": rules.pairs, "backoff": dict.fromkeys(LADDER, 0)}
+        report: dict[str, Any] = {"profile": rules.profile.name, "variant": rules.profile.variant}
+        report |= {
+            "method": converter.request.method,
+            "pairs": rules.pairs,
+            "backoff": dict.fromkeys(LADDER, 0),
+        }
         report["bundled"] = msgspec.to_builtins(rules.verdict)
         account, further = Account(), dict[str, str]()
 
@@ -129,6 +136,19 @@ class Job:
             self._warn_of_misspellings(profile)
         return profile
 
+    def _pairs(self, profile: Profile) -> tuple[Profile, Pairs]:
+        """The user's pairs, under the variant of the profile that suits them."""
+        found = read_pairs(self.treebank, profile, self.progress)
+        variant = for_pairs(profile, self.treebank.peek(), found.pairs)
+        if variant is not profile:
+            found.pairs = [Pair.of(pair.source, pair.tree, variant) for pair in found.pairs]
+        return self._announced(profile, variant), found
+
+    def _announced(self, profile: Profile, variant: Profile) -> Profile:
+        if variant is not profile:
+            self.progress.note(explanation(profile, variant))
+        return variant
+
     def _warn_of_misspellings(self, profile: Profile) -> None:
         labels, tags, words = set[str](), set[str](), set[str]()
         for sentence in self.treebank.sentences():
@@ -142,8 +162,11 @@ class Job:
     def _adopted(self, rules: RuleSet) -> RuleSet:
         if self.profile_name:
             profile = self._profile()
-            if rules.profile.name not in {profile.name, *(folder.name for folder in profile.folders)}:
-                reason = f"the rules were made with the profile {rules.profile.name}, not {profile.name}"
+            profile = profile.as_variant(rules.profile.variant)
+            names = {profile.name, *(folder.name for folder in profile.folders)}
+            if rules.profile.name not in names or rules.profile.variant != profile.variant:
+                made = rules.profile.variant or rules.profile.name
+                reason = f"the rules were made with the profile {made}, not {profile.name}"
                 raise Dep2tagError(f"{reason}; leave out --profile, or run `extract` with it")
             return rules.with_profile(profile)
         self.treebank.categories = rules.profile.categories

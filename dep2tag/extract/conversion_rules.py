@@ -2,6 +2,8 @@
 
 from collections import Counter, defaultdict
 
+from msgspec.structs import replace
+
 from dep2tag.extract.analysis import Analysis
 from dep2tag.extract.arguments import ArgumentTable
 from dep2tag.extract.etrees import Cutter
@@ -19,6 +21,7 @@ def extract_conversion_rules(pairs: list[Analysis], table: ArgumentTable) -> Rul
     for pair in sorted(pairs, key=lambda pair: len(pair.spines)):
         # Steps 1 and 2: mark each dependent as argument or adjunct, in DS_const and so in the PS.
         pair, frames = marked(pair, table)
+        pair = _in_frame_tags(pair, frames)
         # Step 3: deflat the PS and extract etrees from it.
         steps = cutter.cut(pair, frames.arguments, frames.dependents)
         # Step 4: a rule from each word's frame to the etree that it anchors.
@@ -33,6 +36,17 @@ def marked(analysis: Analysis, table: ArgumentTable) -> tuple[Analysis, Frames]:
     arguments = table.mark(analysis.sentence)
     analysis = fold_silent_heads(analysis, arguments, table.profile.is_punctuation)
     return analysis, Frames(analysis.sentence, arguments, table.profile)
+
+
+def _in_frame_tags(analysis: Analysis, frames: Frames) -> Analysis:
+    """A preterminal that repeats the word's tag is spelt as in the frame, to fit any word that matches."""
+    if frames.frame_tags is frames.tags:
+        return analysis
+    spines = [
+        (frame_tag, *spine[1:]) if spine[0] == tag else spine
+        for spine, tag, frame_tag in zip(analysis.spines, frames.tags, frames.frame_tags, strict=True)
+    ]
+    return replace(analysis, spines=spines)
 
 
 def _ways(analysis: Analysis, frames: Frames) -> dict[int, str]:

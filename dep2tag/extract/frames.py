@@ -43,6 +43,9 @@ class Frames:
         self.profile = profile
         self.dependents = dependents_of([token.head for token in self.tokens])
         self.tags = [token.upos if token.xpos == "_" else token.xpos for token in self.tokens]
+        self.frame_tags = self.tags
+        if profile.settings.frame_tags == "upos":
+            self.frame_tags = [*map(profile.frame_tag, self.tokens)]
         self.word_positions = [position for position, token in enumerate(self.tokens, 1) if not token.empty]
         self._fixed: dict[int, list[int]] = {}
         for position, token in enumerate(self.tokens, 1):
@@ -50,7 +53,7 @@ class Frames:
                 self._fixed.setdefault(token.head, []).append(position)
 
     def exact(self, position: int) -> str:
-        tokens, tags = self.tokens, self.tags
+        tokens, tags = self.tokens, self.frame_tags
         frame = f"<{tags[position - 1]}>"
         if position in self._fixed:
             parts = [

@@ -16,6 +16,7 @@ FORMS = {
     "promote": "promote NODE over NODE as LABEL",
     "relabel": "relabel NODE as LABEL",
     "retag": "retag NODE as TAG",
+    "reclass": "reclass NODE as TAG",
     "lift": "lift NODE [as LABEL]",
     "insert": f"insert NAME KIND as LABEL under NODE {_SIDES} NODE",
     "coindex": "coindex NODE with NODE",
@@ -61,6 +62,8 @@ def compile_edit(verb: str, rest: list[str], slot_of: SlotOf) -> Edit:
         return lambda draft, node, bound: draft.relabel(node, label(draft, node, bound))
     if verb == "retag":
         return lambda draft, node, _: draft.retag(node, rest[0])
+    if verb == "reclass":
+        return lambda draft, node, _: draft.reclass(node, rest[0])
     if verb == "rename":
         return lambda draft, node, _: draft.rename(node, rest[0])
     if verb == "coindex":
@@ -110,18 +113,28 @@ def _promote(old_slot: int, label: Callable[[Draft, int, list[int]], str]) -> Ed
 
 
 def _label(text: str, slot_of: SlotOf) -> Callable[[Draft, int, list[int]], str]:
-    """`{NAME}` in a label stands for that node's label, and `{}` for the label of the node acted on."""
+    """`{NAME}` in a label stands for that node's label, and `{}` for that of the node acted on.
+
+    `{input.NAME}` is the label that the node's phrase had in the input.
+    """
     parts = _LABEL_OF.split(text)
     if any(bracket in part for part in parts for bracket in "{}"):
         raise Dep2tagError(f"the label {text} has an unmatched brace")
     if len(parts) == 1:
         label = text.lower()
         return lambda draft, node, bound: label
-    slots = [slot_of(name) if name else None for name in parts[1::2]]
+    fields = [_label_of(name, slot_of) for name in parts[1::2]]
     template = "{}".join(parts[::2]).lower()
-    return lambda draft, node, bound: template.format(
-        *[draft.tokens[node if slot is None else bound[slot]].deprel for slot in slots]
-    )
+    return lambda draft, node, bound: template.format(*[field(draft, node, bound) for field in fields])
+
+
+def _label_of(name: str, slot_of: SlotOf) -> Callable[[Draft, int, list[int]], str]:
+    if not name:
+        return lambda draft, node, _: draft.tokens[node].deprel
+    slot = slot_of(name.removeprefix("input."))
+    if name.startswith("input."):
+        return lambda draft, _, bound: draft.scheme.fold_label(draft.content_word(bound[slot]).deprel)
+    return lambda draft, _, bound: draft.tokens[bound[slot]].deprel
 
 
 def _place(draft: Draft, side: str, node: int) -> int:

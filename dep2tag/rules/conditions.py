@@ -13,8 +13,8 @@ TokenTest = Callable[[Token], bool]
 
 # These look only at a token's label, tags and emptiness, so rules can be indexed by them.
 INDEXED = ("label", "label-class", "tag", "upos", "xpos", "class", "empty")
-FLAGS = ("empty", "punctuation", "root", "crossing", "argument", "coindexed", "propbank")
-VALUED = (*INDEXED[:-1], "form", "lemma", "kind", "role", "roleset")
+FLAGS = ("empty", "punctuation", "root", "crossing", "displaced", "argument", "coindexed", "propbank")
+VALUED = (*INDEXED[:-1], "form", "lemma", "kind", "input-label", "role", "roleset")
 
 
 def _one(node: int) -> Sequence[int]:
@@ -37,13 +37,38 @@ def _antecedent(draft: Draft, node: int) -> Sequence[int]:
     return _one(draft.tokens[node].antecedent)
 
 
+def _input_head(draft: Draft, node: int) -> Sequence[int]:
+    head = draft.content_word(node).head
+    return _one(head if draft.place[head] else 0)
+
+
+def _beyond(draft: Draft, node: int) -> Sequence[int]:
+    """The sisters on the node's side that are further from the head, nearest first."""
+    head = draft.tokens[node].head
+    sisters = draft.dependents[head]
+    rank = sisters.index(node)
+    return sisters[:rank][::-1] if draft.place[node] < draft.place[head] else sisters[rank + 1 :]
+
+
+def _around(draft: Draft, node: int) -> Sequence[int]:
+    """The lowest ancestor whose phrase has both of the node's neighbours."""
+    neighbours = [*_neighbour(draft, node, -1), *_neighbour(draft, node, 1)]
+    if len(neighbours) < 2:
+        return ()
+    above_both = set.intersection(*({each, *_ancestors(draft, each)} for each in neighbours))
+    return [ancestor for ancestor in _ancestors(draft, node) if ancestor in above_both][:1]
+
+
 # Each relation's nodes, given the node that it names.
 RELATED: dict[str, Callable[[Draft, int], Sequence[int]]] = {
     "head-of": lambda draft, node: _one(draft.tokens[node].head),
     "antecedent-of": _antecedent,
+    "input-head-of": _input_head,
     "landing-of": lambda draft, node: _one(draft.landings.get(node, 0)),
     "just-before": lambda draft, node: _neighbour(draft, node, -1),
     "just-after": lambda draft, node: _neighbour(draft, node, 1),
+    "around": _around,
+    "beyond": _beyond,
     "dependent-of": lambda draft, node: draft.dependents[node],
     "sister-of": lambda draft, node: draft.dependents[draft.tokens[node].head],
     "above": _ancestors,
@@ -103,6 +128,7 @@ def flag_test(key: str) -> Test:
         "punctuation": lambda draft, node, _: draft.scheme.is_punctuation(draft.tokens[node]),
         "root": lambda draft, node, _: not draft.tokens[node].head,
         "crossing": lambda draft, node, _: node in draft.landings,
+        "displaced": lambda draft, node, _: node in draft.displaced,
         "argument": _is_argument,
         "coindexed": lambda draft, node, _: bool(draft.tokens[node].antecedent),
         "propbank": lambda draft, node, _: any(entry.token == node for entry in draft.sentence.predicates),
@@ -113,6 +139,22 @@ def flag_test(key: str) -> Test:
 def _is_argument(draft: Draft, node: int, _: list[int]) -> bool:
     token = draft.tokens[node]
     return bool(token.head) and draft.scheme.is_argument(draft.tokens[token.head], token)
+
+
+def input_label_test(values: list[str]) -> Test:
+    matches = matcher(values, str.lower)
+    return lambda draft, node, _: matches[draft.scheme.fold_label(draft.content_word(node).deprel)]
+
+
+def enhanced_test(values: list[str], head_slot: int) -> Test:
+    """The label of the node's link, in the column DEPS, to the node in a slot."""
+    matches = matcher(values, str.lower)
+
+    def has_link(draft: Draft, node: int, bound: list[int]) -> bool:
+        links = (link.partition(":") for link in draft.tokens[node].deps.split("|"))
+        return any(head == str(bound[head_slot]) and matches[label] for head, _, label in links)
+
+    return has_link
 
 
 def role_test(values: list[str], predicate_slot: int | None) -> Test:

@@ -17,7 +17,7 @@ class Draft:
     """Nodes are ids here, heads too. `order` lists them left to right, and `place` is its inverse."""
 
     def __init__(self, sentence: Sentence, scheme: Scheme) -> None:
-        self.sentence = sentence
+        self.sentence = self.source = sentence
         self.scheme = scheme
         self.tokens = [_ABOVE_ROOT, *map(copy, sentence.tokens)]
         self.dependents = dependents_of(sentence.heads)
@@ -28,7 +28,40 @@ class Draft:
         self.changes: list[Change] = []
         self.renamed: list[int] = []  # the nodes whose label or tag is new, for the rules still to come
         self.landings: dict[int, int] = {}
+        self.displaced: set[int] = set()
         self._roles: dict[tuple[int, int], list[str]] | None = None
+
+    @classmethod
+    def resumed(cls, source: Sentence, ds_const: Sentence, scheme: Scheme) -> "Draft":
+        """For more edits to a finished DS_const."""
+        draft = cls(source, scheme)
+        draft.sentence, draft.changes, draft.reordered = ds_const, list(ds_const.changes), True
+        draft.order = [0, *(token.id for token in ds_const.tokens)]
+        count = max([*draft.order, *(change.node for change in ds_const.changes)]) + 1
+        draft.tokens, draft.place = [_ABOVE_ROOT] * count, [0] * count
+        draft.dependents = [[] for _ in range(count)]
+        for place, token in enumerate(ds_const.tokens, 1):
+            draft.tokens[token.id] = replace(token, head=draft.order[token.head])
+            draft.place[token.id] = place
+            draft.dependents[draft.order[token.head]].append(token.id)
+        return draft
+
+    def content_word(self, node: int) -> Token:
+        """As it was in the input: the node, or the word that it was promoted over."""
+        inputs = self.source.tokens
+        if node > len(inputs):
+            return self.tokens[node]
+        word = inputs[node - 1]
+        while word.head and self.place[word.head] and self.dominates(node, word.head):
+            word = inputs[word.head - 1]
+        return word
+
+    def phrase_head(self, node: int) -> int:
+        """The highest of the words that were promoted over the node, or else the node."""
+        word = self.content_word(node)
+        while (head := self.tokens[node].head) and self.content_word(head) is word:
+            node = head
+        return node
 
     def roles(self, predicate: int, argument: int) -> list[str]:
         """A trace with no role of its own has its antecedent's."""
@@ -84,6 +117,14 @@ class Draft:
         if token.xpos != tag:
             self.changes.append(Change(self.rule, "retag", node, token.xpos, tag))
             token.xpos = tag
+            self.renamed.append(node)
+
+    def reclass(self, node: int, upos: str) -> None:
+        """The word is treated as one with this UPOS, and keeps the tag that its tree shows."""
+        token = self.tokens[node]
+        if token.upos != upos:
+            self.changes.append(Change(self.rule, "reclass", node, token.upos, upos))
+            token.xpos, token.upos = token.tag, upos
             self.renamed.append(node)
 
     def rename(self, node: int, kind: str) -> None:

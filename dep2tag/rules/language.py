@@ -42,6 +42,7 @@ class _Reader:
         self.file, self.line = "", 0
         self.own: list[Rule] = []  # those of the file being read
         self.replaced: set[str] = set()
+        self.dropped: dict[str, str] = {}  # the file that dropped each name
         self.rule: Rule | None = None
         self.slots: dict[str, int] = {}  # the nodes of the rule being read
         self.deleted: set[str] = set()
@@ -70,7 +71,9 @@ class _Reader:
         elif keyword == "drop":
             if len(words) != 2:
                 raise Dep2tagError("write `drop NAME`")
-            if not self._remove_inherited(words[1]):
+            if self._remove_inherited(words[1]):
+                self.dropped[words[1]] = self.file
+            elif self.dropped.get(words[1], self.file) == self.file:  # a variant may have dropped it already
                 inherited = {rule.name: 0 for rule in self.rules if rule not in self.own}
                 raise Dep2tagError(unknown("inherited rule", words[1], inherited))
             self.rule = None
@@ -154,17 +157,22 @@ class _Reader:
             return conditions.flag_test(key)
         if key == "roleset":
             return conditions.roleset_test(self._values(key, value))
+        if key == "input-label":
+            return conditions.input_label_test(self._values(key, value))
+        if key.startswith("enhanced."):
+            return conditions.enhanced_test(self._values(key, value), self._slot(key.partition(".")[2]))
         if key == "role" or key.startswith("role."):
             return conditions.role_test(
                 self._values(key, value), self._slot(key[5:]) if key != "role" else None
             )
-        raise Dep2tagError(unknown("condition", key, [*VALUED, *FLAGS, *RELATED, "feat.NAME", "misc.NAME"]))
+        keys = [*VALUED, *FLAGS, *RELATED, "feat.NAME", "misc.NAME", "enhanced.NODE"]
+        raise Dep2tagError(unknown("condition", key, keys))
 
     def _read_action(self, rule: Rule, words: list[str]) -> Action:
         name, *rest = actions.operands(words)
         rule.needs_landings |= words[0] == "lift"
         if made := actions.made_by(words):
-            kind = MADE_TAG if words[0] == "retag" else MADE_LABEL
+            kind = MADE_TAG if words[0] in ("retag", "reclass") else MADE_LABEL
             self.mentions[rule].append(Mention(kind, made, rule.name, self.file, self.line))
         if words[0] == "insert":
             insert, new = actions.compile_insert(rest, self._slot), self._declare(rule, name)

@@ -15,18 +15,20 @@ from dep2tag.memo import Memo
 from dep2tag.rules.conventions import CONVENTIONS_FILE, Convention, Conventions, read_conventions
 from dep2tag.rules.language import read_rules, words_in
 from dep2tag.rules.mentions import KIND_OF_KEY, LIST, Mention, Vocabulary, list_warnings, setting_mentions
+from dep2tag.rules.rule import Rule
 from dep2tag.rules.scheme import Scheme
-from dep2tag.rules.settings import extended_in, read_settings
+from dep2tag.rules.settings import extended_in, inherits_trees, read_settings
 from dep2tag.trees.sentence import Sentence, Token
 
 BUNDLED = files("dep2tag.rules") / "profiles"
 SETTINGS_FILE = "profile.toml"
 RULES_FILE = "rules.txt"
+TRACES_FILE = "traces.txt"
 OVERRIDES_FILE = "overrides.txt"
 
 _EXTENDED = "extends/"
 _BUNDLED_DIGESTS = ".bundled-conventions.txt"  # no folder has it, as hidden files are not read
-_NOT_LISTS = {RULES_FILE, CONVENTIONS_FILE, OVERRIDES_FILE, _BUNDLED_DIGESTS}
+_NOT_LISTS = {RULES_FILE, TRACES_FILE, CONVENTIONS_FILE, OVERRIDES_FILE, _BUNDLED_DIGESTS}
 
 # The share of a treebank's labels that a profile must know to be chosen for it.
 _LEAST_KNOWN = 0.93
@@ -87,9 +89,40 @@ class Profile(Scheme):
     @property
     def pair_files(self) -> tuple[list[Traversable], list[Traversable]]:
         """The example pairs' dependency files and tree files (`.mrg`), the profile's own first."""
-        found = [each for folder in self.folders for each in _files_in(folder / "pairs").items()]
-        trees = [file for name, file in found if ".mrg" in Path(name).suffixes]
-        return [file for name, file in found if file not in trees and not name.endswith(".md")], trees
+        dependencies, trees, takes_trees = list[Traversable](), list[Traversable](), True
+        for folder, (file, text) in zip(self.folders, reversed(self.files(SETTINGS_FILE)), strict=False):
+            for name, entry in _files_in(folder / "pairs").items():
+                if ".mrg" in Path(name).suffixes:
+                    trees += [entry] * takes_trees
+                elif not name.endswith(".md"):
+                    dependencies.append(entry)
+            takes_trees &= inherits_trees(text, file)
+        return dependencies, trees
+
+    @cached_property
+    def trace_rules(self) -> list[Rule]:
+        return read_rules(self.files(TRACES_FILE), self, self._lists)[0]
+
+    @property
+    def variant(self) -> str:
+        return self.settings.variant
+
+    def as_variant(self, variant: str) -> "Profile":
+        """With a bundled variant put just above the profile that it varies, so that the user's parts win."""
+        if not variant or self.variant or variant not in bundled_names():
+            return self
+        layer, varied = _bundled(variant).folders[:2]
+        places = [str(folder) for folder in self.folders]
+        if str(varied) not in places:
+            return self
+        place = places.index(str(varied))
+        folders = [*self.folders[:place], layer, *self.folders[place:]]
+        texts = {
+            _EXTENDED * depth + name: text
+            for depth, folder in enumerate(folders)
+            for name, text in _texts_in(folder).items()
+        }
+        return Profile(self.name, texts, folders)
 
     def warnings(
         self,
@@ -156,6 +189,17 @@ def bundled_names() -> list[str]:
     return sorted(folder.name for folder in BUNDLED.iterdir() if (folder / SETTINGS_FILE).is_file())
 
 
+def scheme_profiles() -> list[Profile]:
+    """The bundled profiles, less the variants."""
+    return [_bundled(name) for name in bundled_names() if not _is_variant(name)]
+
+
+@cache
+def _is_variant(name: str) -> bool:
+    file = BUNDLED / name / SETTINGS_FILE
+    return bool(extended_in(_read_text(file), str(file))[0])
+
+
 def load_profile(name_or_folder: str | Path) -> Profile:
     """A bundled profile by name, or a folder's. Write `./ud` for a folder with a bundled one's name."""
     if isinstance(name_or_folder, str) and name_or_folder in bundled_names():
@@ -173,7 +217,7 @@ def detect_profile(sentences: Iterable[Sentence]) -> Profile:
     tokens = [token for sentence in sentences for token in sentence.tokens if token.deprel != "_"]
     links = Counter(token.deprel for token in tokens if token.head)
     roots = Counter(token.deprel for token in tokens if not token.head)  # these only break ties
-    profiles = [_bundled(name) for name in bundled_names()]
+    profiles = scheme_profiles()
     best = max(profiles, key=lambda profile: (_known(profile, links), _known(profile, roots)))
     if links and _known(best, links) >= _LEAST_KNOWN * links.total():
         return best
@@ -200,15 +244,18 @@ def _bundled_digests() -> set[str]:
 
 
 def _read_folder(name: str, folder: Traversable) -> Profile:
-    texts, folders = {}, [folder]
+    texts, folders = dict[str, str](), [folder]
     while True:
         prefix = _EXTENDED * (len(folders) - 1)
-        for key, file in _files_in(folders[-1]).items():
-            if key == SETTINGS_FILE or key.endswith(".txt"):
-                texts[prefix + key] = _read_text(file)
+        texts |= {prefix + name: text for name, text in _texts_in(folders[-1]).items()}
         if not (extended := _extended_folder(texts.get(prefix + SETTINGS_FILE), folders)):
             return Profile(name, texts, folders)
         folders.append(extended)
+
+
+def _texts_in(folder: Traversable) -> dict[str, str]:
+    found = _files_in(folder).items()
+    return {name: _read_text(file) for name, file in found if name == SETTINGS_FILE or name.endswith(".txt")}
 
 
 def _extended_folder(settings: str | None, folders: list[Traversable]) -> Traversable | None:

@@ -53,6 +53,11 @@ class Scheme:
     def coarse_tag(self, token: Token) -> str:
         return self._coarse_tags[token.upos, token.xpos]
 
+    def frame_tag(self, token: Token) -> str:
+        """The tag that stands for the token in an exact frame."""
+        by_upos = self.settings.frame_tags == "upos" and token.upos != "_"
+        return token.upos if by_upos else token.tag
+
     def is_punctuation(self, token: Token) -> bool:
         return not token.empty and (
             self._punctuation_label[token.deprel]

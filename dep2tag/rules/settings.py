@@ -21,6 +21,22 @@ class Punctuation(Struct, forbid_unknown_fields=True):
     tree_tags: list[str] = []
 
 
+class Variants(Struct, forbid_unknown_fields=True):
+    """The bundled profiles for text that is unlike the pairs."""
+
+    other_words: str = ""
+    other_tags: str = ""
+
+
+class Traces(Struct, forbid_unknown_fields=True):
+    """Where the ECs of `traces.txt` go. One that stands for a moved phrase takes that phrase's category."""
+
+    subjects: list[str] = []
+    clauses: list[str] = []
+    category: str = "XP"
+    categories: dict[str, str] = {}
+
+
 class Settings(Struct, forbid_unknown_fields=True):
     format: int
     extends: str = ""
@@ -29,10 +45,15 @@ class Settings(Struct, forbid_unknown_fields=True):
     any_order: bool = False
     learns_arguments: bool = False
     fallback: bool = False
+    inherits_trees: bool = True
+    variant: str = ""
+    variants: Variants = field(default_factory=Variants)
     tag_column: str = "xpos"
+    frame_tags: str = "xpos"
     labels: list[str] = []
     categories: list[str] = []
     punctuation: Punctuation = field(default_factory=Punctuation)
+    traces: Traces = field(default_factory=Traces)
     label_aliases: dict[str, str] = {}
     label_classes: dict[str, list[str]] = {}
     tag_spellings: dict[str, list[str]] = {}
@@ -52,6 +73,10 @@ def read_settings(files: list[tuple[str, str]]) -> Settings:
 def extended_in(text: str, file: str) -> tuple[str, int]:
     """The name or folder of the profile that this one extends, or '', and the line that says so."""
     return _table(text, file).get("extends", ""), _line_of(text, "extends")
+
+
+def inherits_trees(text: str, file: str) -> bool:
+    return _table(text, file).get("inherits_trees", True)
 
 
 def named_in(text: str, file: str) -> Iterator[tuple[str, str, str | None, int]]:
@@ -118,8 +143,11 @@ def _check_types(text: str, file: str, key: str, value: object) -> None:
 
 
 def _check_values(settings: Settings, text: str, file: str) -> None:
-    if settings.tag_column not in ("xpos", "upos"):
-        raise Dep2tagError('tag_column must be "xpos" or "upos"', file, _line_of(text, "tag_column"))
+    for key in ("tag_column", "frame_tags"):
+        if getattr(settings, key) not in ("xpos", "upos"):
+            raise Dep2tagError(f'{key} must be "xpos" or "upos"', file, _line_of(text, key))
+    if settings.traces.subjects and not settings.traces.clauses and not settings.extends:
+        raise Dep2tagError("traces.subjects needs traces.clauses", file, _line_of(text, "traces", "subjects"))
     for name, labels in settings.projections.items():
         if not labels or any(not label or re.search(r"[\s()]", label) for label in labels):
             reason = f"projections.{name} needs one or more labels, without spaces or brackets"

@@ -46,8 +46,8 @@ class Change(Struct, gc=False):
     """One edit on the way from the DS to DS_const. Nodes are named by id.
 
     Actions: `attach` (old and new head, 0 for the root), `relabel` (old and new label), `insert`
-    (new is the head), `coindex` (new is the antecedent), `rename` (old and new kind of EC), `retag`,
-    `move` (an EC's place among the words) and `delete`.
+    (new is the head), `coindex` (new is the antecedent), `rename` (old and new kind of EC), `retag` (XPOS),
+    `reclass` (UPOS), `move` (an EC's place among the words) and `delete`.
     """
 
     rule: str

@@ -37,6 +37,7 @@ _PHRASES = {
     "insert": "inserted under {new}",
     "coindex": "coindexed with {new}",
     "retag": "tagged {new}",
+    "reclass": "treated as {new}",
     "rename": "renamed {new}",
     "delete": "deleted",
     "move": "moved",

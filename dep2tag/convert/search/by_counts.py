@@ -94,7 +94,9 @@ class ByCounts:
             link, around = read_frame(self.sets.frame(word, COARSE))[1], frames.surroundings(word)
             tag, coarse_tag = frames.tags[word - 1], profile.coarse_tag(frames.tokens[word - 1])
             contexts, parts = (
-                spine_contexts(role_of(tag, coarse_tag, link, len(members) + 1, around)),
+                spine_contexts(
+                    role_of(frames.frame_tags[word - 1], coarse_tag, link, len(members) + 1, around)
+                ),
                 self.counts.parts,
             )
             etrees = Estimate([])

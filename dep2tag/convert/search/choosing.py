@@ -250,7 +250,10 @@ class Choosing:
         unruled = {}
         for (word, frame), step in zip(self.sets.exact_frames.items(), steps, strict=True):
             step.frame = frame
-            if (frame, step.template) in pairings:
+            if (frame, step.template) in pairings or (
+                frames.frame_tags[word - 1] != frames.tags[word - 1]
+                and etree_of(self.cutter.templates[step.template].text) in self.sets.on(word, EXACT)
+            ):
                 step.backoff = EXACT
             else:
                 unruled[word] = step
