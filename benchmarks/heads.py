@@ -71,7 +71,7 @@ def _count(counts: Counter[str], real: Derivation, guess: Derivation) -> None:
 def undone_on_gold(train: Path, dev: Path) -> Agreement:
     """The dev derivations lose their indices first, as a parser's have none."""
     parts = train_annotations(list(read_derivations(train)), read_grammar(train).templates, seed=0)
-    annotator, templates = Annotator.from_parts(parts), read_grammar(dev).templates
+    annotator, templates = Annotator.from_parts(parts, read_grammar(dev)), read_grammar(dev).templates
     annotated = list(read_derivations(dev))
     for derivation in annotated:
         derivation.tree_sets = []

@@ -32,6 +32,7 @@ STANDARD_STREAM = Path("-")
 HASH_SEAL = b"# checksum %08x\n"
 XML_SEAL = b"<!-- checksum %08x -->\n"
 TEX_SEAL = b"%% checksum %08x\n"
+NO_SEAL = b""  # for a format without comments; such a file always counts as changed
 
 _REPORT_FORMAT = "dep2tag report"
 _SIGNATURE_WINDOW = 512
@@ -92,7 +93,7 @@ class Output:
             new = staging / target.name
             with new.open("wb") as stream:
                 yield stream
-            seal = kind.seal % _checksum(new)
+            seal = kind.seal and kind.seal % _checksum(new)
             with new.open("ab") as stream:
                 stream.write(seal)
             is_at_risk = (
@@ -185,6 +186,8 @@ class Output:
 
 def is_sealed(file: Path, kind: FileKind) -> bool:
     """Whether a single file is as dep2tag wrote it."""
+    if not kind.seal:
+        return False
     body = file.stat().st_size - len(kind.seal % 0)
     with file.open("rb") as stream:
         stream.seek(max(body, 0))

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from conllu import TokenList
 
     from dep2tag.api.results import Result
+    from dep2tag.trees.grammar import Grammar
 
 
 class Rules:
@@ -93,13 +94,17 @@ def convert_treebank(
     method: str = RANKED,
     overrides: Files = (),
     traces: bool = False,
+    grammar: File | None = None,
+    closed: bool = False,
     progress: Progress = SILENT,
 ) -> dict[str, Any]:
     """`dep2tag convert`: write the folder and give its report. `all_up_to` is `--all` with its cap."""
-    request = Request(method, k_best, all_up_to, _texts(overrides), traces)
+    request = Request(
+        method, k_best, all_up_to, _texts(overrides), traces, _grammar(grammar, progress), closed
+    )
     encodings = encoding, phrases_encoding, propbank_encoding
     treebank, inputs = _treebank(deps, phrases, propbank, format, encodings, use_propbank)
-    folder = _output(output, [*inputs, *paths(overrides)], rules, profile, progress)
+    folder = _output(output, [*inputs, *paths(overrides), *paths(grammar or ())], rules, profile, progress)
     check_folder(folder)
     job = Job(treebank, profile_name(profile), bundled, seed, strict, progress)
     converter = _converter(job, rules, request)
@@ -117,11 +122,13 @@ def convert_sentences(
     method: str = RANKED,
     overrides: Files = (),
     traces: bool = False,
+    grammar: File | None = None,
+    closed: bool = False,
 ) -> "list[Result]":
     """Convert in memory. A broken sentence is an error, so there is one result for each."""
     from dep2tag.api.results import Result
 
-    request = Request(method, k_best, all_up_to, _texts(overrides), traces)
+    request = Request(method, k_best, all_up_to, _texts(overrides), traces, _grammar(grammar, SILENT), closed)
     job = Job(Treebank(sentence_inputs(deps)), profile_name(profile))
     converter = _converter(job, rules, request)
     results = []
@@ -129,8 +136,8 @@ def convert_sentences(
         for converted in converter.convert(batch):
             if isinstance(converted, Skipped):
                 raise converted.as_error()
-            complete_all(converted.derivation, converter.cutter.templates, converted.tree)
-            results.append(Result(converted.derivation, converter.cutter.templates))
+            complete_all(converted.derivation, converter.templates, converted.tree)
+            results.append(Result(converted.derivation, converter.templates))
     return results
 
 
@@ -176,6 +183,14 @@ def _converter(job: Job, rules: Rules | File | None, request: Request) -> Conver
         else read_rules(Path(rules), job.with_ranker)
     )
     return Converter(job.rules(given), request)
+
+
+def _grammar(path: File | None, progress: Progress) -> "Grammar | None":
+    if path is None:
+        return None
+    from dep2tag.parsing.model_file import grammar_in
+
+    return grammar_in(Path(path), progress)
 
 
 def _texts(files: Files) -> list[tuple[str, str]]:

@@ -7,12 +7,13 @@ from typing import Any
 
 from dep2tag.corpora.alignment.by_key import Aligner
 from dep2tag.corpora.brackets.penn import parse_block
-from dep2tag.corpora.folder import DERIVATIONS, TREES
+from dep2tag.corpora.folder import DERIVATIONS, TREES, read_derivations, read_grammar
 from dep2tag.corpora.phrases import located_trees, read_trees
 from dep2tag.corpora.reading.sources import Block, Inputs, Source, open_sources
 from dep2tag.corpora.reading.spelling import match_key, opening
 from dep2tag.errors import Dep2tagError, Skipped
 from dep2tag.rules.profile import Profile, load_profile, scheme_profiles
+from dep2tag.trees.attachment import Attached, AttachmentScorer, attached_words
 from dep2tag.trees.parseval import EVALB_PUNCTUATION, Scorer
 from dep2tag.trees.phrase import Tree
 
@@ -34,7 +35,31 @@ def evaluate(
     scorer = score_files(gold_files, test_files, punctuation, categories)
     if strict and scorer.unmatched:
         raise scorer.unmatched[0].as_error()
-    return {**scorer.report(errors), "profile": name}
+    gold_folder, test_folder = _folder(gold), _folder(test)
+    derivations = gold_folder and test_folder and score_derivations(gold_folder, test_folder)
+    return {**scorer.report(errors), "profile": name, **({"derivations": derivations} if derivations else {})}
+
+
+def score_derivations(gold: Path, test: Path) -> dict[str, Any] | None:
+    """None if either side has no sentence in which each word anchors an etree."""
+
+    def keyed(folder: Path) -> Iterator[tuple[str, list[Attached]]]:
+        templates = read_grammar(folder).templates
+        for derivation in read_derivations(folder):
+            if words := attached_words(derivation, templates):
+                yield match_key(derivation.words), words
+
+    scorer, found, paired = AttachmentScorer(), Aligner(keyed(test)), False
+    for key, words in keyed(gold):
+        scorer.add(words, partner := found.take(key))
+        paired |= partner is not None
+    return scorer.report() if paired else None
+
+
+def _folder(inputs: Inputs) -> Path | None:
+    """The output folder, if the inputs are one."""
+    only = inputs[0] if isinstance(inputs, list) and len(inputs) == 1 else inputs
+    return Path(only) if isinstance(only, str | Path) and (Path(only) / DERIVATIONS).is_file() else None
 
 
 def scoring_conventions(
@@ -48,8 +73,8 @@ def scoring_conventions(
 
 
 def tree_files(inputs: Inputs, encoding: str | None) -> list[Source]:
-    if isinstance(inputs, str | Path) and (Path(inputs) / DERIVATIONS).is_file():
-        return open_sources(Path(inputs) / TREES)
+    if folder := _folder(inputs):
+        return open_sources(folder / TREES)
     sources = open_sources(inputs, encoding)
     if len(sources) == 1 and not sources[0].in_folder and not sources[0].sample():
         raise Dep2tagError("has no trees", sources[0].name)

@@ -7,19 +7,18 @@ from typing import Any
 
 import msgspec
 
-from dep2tag.corpora.export import mica, partage, tiger, xmg
+from dep2tag.corpora.export import lexicon, mica, partage, supertag_lines, tiger, xmg
 from dep2tag.corpora.export.common import EXPORT_VERSION, Exported
 from dep2tag.corpora.export.crossing import DISPLACEMENTS
-from dep2tag.corpora.folder import DERIVATIONS
-from dep2tag.corpora.grammar_files import load_grammar
+from dep2tag.corpora.folder import DERIVATIONS, read_derivations
 from dep2tag.errors import Dep2tagError
 from dep2tag.ostag.reduction import compact_cfg
 from dep2tag.output import STANDARD_STREAM, XML_SEAL, FileKind, Output
-from dep2tag.parsing.model_file import is_model_file, load_model
+from dep2tag.parsing.model_file import grammar_in
 from dep2tag.progress import SILENT, Progress
 from dep2tag.trees.grammar import Grammar
 
-FORMATS = ("xmg", "partage", "mica", "cfg", "tiger")
+FORMATS = ("xmg", "partage", "mica", "cfg", "tiger", "lexicon", "jsonl")
 _GRAMMAR_FORMATS = ("xmg", "cfg")
 _FOLDER_FILES = {"xmg": xmg.FILES, "partage": partage.FILES, "mica": mica.FILES}
 
@@ -34,7 +33,7 @@ def export(
     traces: Collection[str] = (),
     progress: Progress = SILENT,
 ) -> Exported:
-    """`cfg` and `tiger` write one file, the others a folder. `xmg` and `cfg` also take a grammar or model."""
+    """`xmg`, `partage` and `mica` write a folder. `xmg` and `cfg` also take a grammar or model."""
     target = Output(output, [source], progress)
     _check_paths(source, to, target)
     for option, given, formats in (
@@ -44,7 +43,7 @@ def export(
     ):
         if given and to not in formats:
             raise Dep2tagError(f"{option} goes with --to {' or '.join(formats)} only")
-    grammar = load_model(source).grammar if is_model_file(source) else load_grammar(source, progress)
+    grammar = grammar_in(source, progress)
     if min_count:
         grammar = _without_rare_trees(grammar, min_count, progress)
     if to == "cfg":
@@ -53,6 +52,19 @@ def export(
     elif to == "tiger":
         with target.file(FileKind(tiger.SIGNATURE, XML_SEAL)) as stream:
             exported = tiger.write_tiger(source, grammar, stream, traces or DISPLACEMENTS)
+    elif to == "lexicon":
+        with target.file(lexicon.LEXICON_FILE) as stream:
+            exported = lexicon.write_lexicon(
+                source, grammar, stream, "\t" if output.suffix.lower() == ".tsv" else ","
+            )
+    elif to == "jsonl":
+        beside = replace(target, path=supertag_lines.labels_path(output))
+        with (
+            target.file(supertag_lines.LINES_FILE) as lines,
+            beside.file(supertag_lines.LABELS_FILE) as labels,
+        ):
+            exported = supertag_lines.write_supertag_lines(source, grammar, lines, labels)
+        progress.note(f"the lists of labels are in {beside.path}")
     else:
         exported = _write_folder(source, grammar, to, target)
     progress.faults("skipped", exported.skipped)
@@ -87,7 +99,8 @@ def _write_folder(source: Path, grammar: Grammar, to: str, output: Output) -> Ex
     report: dict[str, Any] = {"export": to, "export_version": EXPORT_VERSION}
     with output.folder(_FOLDER_FILES[to], report) as staging:
         if to == "xmg":
-            exported = xmg.write_xmg(grammar, staging)
+            is_labelled = grammar.labellings and (source / DERIVATIONS).is_file()
+            exported = xmg.write_xmg(grammar, read_derivations(source) if is_labelled else (), staging)
         else:
             exported = (mica.write_mica if to == "mica" else partage.write_partage)(source, grammar, staging)
         report.update(

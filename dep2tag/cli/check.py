@@ -29,6 +29,8 @@ def command(
 
     report = check(path, ConsoleProgress())
     print(f"Trees: {report.initial_trees:,} initial, {report.auxiliary_trees:,} auxiliary")
+    if report.families or report.tree_sets:
+        print(f"Families: {report.families:,}\nTree sets: {report.tree_sets:,}")
     print(f"Formalism: {report.formalism}")
     print(f"Spectral radius: {report.spectral_radius:.4f}")
     print(f"Consistent: {'yes' if report.consistent else 'no'}")

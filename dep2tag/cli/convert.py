@@ -32,6 +32,15 @@ def command(
     traces: Annotated[
         bool, Option("--traces", help="Add traces for crossing links, relative gaps and controlled subjects.")
     ] = False,
+    grammar: Annotated[
+        Path | None,
+        Option(
+            "--grammar", metavar="GRAMMAR", help="A grammar, folder or model whose names and numbers to keep."
+        ),
+    ] = None,
+    closed: Annotated[
+        bool, Option("--closed", help="With --grammar, use only its templates wherever that is possible.")
+    ] = False,
     k_best: options.KBest = 1,
     every: Annotated[
         bool, Option("--all", help="Also write every tree that the matching rules allow.")
@@ -58,6 +67,7 @@ def command(
         format=format, encoding=encoding, jobs=jobs, scheduler=scheduler, seed=seed, strict=strict,
         method=method.value, overrides=overrides or (), traces=traces, progress=ConsoleProgress(),
         phrases_encoding=phrases_encoding, propbank_encoding=propbank_encoding,
+        grammar=grammar, closed=closed,
     )  # fmt: skip
     if output == STANDARD_STREAM:
         print(summary(report), file=sys.stderr)
@@ -73,6 +83,12 @@ def summary(report: dict[str, Any]) -> str:
         f"{report['profile']}, into {report['templates']:,} templates.",
         f"Etrees of {words:,} words: {shares}.",
     ]
+    if covered := report.get("grammar"):
+        lines.append(
+            "The grammar covers {words:.2%} of the words and {sentences:.2%} of the sentences; "
+            "with labels, {labelled_words:.2%} and {labelled_sentences:.2%}. ".format(**covered)
+            + f"New templates: {len(covered['new_templates']):,}."
+        )
     if report["passed_over"]:
         why = "the ranker's evidence was strong" if report["method"] == "ranked" else "it could not combine"
         lines.append(f"Words at which a matching rule was passed over, as {why}: {report['passed_over']:,}.")

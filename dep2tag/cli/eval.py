@@ -10,10 +10,16 @@ from typer import Argument, Option
 from dep2tag.cli.options import Encoding
 
 _NAMED_AT_MOST = 20
+_OF_DERIVATIONS = {
+    "supertags": "Supertags",
+    "unlabelled_attachment": "Unlabelled attachment",
+    "labelled_attachment": "Labelled attachment",
+    "roles": "Roles, F1",
+}
 
 
 def command(
-    gold: Annotated[Path, Argument(metavar="GOLD", help="The right trees.")],
+    gold: Annotated[Path, Argument(metavar="GOLD", help="The right trees, or a folder that has them.")],
     test: Annotated[Path, Argument(metavar="TEST", help="The trees to score, or a folder that has them.")],
     profile: Annotated[
         str | None,
@@ -26,7 +32,7 @@ def command(
     strict: Annotated[bool, Option("--strict", help="Stop if a tree is broken or has no partner.")] = False,
     encoding: Encoding = None,
 ) -> None:
-    """Score trees against gold trees, as EVALB does."""
+    """Score trees against gold trees, as EVALB does. For two folders, also score the derivations."""
     from dep2tag.api.evaluation import evaluate
 
     report = evaluate(gold, test, profile=profile, errors=errors, strict=strict, encoding=encoding)
@@ -50,6 +56,13 @@ def _summary(report: dict[str, Any]) -> str:
         lines.append(f"Unmatched    {len(report['unmatched']):6}")
     if report["profile"]:
         lines.append(f"Profile      {report['profile']:>6}")
+    if scores := report.get("derivations"):
+        lines += ["", f"Derivations, over {scores['words']:,} words"]
+        lines += [
+            f"{title:22}{scores[key]:6.2f}"
+            for key, title in _OF_DERIVATIONS.items()
+            if scores[key] is not None
+        ]
     rows = {
         "Empty categories": report["empty_categories"],
         **{f"  {kind}": scores for kind, scores in report["empty_categories_by_kind"].items()},

@@ -15,6 +15,8 @@ class Target(StrEnum):
     MICA = "mica"
     CFG = "cfg"
     TIGER = "tiger"
+    LEXICON = "lexicon"
+    JSONL = "jsonl"
 
 
 def command(
@@ -28,7 +30,7 @@ def command(
     to: Annotated[Target, Option("--to", case_sensitive=False, help="The format to write.")],
     output: Annotated[
         Path,
-        Option("--output", "-o", metavar="OUT", help="A file for cfg and tiger, a folder for the others."),
+        Option("--output", "-o", metavar="OUT", help="A folder for xmg, partage and mica; else a file."),
     ],
     probabilities: Annotated[bool, Option("--probabilities", help="With --to cfg, write a PCFG.")] = False,
     min_count: Annotated[

@@ -6,6 +6,7 @@ from itertools import chain
 from typing import Any
 
 from dep2tag.convert.converter import Converted, Converter
+from dep2tag.convert.coverage import Coverage
 from dep2tag.convert.etree_sets import GIVEN
 from dep2tag.convert.unknown import Inventory
 from dep2tag.corpora.folder import MATCHED_RULES_VERSION, Rendered
@@ -27,6 +28,7 @@ class Account:
     frames: set[str] = field(default_factory=set)
     coarse_frames: set[str] = field(default_factory=set)
     inventory: Inventory = field(default_factory=Inventory)
+    coverage: Coverage = field(default_factory=Coverage)
 
     def add(self, result: Converted) -> None:
         derivation, counts = result.derivation, self.counts
@@ -62,6 +64,7 @@ class Account:
         self.frames |= other.frames
         self.coarse_frames |= other.coarse_frames
         self.inventory.update(other.inventory)
+        self.coverage.update(other.coverage)
 
     def report(self, converter: Converter) -> dict[str, Any]:
         counts, rules = self.counts, converter.rules
@@ -82,6 +85,7 @@ class Account:
             "yielded_conventions": sorted(rules.yielded),
             "flagged": self.flagged,
             **self.inventory.report(rules),
+            **({"grammar": self.coverage.report()} if converter.given else {}),
             "warnings": self.warnings(converter),
         }
 
@@ -122,6 +126,9 @@ def render(converter: Converter, items: list[Item]) -> tuple[Rendered, Account]:
         if isinstance(result, Skipped):
             rendered.skipped.append(result)
         else:
-            rendered.add(result.sentence, result.derivation, converter.cutter.templates, result.tree)
+            labellings = converter.labeller.labellings
+            rendered.add(result.sentence, result.derivation, converter.templates, result.tree, labellings)
             account.add(result)
+            if converter.given:
+                account.coverage.add(result.derivation, converter.templates, converter.given.grammar)
     return rendered, account

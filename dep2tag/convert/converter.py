@@ -2,18 +2,22 @@
 
 import math
 from collections.abc import Container, Iterator, Sequence
+from copy import copy
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 from dep2tag.convert.etree_sets import GIVEN, EtreeSets, RuleIndex
+from dep2tag.convert.given_grammar import GivenGrammar
 from dep2tag.convert.overrides import Overrides
 from dep2tag.convert.projection import project, project_all
 from dep2tag.convert.recording import confidence_of, record_choices
 from dep2tag.convert.rule_set import RuleSet
 from dep2tag.convert.search.choosing import Candidate, Choosing
+from dep2tag.convert.search.closing import Closing
 from dep2tag.convert.search.counts import Counts
 from dep2tag.convert.traces import Tracer
+from dep2tag.convert.valency.labeller import Labeller
 from dep2tag.corpora.treebank import Item
 from dep2tag.errors import Dep2tagError, Skipped
 from dep2tag.extract.analysis import Ranked
@@ -24,6 +28,7 @@ from dep2tag.extract.pairs import Pair, wrapped
 from dep2tag.rules.profile import OVERRIDES_FILE
 from dep2tag.rules.rewrite import make_consistent
 from dep2tag.trees.derivation import DERIVATION_VERSION, Alternative, Derivation, Layer, Step, Unmet
+from dep2tag.trees.grammar import Grammar
 from dep2tag.trees.phrase import Tree
 from dep2tag.trees.replay import derive_flat
 from dep2tag.trees.sentence import Sentence, Token
@@ -44,6 +49,8 @@ class Request:
     all_up_to: int = 0
     overrides: Sequence[tuple[str, str]] = ()  # the names and texts of files that outrank the profile's
     traces: bool = False
+    grammar: Grammar | None = None  # its templates keep their names and numbers
+    closed: bool = False
 
     def __post_init__(self) -> None:
         if self.method not in (RANKED, RULES):
@@ -52,6 +59,8 @@ class Request:
             raise Dep2tagError("the number of derivations asked for must be at least 1")
         if self.all_up_to and self.k_best > 1:
             raise Dep2tagError("ask for all trees or for the k best, not both")
+        if self.closed and not self.grammar:
+            raise Dep2tagError("--closed needs --grammar, the grammar to stay within")
 
 
 @dataclass
@@ -74,6 +83,11 @@ class Converter:
         self.overrides = Overrides([*rules.profile.files(OVERRIDES_FILE), *request.overrides], rules.table)
         self.conventions = rules.conventions
         self.tracer = Tracer.of(rules.arguments, self.cutter) if request.traces else None
+        self.given = request.grammar and GivenGrammar(
+            request.grammar, self.cutter.templates, bool(self.tracer)
+        )
+        self.templates = self.given.templates if self.given else self.cutter.templates  # as results name them
+        self.labeller = Labeller(rules.profile, self.templates, finds_gaps=not self.tracer)
         self._index, self._counts = RuleIndex(rules.table), Counts(rules.table)
         self._familiar_tags: set[tuple[str, str]] = set()
 
@@ -95,7 +109,10 @@ class Converter:
         choosing = Choosing(
             self.rules, self._counts, self.cutter, by_counts, sets, demands, guess, start, plain, check
         )
-        return self._recorded(source, derivation, choosing, choosing.best())
+        best = choosing.best()
+        if self.given and self.request.closed:
+            best = Closing(choosing, self.given, partial(self._outside, source, start.sentence)).within(best)
+        return self._recorded(source, derivation, choosing, best)
 
     def convert(self, items: list[Item]) -> Iterator[Converted | Skipped]:
         """A result for each item, in order."""
@@ -106,7 +123,7 @@ class Converter:
             if isinstance(entry, Skipped):
                 yield entry
             elif isinstance(entry, Pair):
-                yield self._kept(entry)
+                yield self.keep(entry)
             else:
                 yield self.build_phrase_structure(entry[0], next(guesses))
 
@@ -135,7 +152,8 @@ class Converter:
             return self.ranker.rank(self._encoder, sources, ruled)
         return [Ranked(project_all(sentence, self.rules.profile)) for sentence in ruled]
 
-    def _kept(self, pair: Pair) -> Converted:
+    def keep(self, pair: Pair) -> Converted:
+        """The derivation of a given tree."""
         analysis, frames = marked(pair.analysis, self.rules.arguments)
         steps = self.cutter.cut(analysis, frames.arguments, frames.dependents)
         for step in steps:
@@ -143,7 +161,22 @@ class Converter:
         derivation = _derivation(pair.source, analysis.sentence, steps)
         if self.request.k_best > 1 or self.request.all_up_to:
             derivation.alternatives = [Alternative(steps, 0.0)]
+        self._finish(pair.source, analysis.sentence, derivation)
         return Converted(pair.source, derivation)
+
+    def _outside(self, source: Sentence, ds_const: Sentence, steps: list[Step]) -> list[int]:
+        """The words, by number, whose templates the given grammar lacks once they have their traces."""
+        steps = self.tracer.traced_steps(source, ds_const, steps) if self.tracer else steps
+        return [step.anchor for step in steps if self.given and not self.given.has(step.template)]
+
+    def _finish(self, source: Sentence, ds_const: Sentence, derivation: Derivation) -> None:
+        """Give the etrees their public names and their labels."""
+        for each in derivation.with_alternatives():
+            if derivation.alternatives:  # they may share steps
+                each.etrees = [*map(copy, each.etrees)]
+            if self.given:
+                self.given.rename(each.etrees)
+            self.labeller.label(source, ds_const, each.etrees, with_valencies=each is derivation)
 
     def _settle(self, guess: Ranked) -> list[int]:
         """Number the indices, and project the words of which the pairs say nothing. Give those."""
@@ -212,8 +245,14 @@ class Converter:
             for demand in choosing.demands.values()
             for line in (*demand.always.values(), *demand.never.values())
         ]
-        is_traced = self.tracer and self.tracer.add_traces(source, choosing.start.sentence, derivation)
-        return Converted(source, derivation, choosing.guess, None if is_traced else best.tree, matched)
+        ds_const = choosing.start.sentence
+        if request.closed and not self._outside(source, ds_const, best.steps):
+            derivation.alternatives = [
+                each for each in derivation.alternatives if not self._outside(source, ds_const, each.etrees)
+            ]
+        traced = self.tracer.add_traces(source, ds_const, derivation) if self.tracer else None
+        self._finish(source, traced or ds_const, derivation)
+        return Converted(source, derivation, choosing.guess, None if traced else best.tree, matched)
 
 
 def _derivation(source: Sentence, ds_const: Sentence, steps: list[Step]) -> Derivation:

@@ -113,7 +113,8 @@ class Job:
             report.update(account.report(converter), **self.treebank.report())
             further[MATCHED_RULES] = account.matched_rules(converter)
 
-        return write_folder(output, results(), report, self.strict, further)
+        inventory = converter.given.inventory() if converter.given else None
+        return write_folder(output, results(), report, self.strict, further, inventory)
 
     def batches(self, k_best: int = 1) -> Iterator[list[Item]]:
         """The first is small, since it runs before the workers start."""

@@ -10,7 +10,7 @@ from dep2tag.extract.analysis import Analysis, Spine, analyse, category_of
 from dep2tag.extract.arguments import ArgumentTable
 from dep2tag.extract.conversion_rules import marked
 from dep2tag.extract.etrees import Cutter
-from dep2tag.rules.profile import Profile, bundled_names, load_profile
+from dep2tag.rules.profile import Profile
 from dep2tag.rules.tracing import with_traces
 from dep2tag.rules.values import matcher
 from dep2tag.trees.derivation import Derivation, Layer, Step
@@ -29,21 +29,23 @@ class Tracer:
 
     @classmethod
     def of(cls, arguments: ArgumentTable, cutter: Cutter) -> "Tracer | None":
-        """None if the profile has no such rules. RULES of the first release take today's bundled ones."""
-        profile = arguments.profile
-        if not profile.trace_rules and not profile.folders and profile.name in bundled_names():
-            profile = load_profile(profile.name)
+        """None if the profile has no such rules."""
+        profile = arguments.profile.or_bundled(lambda profile: profile.trace_rules)
         return cls(arguments, cutter, profile) if profile.trace_rules else None
 
-    def add_traces(self, source: Sentence, ds_const: Sentence, derivation: Derivation) -> bool:
-        """Whether it added any. The alternatives get the same ones."""
+    def add_traces(self, source: Sentence, ds_const: Sentence, derivation: Derivation) -> Sentence | None:
+        """The new DS_const, or None if there are none to add. The alternatives get the same ones."""
         if not (traced := with_traces(source, ds_const, self.profile)):
-            return False
+            return None
         for alternative in derivation.alternatives:
             alternative.etrees, _ = self._grafted(alternative.etrees, ds_const, traced)
         derivation.etrees, sentence = self._grafted(derivation.etrees, ds_const, traced)
         derivation.ds_const, derivation.changes = Layer.of(sentence), sentence.changes
-        return True
+        return sentence
+
+    def traced_steps(self, source: Sentence, ds_const: Sentence, steps: list[Step]) -> list[Step]:
+        traced = with_traces(source, ds_const, self.profile)
+        return self._grafted(steps, ds_const, traced)[0] if traced else steps
 
     def _grafted(
         self, steps: list[Step], ds_const: Sentence, traced: Sentence

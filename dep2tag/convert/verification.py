@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import zip_longest
 from pathlib import Path
 
@@ -11,7 +11,6 @@ import msgspec
 from dep2tag.corpora.conll.supertags import supertags_in
 from dep2tag.corpora.folder import (
     DERIVATIONS,
-    GRAMMAR,
     SUPERTAGS,
     TREES,
     read_derivations,
@@ -21,10 +20,11 @@ from dep2tag.corpora.folder import (
 from dep2tag.errors import Dep2tagError, Skipped
 from dep2tag.output import REPORT
 from dep2tag.progress import SILENT, Progress
-from dep2tag.trees.derivation import Alternative, Derivation, Layer
-from dep2tag.trees.grammar import Grammar
+from dep2tag.trees.derivation import SUBSTITUTE, Alternative, Derivation, Layer, Step
+from dep2tag.trees.grammar import Grammar, TemplateSet
 from dep2tag.trees.replay import derive
-from dep2tag.trees.tree_sets import find_tree_sets
+from dep2tag.trees.template import ROOT_ADDRESS
+from dep2tag.trees.tree_sets import find_tree_sets, template_sets
 
 
 @dataclass
@@ -34,6 +34,13 @@ class Verdict:
     faults: list[Skipped] = field(default_factory=list)
 
 
+@dataclass
+class _Used:
+    templates: Counter[str] = field(default_factory=Counter)
+    labellings: Counter[tuple[str, str]] = field(default_factory=Counter)
+    tree_sets: Counter[TemplateSet] = field(default_factory=Counter)
+
+
 class _Report(msgspec.Struct):
     converted: int
 
@@ -41,7 +48,7 @@ class _Report(msgspec.Struct):
 def verdict_on(folder: Path, progress: Progress = SILENT) -> Verdict:
     grammar = read_grammar(folder)
     verdict = Verdict()
-    used: Counter[str] = Counter()
+    used = _Used()
     files = zip_longest(read_derivations(folder), read_lines(folder / TREES), _blocks(folder / SUPERTAGS))
     with progress.task("Verifying") as advance:
         for number, (derivation, tree, rows) in enumerate(files, 1):
@@ -53,15 +60,19 @@ def verdict_on(folder: Path, progress: Progress = SILENT) -> Verdict:
                 return verdict
             verdict.sentences += 1
             verdict.tree_sets += len(derivation.tree_sets)
-            used.update(step.template for step in derivation.etrees)
+            used.templates.update(step.template for step in derivation.etrees)
+            used.labellings.update((step.template, step.labelling) for step in derivation.etrees)
             try:
                 _check(derivation, grammar, tree[1].decode(errors="replace").rstrip("\r\n"), rows)
+                used.tree_sets.update(template_sets(derivation))
             except Dep2tagError as error:
                 file = folder / (error.file or DERIVATIONS)
                 verdict.faults.append(Skipped(str(file), error.line or number, derivation.id, error.reason))
             if number % 200 == 0:
                 advance(200)
-    verdict.faults += _wrong_totals(folder, grammar, used, verdict.sentences)
+    if verdict.faults:  # a broken sentence is named once, and not again for all that it would have counted
+        grammar = replace(grammar, labelling_counts={}, tree_sets={})
+    verdict.faults += [*_wrong_counts(grammar, used), *_wrong_total(folder, verdict.sentences)]
     return verdict
 
 
@@ -90,6 +101,25 @@ def _check(derivation: Derivation, grammar: Grammar, tree: str, rows: tuple[int,
         raise Dep2tagError("the supertags are not the derivation's etrees", SUPERTAGS, rows[0])
     if derivation.ds and derivation.ds_const:
         _check_links(derivation, derivation.ds, derivation.ds_const)
+    for each in derivation.with_alternatives() if derivation.version > 1 else ():
+        _check_labels(each.etrees, grammar)
+        for tree_set, members in zip(each.tree_sets, template_sets(each), strict=True):
+            if members not in grammar.tree_sets:
+                raise Dep2tagError(f"tree set {tree_set.index} is not in the grammar")
+
+
+def _check_labels(steps: list[Step], grammar: Grammar) -> None:
+    """A link has the label and role that the grammar gives its slot, or its auxiliary tree."""
+    for number, step in enumerate(steps):
+        if step.labelling and step.labelling not in grammar.labellings.get(step.template, ()):
+            raise Dep2tagError(f"the grammar has no labels {step.labelling} for {step.template}")
+        owner, address = (
+            (steps[step.parent], step.address) if step.operation == SUBSTITUTE else (step, ROOT_ADDRESS)
+        )
+        labelling = grammar.labellings.get(owner.template, {}).get(owner.labelling)
+        stated = labelling.at(address) if labelling else None
+        if stated and (stated.label, stated.role) != (step.label, step.role):
+            raise Dep2tagError(f"etree {number} has another label or role than the grammar gives its link")
 
 
 def _replayed(derivation: Derivation | Alternative, words: list[str], grammar: Grammar) -> str:
@@ -112,6 +142,8 @@ def _check_links(derivation: Derivation, ds: Layer, ds_const: Layer) -> None:
     numbers = {position: number for number, position in enumerate([0, *ds_const.word_positions()])}
     if derivation.links() != [numbers.get(ds_const.heads[position - 1]) for position in numbers if position]:
         raise Dep2tagError("the derivation's links are not DS_const's")
+    if derivation.labels() != [ds_const.labels[position - 1] for position in numbers if position]:
+        raise Dep2tagError("the derivation's labels are not DS_const's")
     for change in derivation.changes:
         if change.action in ("attach", "insert") and isinstance(change.new, int) and change.rule:
             before[change.node] = change.new
@@ -122,16 +154,33 @@ def _check_links(derivation: Derivation, ds: Layer, ds_const: Layer) -> None:
 
 def _links_by_id(layer: Layer) -> dict[int, int]:
     ids = [0, *(layer.ids or range(1, len(layer.forms) + 1))]
-    if len(ids) != len(layer.heads) + 1 or not all(0 <= head < len(ids) for head in layer.heads):
+    if {len(layer.heads), len(layer.labels)} != {len(ids) - 1} or not all(
+        0 <= head < len(ids) for head in layer.heads
+    ):
         raise Dep2tagError("a layer's heads do not fit its nodes")
     return {node: ids[head] for node, head in zip(ids[1:], layer.heads, strict=True)}
 
 
-def _wrong_totals(folder: Path, grammar: Grammar, used: Counter[str], sentences: int) -> Iterator[Skipped]:
-    for name, count in grammar.counts.items():
-        if count != used[name]:
-            reason = f"{name} has the count {count:g}, but the derivations use it {used[name]} times"
-            yield Skipped(str(folder / GRAMMAR), grammar.lines[name], "", reason)
+def _wrong_counts(grammar: Grammar, used: _Used) -> Iterator[Skipped]:
+    lines = grammar.directive_lines
+    counts = [
+        (name, count, used.templates[name], grammar.lines[name]) for name, count in grammar.counts.items()
+    ]
+    counts += [
+        (" ".join(key), count, used.labellings[key], lines["labels", *key])
+        for key, count in grammar.labelling_counts.items()
+    ]
+    counts += [
+        ("the tree set", count, used.tree_sets[key], lines["set", *key])
+        for key, count in grammar.tree_sets.items()
+    ]
+    for name, stated, found, line in counts:
+        if stated != found:
+            reason = f"{name} has the count {stated:g}, but the derivations use it {found} times"
+            yield Skipped(grammar.file, line, "", reason)
+
+
+def _wrong_total(folder: Path, sentences: int) -> Iterator[Skipped]:
     try:
         stated = msgspec.json.decode(b"".join(line for _, line in read_lines(folder / REPORT)), type=_Report)
     except (msgspec.DecodeError, UnicodeDecodeError) as error:

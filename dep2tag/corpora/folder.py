@@ -11,6 +11,7 @@ from typing import Any
 import msgspec
 
 from dep2tag.corpora.conll.supertags import supertagged
+from dep2tag.corpora.grammar_tally import GrammarTally, Labellings
 from dep2tag.errors import Dep2tagError, Skipped, require_version
 from dep2tag.output import STANDARD_STREAM, Output
 from dep2tag.progress import Progress
@@ -29,8 +30,6 @@ SUPERTAGS = "supertags.conllu"
 MATCHED_RULES = "matched-rules.tsv"
 MATCHED_RULES_VERSION = 1
 FILES = [TREES, DERIVATIONS, SUPERTAGS, GRAMMAR]
-
-Anchor = tuple[str, str | None]  # a template's name, and its word if it has one
 
 _ENCODER = msgspec.json.Encoder()
 _DECODER = msgspec.json.Decoder(Derivation)
@@ -68,9 +67,7 @@ class Rendered:
     derivations: list[bytes] = field(default_factory=list)
     supertags: list[bytes] = field(default_factory=list)
     skipped: list[Skipped] = field(default_factory=list)
-    template_texts: dict[str, str] = field(default_factory=dict)
-    anchors: list[Anchor] = field(default_factory=list)
-    starts: Counter[str] = field(default_factory=Counter)
+    grammar: GrammarTally = field(default_factory=GrammarTally)
     backoff: Counter[str] = field(default_factory=Counter)
     tallies: Counter[str] = field(default_factory=Counter)  # further counts for the report
 
@@ -80,24 +77,19 @@ class Rendered:
         derivation: Derivation,
         templates: Mapping[str, Template],
         tree: Tree | None = None,
+        labellings: Labellings | None = None,
     ) -> None:
-        words, steps = derivation.words, derivation.etrees
         tree = complete_all(derivation, templates, tree)
-        names = {step.template for step in steps}
-        for alternative in derivation.alternatives:
-            names.update(step.template for step in alternative.etrees)
-        for name in names.difference(self.template_texts):
-            self.template_texts[name] = templates[name].text
+        self.grammar.add(derivation, tree.step, templates, labellings or {})
         self.trees.append(f"{tree}\n".encode())
-        self.derivations.append(_one_line(_ENCODER.encode(derivation)))
+        self.derivations.append(json_line(derivation))
         self.supertags.append(supertagged(sentence, derivation).encode())
-        self.anchors += [(step.template, words[step.anchor - 1] if step.anchor else None) for step in steps]
-        self.starts[templates[steps[tree.step].template].root.symbol] += 1
-        self.backoff.update([step.backoff for step in steps if step.backoff])
+        self.backoff.update([step.backoff for step in derivation.etrees if step.backoff])
 
 
-def _one_line(json: bytes) -> bytes:
+def json_line(content: object) -> bytes:
     """Escape the characters that JSON allows raw, but at which some readers end a line."""
+    json = _ENCODER.encode(content)
     if not json.isascii():
         for character in "\x85\u2028\u2029":
             json = json.replace(character.encode(), b"\\u%04x" % ord(character))
@@ -116,13 +108,14 @@ def write_folder(
     report: dict[str, Any],
     strict: bool = False,
     further: Mapping[str, str] | None = None,
+    inventory: Grammar | None = None,
 ) -> dict[str, Any]:
     """Write the folder, or with the path `-` the trees alone to standard output. Give the report.
 
     `report` holds the caller's own entries, and `further` its own files by name. Both may still grow
-    while `batches` runs.
+    while `batches` runs. The folder's grammar keeps the templates and numbers of `inventory`.
     """
-    total, anchors = Rendered(), Counter[Anchor]()
+    total = Rendered()
     with ExitStack() as stack:
         if output.path == STANDARD_STREAM:
             for batch in _tallied(batches, total, report, output.progress, strict):
@@ -137,8 +130,7 @@ def write_folder(
             trees.writelines(batch.trees)
             derivations.writelines(batch.derivations)
             supertags.writelines(batch.supertags)
-            anchors.update(batch.anchors)
-        for name, text in {GRAMMAR: _grammar_text(total, anchors), **(further or {})}.items():
+        for name, text in {GRAMMAR: total.grammar.text(inventory), **(further or {})}.items():
             (staging / name).write_bytes(text.encode())
     return report
 
@@ -150,13 +142,12 @@ def _tallied(
         if strict and batch.skipped:
             raise batch.skipped[0].as_error()
         total.skipped += batch.skipped
-        total.template_texts.update(batch.template_texts)
-        total.starts.update(batch.starts)
+        total.grammar.update(batch.grammar)
         total.backoff.update(batch.backoff)
         total.tallies.update(batch.tallies)
         yield batch
     progress.faults("skipped", total.skipped)
-    converted = total.starts.total()
+    converted = total.grammar.starts.total()
     if not converted:
         if not total.skipped:
             raise Dep2tagError("the input has no sentences")
@@ -168,17 +159,8 @@ def _tallied(
         converted=converted,
         skipped=msgspec.to_builtins(total.skipped),
         backoff={**report.get("backoff", {}), **dict(sorted(total.backoff.items()))},
-        templates=len(total.template_texts),
+        templates=len(total.grammar.texts),
     )
-
-
-def _grammar_text(total: Rendered, anchors: Counter[Anchor]) -> str:
-    grammar = Grammar(starts=dict(total.starts), counts=dict.fromkeys(total.template_texts, 0))
-    for (name, word), count in anchors.items():
-        grammar.counts[name] += count
-        if word is not None:
-            grammar.lexicon[name, word] = count
-    return grammar.text_with(total.template_texts)
 
 
 def read_lines(file: Path) -> Iterator[tuple[int, bytes]]:

@@ -44,7 +44,7 @@ class Stored(Struct, gc=False):
 
 
 _CHUNK_BYTES = 1 << 20
-_PLAIN_START = re.compile(rb'\{"version":%d,"id":"([^"\\]*)"' % DERIVATION_VERSION)
+_PLAIN_START = re.compile(rb'\{"version":[1-%d],"id":"([^"\\]*)"' % DERIVATION_VERSION)
 _WORD_ROW = re.compile(rb"\n([0-9]+\t.*)")
 _RECORDS = msgspec.json.Decoder(_Record)
 _STEPS = msgspec.json.Decoder(list[Step])

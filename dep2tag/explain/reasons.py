@@ -111,6 +111,11 @@ def explain(
     overrides = _overrides_nearby(derivation)
     for number, word in words.items():
         word.decided_by, word.reason = _decision(word, method == RULES, overrides.get(number, ""))
+    for word in (words[step.anchor] for step in steps if step.closed):
+        word.decided_by, word.reason = (
+            "grammar",
+            "--closed ruled out the first choice, here or at a word nearby",
+        )
     _add_events(words, derivation)
     is_recorded = any(step.frame or step.backoff == GIVEN for step in steps)
     notes = [] if is_recorded else [_UNRECORDED if derivation.ds else _PARSED]

@@ -75,6 +75,12 @@ def load_model_or_grammar(
         raise _naming_the_content(path, error) from None
 
 
+def grammar_in(path: Path, progress: Progress = SILENT) -> Grammar:
+    """That of a grammar's file, a folder or a model."""
+    found = load_model_or_grammar(path, progress, skip=[LEXICAL, GENERATIVE])
+    return found.grammar if isinstance(found, Model) else found
+
+
 def _naming_the_content(path: Path, error: Dep2tagError) -> Dep2tagError:
     """A treebank given in a model's place is not a grammar with a mistake in its first line."""
     from dep2tag.corpora.detection import EMPTY, TEXT, detect_format

@@ -21,6 +21,7 @@ from dep2tag.parsing.parser import DEFAULT_OPTIONS, PARSED, Parsed, ParseOptions
 from dep2tag.parsing.tokeniser.reading import read_raw
 from dep2tag.progress import SILENT, Progress
 from dep2tag.trees.derivation import Layer
+from dep2tag.trees.grammar import Grammar
 from dep2tag.trees.sentence import Sentence, Token
 from dep2tag.workers import Workers, batched
 
@@ -80,7 +81,11 @@ def parse_file(
                 progress.note(warning)
                 report["untokenised_lines"] = untokenised.doubted
 
-        return write_folder(Output(output, [model, text, supertags], progress), counted(), report, strict)
+        target, inventory = (
+            Output(output, [model, text, supertags], progress),
+            Grammar(numbers=parser.grammar.numbered()),
+        )
+        return write_folder(target, counted(), report, strict, inventory=inventory)
 
 
 def _requiring_tags(sentences: Iterator[Sentence | Skipped]) -> Iterator[Sentence | Skipped]:
@@ -129,7 +134,7 @@ def _parse_batch(parser: Parser, batch: list[_Job]) -> Rendered:
             continue
         rendered.tallies["own_heads_kept"] += _fill_columns(sentence, parsed)
         parsed.derivation.line = sentence.line
-        rendered.add(sentence, *parsed)
+        rendered.add(sentence, *parsed, labellings=parser.grammar.labellings)
     return rendered
 
 

@@ -82,7 +82,7 @@ class Parser:
         else:
             self.search = LEXICAL if LEXICAL in self.parts and not options.generative else GENERATIVE
         self._check_options()
-        self.annotator = Annotator.from_parts(self.parts)
+        self.annotator = Annotator.from_parts(self.parts, self.grammar)
 
     @classmethod
     def load(

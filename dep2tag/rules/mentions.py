@@ -42,7 +42,13 @@ class Mention(NamedTuple):
 
 def setting_mentions(text: str, file: str) -> Iterator[Mention]:
     """What a `profile.toml` names."""
-    of_values = {"labels": DECLARED, "label_classes": LABEL, "arguments": LABEL, "tag_classes": TAG}
+    of_values = {
+        "labels": DECLARED,
+        "label_classes": LABEL,
+        "arguments": LABEL,
+        "functions": LABEL,
+        "tag_classes": TAG,
+    }
     for setting, entry, value, line in named_in(text, file):
         if value is None:
             named = [(TAG_CLASS, entry)] if setting in ("arguments", "projections") else []

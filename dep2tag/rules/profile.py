@@ -2,7 +2,7 @@
 
 import os
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import cache, cached_property
 from importlib.resources import files
@@ -102,6 +102,11 @@ class Profile(Scheme):
     @cached_property
     def trace_rules(self) -> list[Rule]:
         return read_rules(self.files(TRACES_FILE), self, self._lists)[0]
+
+    def or_bundled(self, has: Callable[["Profile"], object]) -> "Profile":
+        """RULES of the first release embed a bundled profile that lacks later parts, and take today's."""
+        is_outdated = not has(self) and not self.folders and self.name in bundled_names()
+        return _bundled(self.name) if is_outdated else self
 
     @property
     def variant(self) -> str:

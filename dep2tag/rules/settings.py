@@ -37,6 +37,20 @@ class Traces(Struct, forbid_unknown_fields=True):
     categories: dict[str, str] = {}
 
 
+class ValencySettings(Struct, forbid_unknown_fields=True):
+    """How to read a verb's arguments. Features are written `Voice=Pass`, but those of markers by name."""
+
+    verbs: list[str] = field(default_factory=lambda: ["verb"])  # tag classes
+    auxiliaries: list[str] = []
+    uncounted: list[str] = []  # functions that a verb's family leaves out
+    passive_labels: list[str] = []
+    passive_features: list[str] = []
+    markers: list[str] = []
+    marker_features: list[str] = []
+    compounds: list[str] = []
+    relatives: list[str] = []  # clauses in which `traces.txt` finds a gap
+
+
 class Settings(Struct, forbid_unknown_fields=True):
     format: int
     extends: str = ""
@@ -60,6 +74,9 @@ class Settings(Struct, forbid_unknown_fields=True):
     tag_classes: dict[str, list[str]] = {}
     arguments: dict[str, list[str]] = {}
     projections: dict[str, list[str]] = {}
+    functions: dict[str, list[str]] = {}
+    empty_categories: dict[str, str] = {}
+    valency: ValencySettings = field(default_factory=ValencySettings)
 
 
 def read_settings(files: list[tuple[str, str]]) -> Settings:
@@ -100,7 +117,7 @@ def _merged(old: dict[str, Any], new: dict[str, Any], has_classes: bool = False)
         merged = {key: [value for value in values if value not in taken] for key, values in merged.items()}
     for key, value in new.items():
         if isinstance(value, dict):
-            value = _merged(old.get(key, {}), value, key.endswith(("_classes", "_spellings")))
+            value = _merged(old.get(key, {}), value, key.endswith(("_classes", "_spellings", "functions")))
         elif isinstance(value, list):
             inherited = merged[key] if key in old else []
             value = [each for one in value for each in (inherited if one == INHERITED else [one])]

@@ -5,11 +5,33 @@ from msgspec import Struct
 from dep2tag.trees.sentence import Change, Predicate, Sentence
 from dep2tag.trees.template import ROOT_ADDRESS
 
-DERIVATION_VERSION = 1
+DERIVATION_VERSION = 2
 
 ROOT = "root"
 SUBSTITUTE = "substitute"
 ADJOIN = "adjoin"
+
+
+class Argument(Struct, omit_defaults=True, gc=False):
+    """`function` is what it would be in the active voice; an adjunct with a numbered role has none.
+
+    `word` is the number of its head word, or 0 if it is silent.
+    """
+
+    label: str
+    function: str = ""
+    word: int = 0
+    marker: str = ""
+    role: str = ""
+
+
+class Valency(Struct, omit_defaults=True, gc=False):
+    """What one occurrence of a verb takes. `compound` is its particle, or a light verb's noun."""
+
+    lemma: str
+    arguments: list[Argument] = []
+    compound: str = ""
+    roleset: str = ""
 
 
 class Step(Struct, omit_defaults=True):
@@ -20,9 +42,12 @@ class Step(Struct, omit_defaults=True):
     trees that adjoin at one node, the one with the lowest `order` is innermost. `backoff` says what
     made the etree. `indices` maps its own addresses to suffixes such as `-1`.
 
+    `label` and `role` are those of its link, and `labelling` is the key of its template's use in the grammar.
+
     From `convert`: the word's `frame`, and its `coarse_frame` where the etree is not that of an exact rule;
     whether a matching rule was `passed_over`; the place of the `override` that decided;
-    and the `convention` that ruled out the first choice of etree or site.
+    the `convention` that ruled out the first choice of etree or site, or whether `--closed` did;
+    and a verb's `valency`.
     """
 
     template: str
@@ -38,6 +63,11 @@ class Step(Struct, omit_defaults=True):
     passed_over: bool = False
     override: str = ""
     convention: str = ""
+    closed: bool = False
+    label: str = ""
+    role: str = ""
+    labelling: str = ""
+    valency: Valency | None = None
 
 
 class Place(Struct, frozen=True):
@@ -127,6 +157,9 @@ class Derivation(Struct, omit_defaults=True):
     line: int = 0  # from `parse`: where the sentence starts in its file
     offsets: list[tuple[int, int]] = []  # from `parse --raw`: each word's characters in that file
 
+    def with_alternatives(self) -> "list[Derivation | Alternative]":
+        return [self, *self.alternatives]
+
     def links(self) -> list[int | None]:
         """For each word, the word whose etree its own goes into: 0 at the root, None if there is none."""
         links: list[int | None] = [None] * len(self.words)
@@ -134,3 +167,13 @@ class Derivation(Struct, omit_defaults=True):
             if step.anchor:
                 links[step.anchor - 1] = 0 if step.parent < 0 else self.etrees[step.parent].anchor or None
         return links
+
+    def labels(self) -> list[str]:
+        """For each word, the label of its link, or "". Version 1 has them in DS_const alone."""
+        layer = self.ds_const
+        if self.version == 1 and layer and len(layer.labels) == len(layer.forms):
+            labels = [layer.labels[position - 1] for position in layer.word_positions()]
+            if len(labels) == len(self.words):
+                return labels
+        by_word = {step.anchor: step.label for step in self.etrees}
+        return [by_word.get(word, "") for word in range(1, len(self.words) + 1)]

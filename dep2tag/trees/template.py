@@ -84,7 +84,7 @@ class Template:
         self.foot = feet[0] if feet else ""
         if feet and self.nodes[self.foot].symbol != root.symbol:
             raise Dep2tagError(f"the foot is {self.nodes[self.foot].symbol}, but the root is {root.symbol}")
-        self.name = name or ("b" if feet else "a") + _digest(self.text)
+        self.name = name or ("b" if feet else "a") + digest(self.text)
 
     @property
     def is_auxiliary(self) -> bool:
@@ -128,7 +128,7 @@ def _addressed(root: Node) -> tuple[dict[str, Node], dict[str, list[tuple[Node, 
     return nodes, children
 
 
-def _digest(text: str) -> str:
+def digest(text: str) -> str:
     return base64.b32encode(hashlib.blake2b(text.encode(), digest_size=10).digest())[:10].decode().lower()
 
 

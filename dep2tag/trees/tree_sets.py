@@ -1,6 +1,7 @@
 """Tree sets with dominance links (Bhatt, Rambow and Xia 2012, section 6)."""
 
-from dep2tag.trees.derivation import Place, TreeSet
+from dep2tag.trees.derivation import Alternative, Derivation, Place, TreeSet
+from dep2tag.trees.grammar import TemplateSet
 from dep2tag.trees.phrase import Tree, reference_in
 
 
@@ -30,6 +31,16 @@ def find_tree_sets(flat: Tree) -> list[TreeSet]:
                     sets.append(TreeSet(index, *places))
                     break
     return sets
+
+
+def template_sets(derivation: Derivation | Alternative) -> list[TemplateSet]:
+    """Its tree sets as the grammar lists them."""
+    steps = derivation.etrees
+    return [
+        TemplateSet(steps[upper.etree].template, upper.address, steps[lower.etree].template, lower.address)
+        for found in derivation.tree_sets
+        for upper, lower in [(found.antecedent, found.trace)]
+    ]
 
 
 def _ancestors(node: Tree, parents: dict[int, Tree]) -> set[int]:

@@ -24,6 +24,7 @@ from dep2tag.trees.parseval import differing_nodes, score_sentence
 from dep2tag.trees.phrase import Tree
 from dep2tag.trees.template import Template
 from dep2tag.view.figures import Box, Figure, is_right_to_left, printable, tree_figure
+from dep2tag.view.grammar_view import GrammarView
 from dep2tag.view.sheet import TITLES, Sheet, template_box
 from dep2tag.workers import Workers, batched
 
@@ -89,15 +90,18 @@ def write_page(
     grammar = read_grammar(folder)
     context = _Context(str(folder / DERIVATIONS), grammar.templates, gold.punctuation_tags if gold else set())
     trees = Aligner(_keyed_trees(gold, progress) if gold else iter(()))
-    entries = (
-        (line, derivation, trees.take(match_key(derivation.words)) if gold else None)
-        for line, derivation in enumerate(read_derivations(folder), 1)
-    )
+    view = GrammarView(grammar)
+
+    def entries() -> Iterator[_Entry]:
+        for line, derivation in enumerate(read_derivations(folder), 1):
+            view.add(derivation)
+            yield line, derivation, trees.take(match_key(derivation.words)) if gold else None
+
     opening, closing = _frame(folder.resolve().name)
     rows: list[_Row] = []
     with target.file(_PAGE_FILE) as page, progress.task("drawing") as advance:
         page.write(opening)
-        for block, block_rows in Workers(jobs).map(_block, context, batched(entries, _BLOCK_SIZE)):
+        for block, block_rows in Workers(jobs).map(_block, context, batched(entries(), _BLOCK_SIZE)):
             page.write(block)
             rows += block_rows
             advance(len(block_rows))
@@ -115,7 +119,7 @@ def write_page(
             for name, template in grammar.templates.items()
         ]
         index = {"rows": rows, "templates": templates, "blockSize": _BLOCK_SIZE, "titles": TITLES}
-        page.write(_packed("index", index) + closing)
+        page.write(_packed("index", index | {"grammar": view.content()}) + closing)
     return summary
 
 
@@ -141,7 +145,7 @@ def _frame(title: str) -> tuple[bytes, bytes]:
     assets = files("dep2tag.view") / "assets"
     html, style, *scripts = (
         (assets / name).read_text(encoding="utf-8")
-        for name in ("page.html", "page.css", "draw.js", "page.js")
+        for name in ("page.html", "page.css", "draw.js", "grammar.js", "page.js")
     )
     opening, _, closing = html.partition("{data}")
     opening = opening.replace("{style}", style).replace("{title}", escape(printable(title)))

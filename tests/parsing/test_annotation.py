@@ -9,7 +9,7 @@ from dep2tag.parsing.annotation.annotator import Annotator, train_annotations
 from dep2tag.parsing.annotation.arcs import HEAD, REACH, SHAPE, SHAPES, WORD, candidate_arcs, greedy_tree
 from dep2tag.parsing.annotation.words import overt_heads
 from dep2tag.trees.derivation import ROOT, SUBSTITUTE, Derivation, Layer, Step
-from dep2tag.trees.grammar import parse_grammar
+from dep2tag.trees.grammar import Grammar, parse_grammar
 from dep2tag.trees.replay import derive
 from dep2tag.trees.sentence import dependents_of, top_down
 
@@ -60,7 +60,7 @@ def test_a_word_under_a_silent_node_takes_the_nearest_overt_ancestor():
 def test_moves_and_indices_are_recovered_on_unseen_derivations(folder, derivations):
     templates, held_out = read_grammar(folder).templates, derivations[::5]
     seen = [each for place, each in enumerate(derivations) if place % 5]
-    annotator = Annotator.from_parts(train_annotations(seen, templates, seed=0))
+    annotator = Annotator.from_parts(train_annotations(seen, templates, seed=0), Grammar())
     kept, moved, coindexed = [], [], []
     for gold in held_out:
         guess = without_annotation(gold)
@@ -84,6 +84,6 @@ def test_the_index_goes_where_the_treebank_puts_it(address, trace):
     ]
     gold = Derivation(1, "1", ["ice", "melts"], steps)
     guess = without_annotation(gold)
-    Annotator.from_parts(train_annotations([gold], templates, seed=0)).annotate(guess, templates)
+    Annotator.from_parts(train_annotations([gold], templates, seed=0), Grammar()).annotate(guess, templates)
     assert str(derive(guess.etrees, guess.words, templates)) == f"(S (NP-1 (N ice)) (VP (V melts) {trace}))"
     assert len(guess.tree_sets) == 1

@@ -101,14 +101,26 @@ def test_search_order_filter_and_keys(visit):
 
 def test_from_a_template_to_its_examples(visit):
     page = visit()
-    page.click("#tab-templates")
+    page.click("#tab-grammar")
     page.fill("#search", "*CASE*")
-    page.click("main figcaption button")
+    page.click("main figcaption button:not(.example)")
     expect(page.locator("#count")).to_have_text(f"2 of {SENTENCES} sentences")
     page.click("#etrees button:has-text('noun')")
     expect(page.locator("#count")).to_have_text(f"{SENTENCES - 1} of {SENTENCES} sentences")
     page.click("#chosen-template")
     expect(page.locator("#count")).to_have_text(f"{SENTENCES} sentences")
+
+
+def test_the_grammar_has_a_plot_tree_sets_and_trees_to_review(visit):
+    page = visit()
+    page.click("#tab-grammar")
+    expect(page.locator("#overview .curve path")).to_have_count(1)
+    page.click("#list button:has-text('Tree sets')")
+    expect(page.locator("main g.dominance")).to_have_count(1)
+    page.click("#list button:has-text('Seen once')")
+    expect(page.locator("main figcaption").first).to_contain_text("1 use")
+    page.click("main .example >> nth=0")
+    expect(page.locator("#derivation")).to_have_count(1)
 
 
 def test_brackets_that_differ_from_gold_are_marked(visit):

@@ -141,7 +141,7 @@ class Choosing:
 
     def _widen(self, words: Iterable[int]) -> bool:
         """Give the words near these their other layouts, or if they have those, the whole ladder."""
-        near, before = self._near(words), len(self._free) + len(self._opened)
+        near, before = self.near(words), len(self._free) + len(self._opened)
         self._opened |= near if self.by_counts or near <= self._free else set()
         self._free |= near
         return len(self._free) + len(self._opened) > before
@@ -197,8 +197,8 @@ class Choosing:
 
     def _ways_to_mend(self, best: Candidate, word: int) -> Iterator[tuple[Evidence, set[int]]]:
         """The ranker's other layouts near the word, or the rules' other etrees; and then the whole ladder."""
-        near = self._near([word])
-        for free in (near, self._near(near)) if self.guess.others else ():
+        near = self.near([word])
+        for free in (near, self.near(near)) if self.guess.others else ():
             evidence = self._ranked(best.analysis, self._layouts(free, _LAYOUTS_TO_MEND))
             yield replace(evidence, first=self._first_etrees), set()
         if self.by_counts:
@@ -213,10 +213,25 @@ class Choosing:
             self.sets, start, layouts, self.plain, 0 if self.by_counts else self.rules.trust, rest
         )
 
+    def around(self, best: Candidate, free: Collection[int]) -> ByRanker:
+        """The options that keep `best` as it is, but for the `free` words."""
+        layouts = self._layouts(free, _LAYOUTS_TO_MEND) if self.guess.others else dict.fromkeys(free, ())
+        return replace(self._ranked(best.analysis, layouts), plain=best.plain)
+
+    def search(
+        self, evidence: Evidence, opened: Collection[int], best: Candidate, beam: float
+    ) -> Iterator[Candidate]:
+        """Best first, under the overrides, with scores that start from that of `best`."""
+        found = self._analyses(evidence, self.demands, opened, best.analysis, best.score, beam)
+        return starmap(self._candidate, found)
+
+    def etrees_of(self, candidate: Candidate) -> dict[int, Etree | None]:
+        etrees = [etree_of(self.cutter.templates[step.template].text) for step in candidate.steps]
+        return dict(zip(self.sets.frames.word_positions, etrees, strict=True))
+
     @cached_property
     def _first_etrees(self) -> dict[int, Etree | None]:
-        etrees = [etree_of(self.cutter.templates[step.template].text) for step in self.unbound.steps]
-        return dict(zip(self.sets.frames.word_positions, etrees, strict=True))
+        return self.etrees_of(self.unbound)
 
     def _search(
         self,
@@ -299,7 +314,8 @@ class Choosing:
         head = 0 if frames.arguments[word - 1] else frames.tokens[word - 1].head
         return [other for other in (word, head, *frames.fixed(word)) if other in self.sets.exact_frames]
 
-    def _near(self, words: Iterable[int]) -> set[int]:
+    def near(self, words: Iterable[int]) -> set[int]:
+        """With their heads and dependents."""
         frames = self.sets.frames
         near = {
             other

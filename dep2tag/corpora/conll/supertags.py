@@ -7,7 +7,7 @@ from dep2tag.corpora.conll.misc import misc_value
 from dep2tag.trees.derivation import Derivation
 from dep2tag.trees.sentence import Sentence
 
-_OURS = re.compile(r"(?:^|\|)(?:Supertag|TagHead|TagOp|TagAddress)=[^|]*")
+_OURS = re.compile(r"(?:^|\|)(?:Supertag|TagHead|TagOp|TagAddress|TagLabel|TagRole)=[^|]*")
 _SUPERTAG = re.compile(r"(?:^|\|)Supertag=([^|]*)")
 _SENTENCE_ID = re.compile(r"#\s*sent_id\b")
 
@@ -25,6 +25,10 @@ def supertagged(sentence: Sentence, derivation: Derivation) -> str:
         else:
             head = rows[steps[step.parent].anchor] or "_"
             link = f"TagHead={head}|TagOp={step.operation}|TagAddress={step.address}"
+        if step.label:
+            link += f"|TagLabel={misc_value(step.label)}"
+        if step.role:
+            link += f"|TagRole={misc_value(step.role)}"
         notes[rows[step.anchor]] = f"Supertag={misc_value(step.template)}|{link}"
     return conllu_text(sentence, notes)
 

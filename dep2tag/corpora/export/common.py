@@ -117,6 +117,10 @@ def is_one_to_one(steps: list[Step], words: list[str]) -> bool:
     return sorted(step.anchor for step in steps) == list(range(1, len(words) + 1))
 
 
+def has_an_etree_a_word(derivation: Derivation) -> bool:
+    return is_one_to_one(derivation.etrees, derivation.words)
+
+
 def escaped(label: str, reserved: str) -> str:
     """Spell white space, `%` and the reserved characters as URLs do, so that no two labels merge."""
     return "".join(

@@ -4,8 +4,15 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from dep2tag.corpora.export.common import Entry, Exported, entries, escaped, in_word_order, is_one_to_one
-from dep2tag.trees.derivation import ADJOIN, ROOT, Derivation
+from dep2tag.corpora.export.common import (
+    Entry,
+    Exported,
+    entries,
+    escaped,
+    has_an_etree_a_word,
+    in_word_order,
+)
+from dep2tag.trees.derivation import ADJOIN, ROOT
 from dep2tag.trees.grammar import Grammar
 from dep2tag.trees.phrase import EMPTY_TAG
 from dep2tag.trees.template import ROOT_ADDRESS, Kind, Node, Template
@@ -25,10 +32,11 @@ _Visit = tuple[Node, str, str]  # a node, its address, and `l` on the way in or 
 
 def write_mica(folder: Path, grammar: Grammar, output: Path) -> Exported:
     exported = Exported(CANNOT_HOLD)
-    by_count = sorted(grammar.templates, key=lambda name: (-grammar.counts[name], name))
-    tags = {name: f"t{number}" for number, name in enumerate(by_count, 1)}
+    tags = {name: f"t{number}" for name, number in grammar.numbered().items()}
     with (output / TREEBANK).open("wb") as stream:
-        for entry in entries(folder, grammar, exported, _fits, "MICA needs one etree for each word"):
+        for entry in entries(
+            folder, grammar, exported, has_an_etree_a_word, "MICA needs one etree for each word"
+        ):
             stream.write("".join([*_rows(entry, grammar, tags, exported), "\n"]).encode())
     for file, describe in ((TREES, _walk), (PROPERTIES, _properties)):
         lines = [f"{tag} {describe(grammar.templates[name])}\n" for name, tag in tags.items()]
@@ -36,10 +44,6 @@ def write_mica(folder: Path, grammar: Grammar, output: Path) -> Exported:
     (output / NAMES).write_bytes("".join(f"{tag}\t{name}\n" for name, tag in tags.items()).encode())
     exported.written["trees"] = len(tags)
     return exported
-
-
-def _fits(derivation: Derivation) -> bool:
-    return is_one_to_one(derivation.etrees, derivation.words)
 
 
 def _rows(entry: Entry, grammar: Grammar, tags: dict[str, str], exported: Exported) -> Iterator[str]:

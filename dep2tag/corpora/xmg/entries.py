@@ -16,7 +16,7 @@ MAX_VARIANTS = 1_000  # trees that one entry's alternatives may stand for
 # The features and the class in which `export` keeps what XMG has no place for.
 ADDED, TAG, REFINEMENT, EMPTY_KIND = "dep2tag_added", "dep2tag_tag_", "dep2tag_refinement", "dep2tag_empty"
 BARE_ANCHOR, UNLABELLED_NODE, START_CLASS = "dep2tag_bare", "dep2tag_unlabelled", "dep2tag_start"
-LABEL = "dep2tag_label"
+LABEL, MEMBER = "dep2tag_label", "dep2tag_tree"
 
 ANCHORS = ("anchor", "nadjanc")
 COANCHORS = ("coanchor", "nadjcoanc")

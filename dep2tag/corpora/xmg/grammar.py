@@ -1,6 +1,7 @@
 """Read a grammar in the XML of XMG and TuLiPA, with the lemma and morph files that stand beside it."""
 
 import re
+from itertools import chain
 from pathlib import Path
 
 from lxml.etree import _Element as Element
@@ -10,13 +11,23 @@ from dep2tag.corpora.reading.xml_input import xml_elements
 from dep2tag.corpora.xmg.entries import (
     ANCHORS,
     COANCHORS,
+    MEMBER,
     START_CLASS,
     OpenCategory,
     has_unread_features,
     line_of,
     variants,
 )
-from dep2tag.corpora.xmg.lexicon import LEMMAS, MORPHS, Anchoring, Coanchors, atoms, beside, read_anchorings
+from dep2tag.corpora.xmg.lexicon import (
+    LEMMAS,
+    MORPHS,
+    Anchoring,
+    Anchorings,
+    Coanchors,
+    atoms,
+    beside,
+    read_anchorings,
+)
 from dep2tag.errors import Dep2tagError
 from dep2tag.progress import SILENT, Progress
 from dep2tag.trees.grammar import NO_ADJUNCTION, RESERVED_NAMES, Grammar
@@ -52,7 +63,7 @@ class _Reader:
         self.grammar = Grammar(file=file)
         self.path = path
         self.progress = progress
-        self.anchorings: dict[str, list[Anchoring]] | None = None
+        self.anchorings: Anchorings | None = None
         self.repeats: dict[str, int] = {}
         self.nodes = 0
         self.unread_features = False
@@ -62,7 +73,9 @@ class _Reader:
         if root is None:
             raise Dep2tagError("it has no <tree> with a <node>")
         self.unread_features = self.unread_features or has_unread_features(root)
-        made: dict[str, Template] = {}
+        # An exported template has an entry in each of its families.
+        earlier = map(self.grammar.templates.get, atoms(entry.find("interface/fs")).get(MEMBER, ()))
+        made = {template.text: template for template in earlier if template}
         try:
             for coanchors, anchorings in self._claims(entry, root).items():
                 for tree, category in variants(root, {name: list(words) for name, words in coanchors}):
@@ -84,12 +97,13 @@ class _Reader:
                 self.anchorings = self._lexicon()
             interface = atoms(entry.find("interface/fs"))
             names = {node.get("name") for node in root.iter("node") if node.get("type") in COANCHORS}
-            for anchoring in self.anchorings.get(entry.findtext("family", "").strip(), ()):
+            family, members = entry.findtext("family", "").strip(), ["", *interface.get(MEMBER, ())]
+            for anchoring in chain(*[self.anchorings.get((family, member), ()) for member in members]):
                 if anchoring.admits(interface) and names == dict(anchoring.coanchors).keys():
                     claims.setdefault(anchoring.coanchors, []).append(anchoring)
         return claims or {(): []}
 
-    def _lexicon(self) -> dict[str, list[Anchoring]]:
+    def _lexicon(self) -> Anchorings:
         lemmas, morphs = (beside(self.path, part) if self.path else None for part in (LEMMAS, MORPHS))
         if not lemmas:
             self._note("no lemma file stands beside it, so its anchors have no words")

@@ -9,7 +9,7 @@ from lxml.etree import _Element as Element
 
 from dep2tag.corpora.reading.sources import Source, open_sources
 from dep2tag.corpora.reading.xml_input import xml_elements
-from dep2tag.corpora.xmg.entries import constants, features
+from dep2tag.corpora.xmg.entries import MEMBER, constants, features
 from dep2tag.errors import Dep2tagError
 
 GRAMMAR, LEMMAS, MORPHS = "grammar", "lemmas", "morphs"
@@ -33,6 +33,9 @@ class Anchoring(NamedTuple):
 
     def admits(self, interface: Atoms) -> bool:
         return all(set(allowed) & set(interface.get(name, allowed)) for name, allowed in self.filter.items())
+
+
+Anchorings = dict[tuple[str, str], list[Anchoring]]  # by family, and the one tree that a filter names or ""
 
 
 def atoms(structure: Element | None) -> Atoms:
@@ -65,13 +68,13 @@ def beside(grammar: Path, part: str) -> Source | None:
     return open_sources(files[0])[0] if files else None
 
 
-def read_anchorings(lemmas: Source, morphs: Source | None) -> dict[str, list[Anchoring]]:
-    """By family. Without a morph file, each lemma is its own only word."""
+def read_anchorings(lemmas: Source, morphs: Source | None) -> Anchorings:
+    """Without a morph file, each lemma is its own only word."""
     forms: dict[tuple[str, str], list[str]] = {}
     for morph in xml_elements(morphs, ("morph",)) if morphs else ():
         for lemma in morph.iterfind("lemmaref"):
             forms.setdefault((lemma.get("name", ""), lemma.get("cat", "")), []).append(morph.get("lex", ""))
-    anchorings: dict[str, list[Anchoring]] = {}
+    anchorings: Anchorings = {}
     for lemma in xml_elements(lemmas, ("lemma",)):
         name, category = lemma.get("name", ""), lemma.get("cat", "")
         words = list(filter(None, forms.get((name, category), []) if morphs else [name]))
@@ -81,7 +84,8 @@ def read_anchorings(lemmas: Source, morphs: Source | None) -> dict[str, list[Anc
                 reason = 'an anchor must name its family as tree_id="family[@name=NAME]"'
                 raise Dep2tagError(reason, lemmas.name, anchor.sourceline or 0)
             anchoring = Anchoring(category, words, atoms(anchor.find("filter/fs")), _coanchors(anchor))
-            anchorings.setdefault(family[1], []).append(anchoring)
+            for member in anchoring.filter.get(MEMBER, [""]):
+                anchorings.setdefault((family[1], member), []).append(anchoring)
     return anchorings
 
 

@@ -11,13 +11,15 @@ from dep2tag.kernels import kernel
 from dep2tag.learning.archive import Part
 from dep2tag.learning.hashing import END, OWN_VALUE, Conjunctions
 from dep2tag.learning.optimiser import Optimiser, Rates, Rows, shuffled_batches
-from dep2tag.learning.softmax import Task
+from dep2tag.learning.softmax import Classes, Task
+from dep2tag.trees.derivation import Derivation
 
 _RATES = Rates({"weights": 0.08}, row_floor=0.05)
 _NEGLIGIBLE_GRADIENT = 2e-3
 _BATCH = 64
 _MULTIPLIER = 0x100000001B3
 _MAX_TABLE_BITS = 21
+_MAX_TRAINING_WORDS = 400_000
 _UPDATES_WANTED = 100_000  # a small treebank gets more epochs
 
 
@@ -32,6 +34,11 @@ def feature_table(columns: Sequence[str], features: str) -> np.ndarray:
     conjunctions = [[columns.index(name) for name in feature.split("+")] for feature in features.split()]
     width = max(map(len, conjunctions))
     return np.array([row + [-1] * (width - len(row)) for row in conjunctions], np.int32)
+
+
+def thinned(derivations: list[Derivation]) -> list[Derivation]:
+    """An even part of a large treebank, which bounds the memory of training."""
+    return derivations[:: 1 + sum(len(derivation.words) for derivation in derivations) // _MAX_TRAINING_WORDS]
 
 
 @dataclass
@@ -60,6 +67,15 @@ class Chooser:
             optimiser.run_epoch(epoch, epochs, shuffled_batches(len(task), _BATCH, noise), gradient)
         # Rounded as the file will hold them, so that a fresh model and a loaded one agree.
         return cls(features, chooser.weights.astype(np.float16).astype(np.float32), task.outputs)
+
+    @classmethod
+    def for_classes(
+        cls, atoms: np.ndarray, classes: list[str], answers: list[str], features: np.ndarray, seed: int
+    ) -> "Chooser":
+        numbers = {name: number for number, name in enumerate(classes)}
+        return cls.train(
+            atoms, Classes([len(classes)], np.array([numbers[name] for name in answers])), features, seed
+        )
 
     def scores(self, atoms: np.ndarray) -> np.ndarray:
         """[examples, classes]"""

@@ -13,9 +13,9 @@ import msgspec
 import numpy as np
 
 from dep2tag.learning.archive import Part
-from dep2tag.learning.softmax import Choices, Classes
+from dep2tag.learning.softmax import Choices
 from dep2tag.parsing.annotation.arcs import HEAD, SHAPE, SHAPES, WORD, candidate_arcs, greedy_tree, log_shares
-from dep2tag.parsing.annotation.chooser import Chooser, feature_table
+from dep2tag.parsing.annotation.chooser import Chooser, feature_table, thinned
 from dep2tag.parsing.annotation.features import (
     HEAD_COLUMNS,
     HEAD_FEATURES,
@@ -31,7 +31,6 @@ from dep2tag.parsing.annotation.words import overt_heads
 from dep2tag.trees.derivation import Derivation, Layer
 from dep2tag.trees.template import Template
 
-_MAX_TRAINING_WORDS = 400_000  # it bounds memory; a larger treebank is thinned evenly
 _RARE_PATH = 1 / 2000  # of a preterminal's words; rarer paths are not tried
 _NEARLY_ALWAYS = 0.95
 
@@ -60,20 +59,15 @@ class DependencyModel:
     label_chooser: Chooser
     tag_chooser: Chooser | None
 
-    def predict(self, derivation: Derivation, templates: Mapping[str, Template]) -> Layer | None:
-        """Tags, labels, and heads that form a tree. None if some word anchors no etree."""
-        reading = reading_of(derivation, templates)
-        if reading is None:
-            return None
+    def predict(self, words: list[str], reading: Reading) -> Layer:
+        """Tags, labels, and heads that form a tree."""
         size = len(reading.links)
         arcs = _arcs(reading, self.names.preterminals, self.paths)
         shares = log_shares(arcs, self.head_chooser.scores(head_atoms(reading, arcs)).ravel(), size)
         heads = greedy_tree(arcs, np.argsort(-shares, kind="stable"), size)
         atoms = label_atoms(reading, heads)
         tags = _best(self.tag_chooser, atoms, self.names.tags) if self.tag_chooser else reading.tags
-        return Layer(
-            derivation.words, tags, heads[1:].tolist(), _best(self.label_chooser, atoms, self.names.labels)
-        )
+        return Layer(words, tags, heads[1:].tolist(), _best(self.label_chooser, atoms, self.names.labels))
 
     def to_part(self) -> Part:
         arrays = self.head_chooser.to_arrays("heads") | self.label_chooser.to_arrays("labels")
@@ -102,8 +96,7 @@ def train_dependencies(
     derivations: list[Derivation], templates: Mapping[str, Template], seed: int = 0
 ) -> DependencyModel | None:
     """None if no derivation has both its dependencies and an etree for each word."""
-    stride = 1 + sum(len(derivation.words) for derivation in derivations) // _MAX_TRAINING_WORDS
-    examples = list(_examples(derivations[::stride], templates))
+    examples = list(_examples(thinned(derivations), templates))
     if not examples:
         return None
     names = _names_in(examples)
@@ -113,11 +106,8 @@ def train_dependencies(
     atoms = np.concatenate([label_atoms(example.reading, example.heads) for example in examples])
 
     def classifier(features: str, classes: list[str], given: Iterable[list[str]]) -> Chooser:
-        numbers = {name: number for number, name in enumerate(classes)}
-        answers = np.array([numbers[name] for sentence in given for name in sentence])
-        return Chooser.train(
-            atoms, Classes([len(classes)], answers), feature_table(LABEL_COLUMNS, features), seed
-        )
+        answers = [name for sentence in given for name in sentence]
+        return Chooser.for_classes(atoms, classes, answers, feature_table(LABEL_COLUMNS, features), seed)
 
     labels = classifier(LABEL_FEATURES, names.labels, (example.labels for example in examples))
     tags = (

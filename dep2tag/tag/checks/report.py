@@ -10,6 +10,7 @@ from dep2tag.ostag.probabilities.settings import Settings
 from dep2tag.tag.checks.formalism import classify
 from dep2tag.tag.checks.process import Draw, Process
 from dep2tag.trees.grammar import NO_ADJUNCTION, Grammar
+from dep2tag.trees.labelling import is_silent
 from dep2tag.trees.sites import auxiliaries_by_symbol, initials_by_symbol
 from dep2tag.trees.template import Kind
 
@@ -28,6 +29,8 @@ class CheckReport:
     consistent: bool  # whether the finite derivations have all the probability
     faults: list[Skipped]
     notes: list[str]
+    tree_sets: int = 0
+    families: int = 0
 
 
 def check_grammar(grammar: Grammar) -> CheckReport:
@@ -60,6 +63,7 @@ def _report(grammar: Grammar, process: Process, bound: int | None, faults: list[
     reached = {process.types[number][0] for number in reachable}
     unused = [name for name in grammar.templates if name not in reached and not grammar.counts[name]]
     faults += _empty_starts(grammar)
+    faults += _impossible_sets(grammar)
     faults += _unreachable(grammar, reached.union(unused))
     obstacles = process.obstacles()
     faults += _unfinishable(grammar, process, obstacles, set(unused))
@@ -76,8 +80,10 @@ def _report(grammar: Grammar, process: Process, bound: int | None, faults: list[
         notes.append(f"the count 0 switches off {_some(unused)}")
     auxiliaries = sum(template.is_auxiliary for template in grammar.templates.values())
     located = [Skipped(grammar.file, line, "", reason) for line, reason in sorted(set(faults))]
+    families = {each.family for labellings in grammar.labellings.values() for each in labellings.values()}
+    trees = len(grammar.templates) - auxiliaries, auxiliaries
     return CheckReport(
-        len(grammar.templates) - auxiliaries, auxiliaries, formalism, radius, consistent, located, notes
+        *trees, formalism, radius, consistent, located, notes, len(grammar.tree_sets), len(families)
     )
 
 
@@ -91,6 +97,21 @@ def _empty_starts(grammar: Grammar) -> Iterator[_Fault]:
             grammar.directive_lines.get(("start", symbol), 0),
             f"no initial tree has the start symbol {symbol}",
         )
+
+
+def _impossible_sets(grammar: Grammar) -> Iterator[_Fault]:
+    for members in grammar.tree_sets:
+        line = grammar.directive_lines.get(("set", *members), 0)
+        if not is_silent(grammar.templates[members.trace].nodes[members.trace_address]):
+            yield line, f"the tree set has no trace: {members.trace} is not empty at {members.trace_address}"
+        if grammar.templates[members.antecedent].nodes[members.antecedent_address].kind in (
+            Kind.ANCHOR,
+            Kind.WORD,
+        ):
+            yield (
+                line,
+                f"the tree set has a word for its antecedent, at {members.antecedent_address}",
+            )
 
 
 def _unreachable(grammar: Grammar, exempt: set[str]) -> Iterator[_Fault]:

@@ -1,6 +1,7 @@
 // The list, its search and filters, and the panels of the chosen sentence. page.py writes the data.
 
-const BATCH = 120; // list entries or templates added at a time
+const BATCH = 120; // list entries added at a time
+const TABS = ["sentences", "grammar"];
 const byId = (id) => document.getElementById(id);
 const state = { tab: "sentences", template: null, current: null, found: [], listed: 0, owners: new Map() };
 const closedPanels = new Set();
@@ -63,48 +64,54 @@ function offerChoices() {
 }
 
 function refresh() {
-  const query = folded(byId("search").value.trim()), onTemplates = state.tab === "templates";
+  const query = folded(byId("search").value.trim()), onGrammar = state.tab === "grammar";
   const matches = (item) => !query || (item.searched ??= folded(`${item.id}\n${item.text}`)).includes(query);
   const chosen = (id) => byId(id).choices[byId(id).selectedIndex];
   const hasTemplate = (row) => !state.template || row.templates.includes(state.template.number);
-  state.found = onTemplates
-    ? templates.filter(matches)
+  state.found = onGrammar
+    ? grammarPages(query)
     : rows.filter(chosen("filter")).filter(hasTemplate).filter(matches).sort(chosen("order"));
-  for (const tab of ["sentences", "templates"]) byId(`tab-${tab}`).ariaPressed = String(tab === state.tab);
-  byId("choices").hidden = onTemplates;
-  byId("chosen-template").hidden = onTemplates || !state.template;
+  for (const tab of TABS) byId(`tab-${tab}`).ariaPressed = String(tab === state.tab);
+  byId("choices").hidden = byId("count").hidden = onGrammar;
+  byId("chosen-template").hidden = onGrammar || !state.template;
   byId("chosen-template").textContent = `✕  ${state.template?.text}`;
-  const all = onTemplates ? counted(templates.length, "template") : counted(rows.length, "sentence");
-  const isAll = state.found.length === (onTemplates ? templates : rows).length;
-  byId("count").textContent = isAll ? all : `${state.found.length.toLocaleString("en")} of ${all}`;
+  const all = counted(rows.length, "sentence");
+  byId("count").textContent = state.found.length === rows.length ? all : `${state.found.length.toLocaleString("en")} of ${all}`;
   state.listed = 0;
   state.current = null;
   byId("list").replaceChildren();
-  byId("main").replaceChildren(
-    state.found.length ? element("div", { id: "gallery", className: "gallery" }) : element("p", {}, "Nothing matches."),
-  );
+  byId("main").replaceChildren(state.found.length ? "" : element("p", {}, "Nothing matches."));
   listMore();
-  if (!onTemplates && state.found.length) choose(state.found[0]);
+  if (state.found.length) openEntry(state.found[0]);
+}
+
+const openEntry = (item) => (state.tab === "grammar" ? showGrammarPage(item) : choose(item));
+
+function sentenceEntry(row) {
+  return [
+    element("div", { className: "line", dir: "auto" }, row.text),
+    aside(element("span", { className: "line" }, row.id), element("span", {}, figuresOf(row).join(" · "))),
+  ];
 }
 
 function listMore() {
   for (const item of state.found.slice(state.listed, state.listed + BATCH)) {
-    const isTemplate = state.tab === "templates";
-    item.button = element(
-      "button",
-      { onclick: () => (isTemplate ? showExamples(item) : choose(item)) },
-      element("div", { className: "line", dir: isTemplate ? "ltr" : "auto" }, item.text),
-      aside(element("span", { className: "line" }, item.id), element("span", {}, figuresOf(item).join(" · "))),
-    );
+    const entry = state.tab === "grammar" ? pageEntry(item) : sentenceEntry(item);
+    item.button = element("button", { onclick: () => openEntry(item) }, ...entry);
     byId("list").append(element("li", {}, item.button));
-    if (isTemplate) byId("gallery").append(templateFigure(item));
   }
   state.listed = Math.min(state.listed + BATCH, state.found.length);
 }
 
-function figuresOf({ count = null, confidence = null, agreement = null }, confidenceName = "") {
+function markCurrent(item) {
+  state.current?.button?.removeAttribute("aria-current");
+  state.current = item;
+  item.button?.setAttribute("aria-current", "true");
+  item.button?.scrollIntoView({ block: "nearest" });
+}
+
+function figuresOf({ confidence = null, agreement = null }, confidenceName = "") {
   return [
-    count !== null && count.toLocaleString("en"),
     confidence !== null && confidenceName + confidence.toFixed(2),
     agreement !== null && `F1 ${agreement.toFixed(1)}`,
   ].filter(Boolean);
@@ -112,12 +119,7 @@ function figuresOf({ count = null, confidence = null, agreement = null }, confid
 
 function templateLink(template, remark) {
   const title = `Show the examples of ${template.text}`;
-  return element("button", { title, onclick: () => showExamples(template) }, template.id, element("br"), remark);
-}
-
-function templateFigure(template) {
-  const caption = element("figcaption", {}, templateLink(template, counted(template.count, "use")));
-  return element("figure", {}, drawFigure([[template.root], []]), caption);
+  return element("button", { title, onclick: () => showExamples(template) }, template.id, remark && element("br"), remark);
 }
 
 function showExamples(template) {
@@ -127,13 +129,15 @@ function showExamples(template) {
   refresh();
 }
 
+function showSentence(row) {
+  showExamples(null);
+  choose(row);
+}
+
 // One sentence
 
 async function choose(row) {
-  state.current?.button?.removeAttribute("aria-current");
-  state.current = row;
-  row.button?.setAttribute("aria-current", "true");
-  row.button?.scrollIntoView({ block: "nearest" });
+  markCurrent(row);
   const sentence = await details(row.number);
   if (state.current !== row) return;
   history.replaceState(null, "", `#${withId(row.id) === row ? encodeURIComponent(row.id) : placeOf(row)}`);
@@ -250,7 +254,7 @@ function stepThroughList(event) {
   if (!step || !state.current || event.target.matches("select") || event.altKey) return;
   const place = state.found.indexOf(state.current) + step;
   if (place >= state.listed) listMore();
-  if (state.found[place]) choose(state.found[place]);
+  if (state.found[place]) openEntry(state.found[place]);
   event.preventDefault();
 }
 
@@ -261,7 +265,7 @@ function followAddress(address) {
 }
 
 function listen() {
-  for (const tab of ["sentences", "templates"]) {
+  for (const tab of TABS) {
     byId(`tab-${tab}`).onclick = () => {
       state.tab = tab;
       byId("search").value = "";
@@ -271,7 +275,8 @@ function listen() {
   for (const scroller of [byId("list"), byId("main")]) {
     scroller.onscroll = () => {
       const isNearEnd = scroller.scrollTop + 2 * scroller.clientHeight > scroller.scrollHeight;
-      if (isNearEnd && (scroller.id === "list" || state.tab === "templates")) listMore();
+      if (isNearEnd && scroller.id === "list") listMore();
+      else if (isNearEnd && state.tab === "grammar") drawMoreCards();
     };
   }
   byId("search").oninput = refresh;
