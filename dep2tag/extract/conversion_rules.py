@@ -1,6 +1,7 @@
 """Table 1 of Bhatt, Rambow and Xia (2012): from pairs of DS_const and PS to etree-based rules."""
 
 from collections import Counter, defaultdict
+from collections.abc import Mapping
 
 from msgspec.structs import replace
 
@@ -11,6 +12,8 @@ from dep2tag.extract.frames import Frames
 from dep2tag.extract.outlines import FIXED, moves_of
 from dep2tag.extract.rule_table import Rule, RuleTable, sites_text
 from dep2tag.extract.silent_heads import fold_silent_heads
+from dep2tag.trees.derivation import Step
+from dep2tag.trees.template import Template
 
 _Key = tuple[str, str, str]  # a frame, its coarse frame, and an etree's name
 
@@ -25,9 +28,12 @@ def extract_conversion_rules(pairs: list[Analysis], table: ArgumentTable) -> Rul
         # Step 3: deflat the PS and extract etrees from it.
         steps = cutter.cut(pair, frames.arguments, frames.dependents)
         # Step 4: a rule from each word's frame to the etree that it anchors.
-        ways = _ways(pair, frames)
-        for step, position in zip(steps, frames.word_positions, strict=True):
-            rules.add(frames, position, cutter.templates[step.template].text, step.template, ways[position])
+        rules.add_all(pair, frames, steps, cutter.templates, frames.word_positions)
+        # An optional argument and its head also get the rules that they would have if it were an adjunct.
+        if loose := frames.without_optional_arguments():
+            steps = cutter.cut(pair, loose.arguments, loose.dependents)
+            changed = [word for word in frames.word_positions if loose.exact(word) != frames.exact(word)]
+            rules.add_all(pair, loose, steps, cutter.templates, changed)
     return rules.table()
 
 
@@ -66,6 +72,19 @@ class _Rules:
     def __init__(self) -> None:
         self.rules: dict[_Key, Rule] = {}
         self.sites: defaultdict[_Key, Counter[tuple[str, ...]]] = defaultdict(Counter)
+
+    def add_all(
+        self,
+        pair: Analysis,
+        frames: Frames,
+        steps: list[Step],
+        templates: Mapping[str, Template],
+        words: list[int],
+    ) -> None:
+        ways, step_of = _ways(pair, frames), dict(zip(frames.word_positions, steps, strict=True))
+        for position in words:
+            name = step_of[position].template
+            self.add(frames, position, templates[name].text, name, ways[position])
 
     def add(self, frames: Frames, position: int, etree: str, name: str, how: str) -> None:
         key = frames.exact(position), frames.coarse(position), name

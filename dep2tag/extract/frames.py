@@ -2,6 +2,7 @@
 
 import re
 from bisect import bisect_left
+from collections.abc import Container
 from typing import NamedTuple
 
 from dep2tag.rules.profile import Profile
@@ -82,6 +83,14 @@ class Frames:
     def fixed(self, position: int) -> list[int]:
         """The dependents that the word's etree holds: its arguments and ECs."""
         return self._fixed.get(position, [])
+
+    def without_optional_arguments(self, bound: Container[int] = ()) -> "Frames | None":
+        """The frames if those were adjuncts, or None if there are none. The `bound` words keep theirs."""
+        marks, is_optional = list(self.arguments), self.profile.is_optional_argument
+        for position, token in enumerate(self.tokens, 1):
+            if is_optional[token.deprel] and position not in bound and token.head not in bound:
+                marks[position - 1] = False
+        return None if marks == self.arguments else Frames(self.sentence, marks, self.profile)
 
     def surroundings(self, position: int) -> tuple[str, str, str, str]:
         """The labels of the next sisters inwards and outwards, and of the word's own outermost adjuncts.

@@ -46,6 +46,7 @@ def setting_mentions(text: str, file: str) -> Iterator[Mention]:
         "labels": DECLARED,
         "label_classes": LABEL,
         "arguments": LABEL,
+        "optional_arguments": LABEL,
         "functions": LABEL,
         "tag_classes": TAG,
     }

@@ -32,6 +32,7 @@ class Scheme:
         self._punctuation_label = matcher(settings.punctuation.labels, str.lower)
         self._punctuation_tag = matcher(settings.punctuation.tags)
         self._punctuation_form = Memo(_is_punctuation_form)
+        self.is_optional_argument = matcher(settings.optional_arguments, str.lower)  # by label
         self._arguments = Memo(self._look_up_argument)
 
     def fold_label(self, deprel: str) -> str:

@@ -73,6 +73,7 @@ class Settings(Struct, forbid_unknown_fields=True):
     tag_spellings: dict[str, list[str]] = {}
     tag_classes: dict[str, list[str]] = {}
     arguments: dict[str, list[str]] = {}
+    optional_arguments: list[str] = []
     projections: dict[str, list[str]] = {}
     functions: dict[str, list[str]] = {}
     empty_categories: dict[str, str] = {}

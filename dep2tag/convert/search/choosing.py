@@ -96,6 +96,10 @@ class Choosing:
         return first
 
     def best(self) -> Candidate:
+        if self.by_counts and (loose := self.sets.frames.without_optional_arguments(self.demands)):
+            # Counts place such a phrase best as an adjunct. It is cut as a slot all the same.
+            found = replace(self, sets=EtreeSets(loose, self.sets.index), _free=set(), _opened=set()).best()
+            return self.check(self._candidate(found.analysis, found.score, found.plain))
         best = self.unbound
         for _ in range(_ROUNDS):
             if not (broken := self.broken(best)) or not self._widen(broken):
