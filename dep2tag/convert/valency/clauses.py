@@ -3,7 +3,7 @@
 from functools import cached_property
 from typing import NamedTuple
 
-from dep2tag.convert.valency.families import AGENT, ELSEWHERE, SILENT, Member, active_functions
+from dep2tag.convert.valency.families import AGENT, ELSEWHERE, SILENT, SUBJECT, Member, active_functions
 from dep2tag.convert.valency.roles import NUMBERED_ROLE, link_roles
 from dep2tag.rules.profile import Profile
 from dep2tag.rules.tracing import with_traces
@@ -59,7 +59,7 @@ class Clauses:
 
     def with_absent(self, verb: int, held: list[Filler]) -> list[Filler]:
         """Also relative gaps, and the input's arguments that were lifted, adjoined or given away."""
-        fillers, function_of = list(held), self.scheme.function
+        fillers, function_of = self._with_one_subject(held), self.scheme.function
         accounted = {node for each in held for node in (each.token.id, each.token.antecedent)}
         labels = {self.tokens[other - 1].id: self.tokens[other - 1].deprel for other in self.dependents[verb]}
         absent = [
@@ -69,11 +69,20 @@ class Clauses:
             for token in self._input_dependents(self.tokens[verb - 1].id)
             if token.id not in accounted
         ]
-        known = {"", *self.scheme.uncounted, *(each.member.function for each in held)}
+        known = {"", *self.scheme.uncounted, *(each.member.function for each in fillers)}
         for filler in [*absent, *self._gaps(verb)]:
             if filler.member.function not in known:
                 known.add(filler.member.function)
                 fillers.append(filler)
+        return fillers
+
+    def _with_one_subject(self, held: list[Filler]) -> list[Filler]:
+        """A small clause's subject that the tree hangs on the verb again is what it was in the input."""
+        fillers = list(held)
+        for place in [place for place, each in enumerate(held) if each.member[:2] == (SUBJECT, "")][1:]:
+            member, token, position = held[place]
+            function = self.scheme.function[self.source.tokens[token.id - 1].deprel] or SUBJECT
+            fillers[place] = Filler(member._replace(function=function), token, position)
         return fillers
 
     def is_passive(self, verb: int, fillers: list[Filler]) -> bool:
@@ -95,7 +104,10 @@ class Clauses:
         functions = active_functions([each.member for each in fillers], is_passive)
         arguments = [
             self._argument(
-                token, each.token, function, self.roles.get(each.position) or roles.get(each.token.id, "")
+                token,
+                each.token,
+                function,
+                self.roles.get(each.position) or roles.get(each.token.antecedent or each.token.id, ""),
             )
             for each, function in zip(fillers, functions, strict=True)
             if function
