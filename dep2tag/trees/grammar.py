@@ -32,7 +32,7 @@ _LEGEND = """\
 """
 _LATER_LEGEND = """\
 # `labels NAME KEY COUNT FAMILY DESCRIPTION ADDRESS=LABEL/ROLE ...` is one use of a tree; 0 is its link.
-# `set COUNT NAME ADDRESS NAME ADDRESS` is a tree set: what dominates the first node dominates the second.
+# `set COUNT NAME ADDRESS NAME ADDRESS` is a tree set: an antecedent and its trace.
 """
 
 

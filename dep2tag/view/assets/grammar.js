@@ -16,7 +16,7 @@ function grammarPages(query) {
     items: has(family.name, ...family.words.map(([word]) => word)) ? family.trees : family.trees.filter(fits),
   }));
   const reviewLead = "A tree that one word alone needs often comes from a slip in the annotation. Open its sentence to see.";
-  const setLead = "The node where the dotted line starts dominates the trace where it ends. The first tree holds the antecedent.";
+  const setLead = "The first tree of a set holds an antecedent. The node above that dominates the trace where the dotted line ends.";
   return [
     !query && { title: "Overview", lead: overview, items: [], isSpecial: true },
     { title: "Seen once", lead: () => element("p", {}, reviewLead), card: treeCard, noun: "tree", items: once.filter(fits), isSpecial: true },
@@ -28,7 +28,7 @@ function grammarPages(query) {
 function pageEntry(page) {
   const facts = [page.noun && counted(page.items.length, page.noun), page.uses && counted(page.uses, "use")];
   return [
-    element(page.isSpecial ? "b" : "div", { className: "line" }, page.title),
+    element("div", { className: "line" }, page.isSpecial ? element("b", {}, page.title) : page.title),
     aside(...facts.map((fact) => fact && element("span", {}, fact))),
   ];
 }
@@ -44,7 +44,7 @@ function showGrammarPage(page) {
 
 function drawMoreCards() {
   const page = state.current;
-  if (!page) return;
+  if (!page?.card) return;
   byId("gallery").append(...page.items.slice(page.drawn, page.drawn + BATCH / 2).map(page.card));
   page.drawn += BATCH / 2;
 }
