@@ -1,10 +1,13 @@
 """`--grammar`: the inventory to which a conversion is held."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import cached_property
 
+from dep2tag.convert.search.by_counts import goes_to
+from dep2tag.convert.search.options import Site
 from dep2tag.extract.outlines import Etree, Outline, etree_of
 from dep2tag.trees.derivation import Step
 from dep2tag.trees.grammar import Grammar
@@ -21,6 +24,7 @@ class GivenGrammar:
         self.grammar, self._made, self._with_traces = grammar, made, with_traces
         self.templates = dict(grammar.templates)  # by the names that results have
         self._names = {grammar.templates[name].text: name for name in reversed(grammar.numbered())}
+        self._fitting: dict[tuple[object, ...], list[tuple[Etree, float]]] = {}
 
     def inventory(self) -> Grammar:
         return replace(self.grammar, numbers=self.grammar.numbered())
@@ -49,6 +53,21 @@ class GivenGrammar:
                     alike = found[shape_of(each.outline)]
                     alike[each] = alike.get(each, 0) + self.grammar.counts[name]
         return dict(found)
+
+    def fitting(
+        self, shape: Shape, site: Site, on_left: bool | None, tag: str | None
+    ) -> list[tuple[Etree, float]]:
+        """The etrees that can go to a site, each with the log of its share. `on_left` is for adjuncts."""
+        if (key := (shape, site, on_left, tag)) not in self._fitting:
+            counts = {
+                etree: count + 1
+                for etree, count in self.etrees.get(shape, {}).items()
+                if goes_to(etree, site) and tag in (None, etree.preterminal)
+                if on_left == (etree.foot.adjunct_on_left if etree.foot else None)
+            }
+            total = sum(counts.values())
+            self._fitting[key] = [(etree, math.log(count / total)) for etree, count in counts.items()]
+        return self._fitting[key]
 
 
 def shape_of(outline: Outline) -> Shape:

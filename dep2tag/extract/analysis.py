@@ -74,6 +74,10 @@ class Ranked(Struct):
     links: list[Link] = []
 
 
+def layout_of(analysis: Analysis, word: int, dependents: list[int]) -> Layout:
+    return Layout(analysis.spines[word - 1], [analysis.levels[other - 1] for other in dependents])
+
+
 def category_of(label: str) -> str:
     return label.partition(TAG_SEPARATOR)[0]
 

@@ -7,7 +7,7 @@ from itertools import islice, product
 
 from dep2tag.convert.etree_sets import EtreeSets
 from dep2tag.convert.search.options import Evidence, Option, Site, Tops
-from dep2tag.extract.analysis import Analysis, Layout, Spine, category_of
+from dep2tag.extract.analysis import Analysis, Layout, Spine, category_of, layout_of
 from dep2tag.extract.outlines import FIXED, Etree, Fixed, Outline, moves_of
 
 _MOST_SLOT_CHOICES = 256
@@ -61,8 +61,7 @@ class ByRanker:
             else [(frames.tokens[other - 1].form, *start.spines[other - 1][1:])]
             for other in fixed
         ]
-        as_it_is = Layout(start.spines[word - 1], [start.levels[other - 1] for other in below])
-        for layout in self.layouts.get(word, [as_it_is]):
+        for layout in self.layouts[word] if word in self.layouts else [layout_of(start, word, below)]:
             spine, moves = moves_of(word, layout.spine, below, layout.levels, fixed)
             top, levels = spine[-1], {move.dependent: move.level for move in moves}
             if frames.tokens[word - 1].head and frames.arguments[word - 1]:

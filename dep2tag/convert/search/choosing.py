@@ -16,7 +16,7 @@ from dep2tag.convert.search.by_ranker import ByRanker, price_of_passing
 from dep2tag.convert.search.combinations import BROKEN_OVERRIDE, Combinations
 from dep2tag.convert.search.counts import Counts
 from dep2tag.convert.search.options import Evidence
-from dep2tag.extract.analysis import Analysis, Layout, Ranked
+from dep2tag.extract.analysis import Analysis, Layout, Ranked, layout_of
 from dep2tag.extract.etrees import Cutter
 from dep2tag.extract.outlines import Etree, etree_of
 from dep2tag.rules.conventions import Convention
@@ -218,15 +218,15 @@ class Choosing:
         )
 
     def around(self, best: Candidate, free: Collection[int]) -> ByRanker:
-        """The options that keep `best` as it is, but for the `free` words."""
-        layouts = self._layouts(free, _LAYOUTS_TO_MEND) if self.guess.others else dict.fromkeys(free, ())
+        """The options of `best`, and the ranker's other layouts of the `free` words."""
+        own = {word: [layout_of(best.analysis, word, self.sets.frames.dependents[word])] for word in free}
+        others = self._layouts(free, _LAYOUTS_TO_MEND)
+        layouts = {word: [*own[word], *others.get(word, ())] for word in free}
         return replace(self._ranked(best.analysis, layouts), plain=best.plain)
 
-    def search(
-        self, evidence: Evidence, opened: Collection[int], best: Candidate, beam: float
-    ) -> Iterator[Candidate]:
+    def search(self, evidence: Evidence, best: Candidate, beam: float) -> Iterator[Candidate]:
         """Best first, under the overrides, with scores that start from that of `best`."""
-        found = self._analyses(evidence, self.demands, opened, best.analysis, best.score, beam)
+        found = self._analyses(evidence, self.demands, (), best.analysis, best.score, beam)
         return starmap(self._candidate, found)
 
     def etrees_of(self, candidate: Candidate) -> dict[int, Etree | None]:

@@ -1,22 +1,27 @@
-"""`--closed`: the best candidate whose templates are all in a given grammar."""
+"""`--closed`: the best candidate whose templates are all in a given grammar.
 
-import math
+The first choice has most of the probability, so the best is one that scores well and differs little from it.
+"""
+
+from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 from itertools import islice
 
 from dep2tag.convert.given_grammar import GivenGrammar, shape_of
-from dep2tag.convert.search.by_counts import goes_to
 from dep2tag.convert.search.choosing import Candidate, Choosing
 from dep2tag.convert.search.options import Evidence, Option, Site, Tops
+from dep2tag.extract.analysis import Spine
 from dep2tag.extract.outlines import Etree
 from dep2tag.trees.derivation import Step
 
-_OUTSIDE = 1e5  # what an etree costs that the grammar lacks: more than any other doubt, less than an override
-_OFFERED = 60.0  # and one that only the grammar proposes
-_OTHER_LABEL, _OTHER_TAG = 3.0, 200.0  # for each way in which that one differs from the first choice
-_TRIES = 40
-_BEAM = 30.0
+# Costs, in the units of a log probability.
+_OUTSIDE = 1e5  # of an etree that the grammar lacks: more than any doubt, and less than an override
+_OFFERED = 6.0  # of one that only the grammar proposes
+_RARITY = 0.5  # for each unit of its own log probability there
+_OTHER_LABEL, _OTHER_FOOT, _OTHER_TAG = 10.0, 4.0, 60.0  # for each difference from the first choice
+_TRIES = 25
+_BEAM = 20.0
 
 
 @dataclass
@@ -33,21 +38,25 @@ class Closing:
         if not (lacking := [positions[number - 1] for number in self.outside(best.steps)]):
             return best
         found, near = None, choosing.near(lacking)
-        for free in dict.fromkeys(map(frozenset, (near, choosing.near(near), positions))):
-            for candidate in self._candidates(best, free):
+        for free, retagged in ((near, lacking), (choosing.near(near), near), (positions, near)):
+            for candidate in self._candidates(best, free, retagged):
                 if candidate.faults <= best.faults:
                     return _marked(candidate, best)
                 if candidate.faults[0] <= best.faults[0]:
                     found = found or candidate
+            if found:
+                break
         return _marked(found, best) if found else best
 
-    def _candidates(self, best: Candidate, free: Collection[int]) -> Iterator[Candidate]:
+    def _candidates(
+        self, best: Candidate, free: Collection[int], retagged: Collection[int]
+    ) -> Iterator[Candidate]:
         choosing = self.choosing
-        first = choosing.etrees_of(best)
+        root = choosing.sets.frames.dependents[0][0]
         evidence = _Within(
-            replace(choosing.around(best, free), first=first), self.given, first, free, choosing
+            choosing.around(best, free), self.given, choosing.etrees_of(best), free, retagged, root
         )
-        for candidate in islice(choosing.search(evidence, free, best, _BEAM), _TRIES):
+        for candidate in islice(choosing.search(evidence, best, _BEAM), _TRIES):
             if candidate.score < best.score - _OUTSIDE:
                 return
             if len(choosing.broken(candidate)) <= len(choosing.broken(best)) and not self.outside(
@@ -71,29 +80,38 @@ class _Within:
     given: GivenGrammar
     first: Mapping[int, Etree | None]
     free: Collection[int]
-    choosing: Choosing
+    retagged: Collection[int]  # the words that may take another preterminal
+    root: int
+    _distances: dict[tuple[Spine, Spine], float] = field(default_factory=dict)
 
     def options(self, word: int, site: Site, tops: Tops, is_open: bool) -> Iterator[Option]:
-        known = self.given.etrees
+        first = self.first[word]
         for option in self.usual.options(word, site, tops, is_open):
-            is_known = not site.how or option.etree in known.get(shape_of(option.etree.outline), ())
-            yield option if is_known else option._replace(score=option.score - _OUTSIDE)
-        if word in self.free and (first := self.first[word]):
-            alike = known.get(shape_of(first.outline), {})
-            total = sum(alike.values()) + len(alike)
-            for etree, count in alike.items():
-                if goes_to(etree, site) and self._suits(word, etree, first):
-                    score = math.log((count + 1) / total) - _OFFERED - _distance(etree, first)
+            if site.how:
+                known = self.given.etrees.get(shape_of(option.etree.outline), ())
+                cost = self._distance(option.etree, first) + _OUTSIDE * (option.etree not in known)
+                option = option._replace(score=option.score - cost)
+            yield option
+        if first and word in self.free and site.how:
+            tag = None if word in self.retagged else first.preterminal
+            side = first.foot.adjunct_on_left if first.foot else None
+            for etree, log_share in self.given.fitting(shape_of(first.outline), site, side, tag):
+                if word != self.root or etree.outline.spine[-1] in self.given.grammar.starts:
+                    score = _RARITY * log_share - _OFFERED - self._distance(etree, first)
                     yield Option(etree, score, etree.outline.spine[-1])
 
-    def _suits(self, word: int, etree: Etree, first: Etree) -> bool:
-        if not self.choosing.sets.frames.tokens[word - 1].head:
-            return not etree.foot and etree.outline.spine[-1] in self.given.grammar.starts
-        return (etree.foot and etree.foot.adjunct_on_left) == (first.foot and first.foot.adjunct_on_left)
-
-
-def _distance(etree: Etree, first: Etree) -> float:
-    one, other = etree.outline, first.outline
-    labels = len(set(one.spine[1:]) ^ set(other.spine[1:])) + abs(len(one.spine) - len(other.spine))
-    labels += sum(mine.content != theirs.content for mine, theirs in zip(one.fixed, other.fixed, strict=True))
-    return _OTHER_LABEL * labels + _OTHER_TAG * (etree.preterminal != first.preterminal)
+    def _distance(self, etree: Etree, first: Etree | None) -> float:
+        """A slot's label is paid for by its filler."""
+        if first is None or etree == first:
+            return 0.0
+        spines = etree.outline.spine, first.outline.spine
+        if spines not in self._distances:
+            new, old = (Counter(spine[1:]) for spine in spines)
+            labels = (new - old).total() + (old - new).total()
+            self._distances[spines] = _OTHER_LABEL * labels + _OTHER_TAG * (
+                etree.preterminal != first.preterminal
+            )
+        if not (etree.foot and first.foot) or etree.foot == first.foot:
+            return self._distances[spines]
+        layers = etree.foot.brings_layer + first.foot.brings_layer  # each is a bracket won or lost
+        return self._distances[spines] + _OTHER_FOOT + _OTHER_LABEL * layers
