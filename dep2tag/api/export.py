@@ -100,7 +100,7 @@ def _write_folder(source: Path, grammar: Grammar, to: str, output: Output) -> Ex
     with output.folder(_FOLDER_FILES[to], report) as staging:
         if to == "xmg":
             is_labelled = grammar.labellings and (source / DERIVATIONS).is_file()
-            exported = xmg.write_xmg(grammar, read_derivations(source) if is_labelled else (), staging)
+            exported = xmg.write_xmg(grammar, staging, read_derivations(source) if is_labelled else ())
         else:
             exported = (mica.write_mica if to == "mica" else partage.write_partage)(source, grammar, staging)
         report.update(

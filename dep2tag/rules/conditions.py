@@ -28,6 +28,15 @@ def _ancestors(draft: Draft, node: int) -> Sequence[int]:
     return ancestors
 
 
+def _governor(draft: Draft, node: int) -> Sequence[int]:
+    """The nearest ancestor of the node's head that is of that head's class."""
+    head, class_of = draft.tokens[node].head, draft.scheme.coarse_tag
+    above = head and draft.tokens[head].head
+    while above and class_of(draft.tokens[above]) != class_of(draft.tokens[head]):
+        above = draft.tokens[above].head
+    return _one(above)
+
+
 def _neighbour(draft: Draft, node: int, step: int) -> Sequence[int]:
     place = draft.place[node] + step
     return _one(draft.order[place]) if place < len(draft.order) else ()
@@ -64,6 +73,7 @@ RELATED: dict[str, Callable[[Draft, int], Sequence[int]]] = {
     "head-of": lambda draft, node: _one(draft.tokens[node].head),
     "antecedent-of": _antecedent,
     "input-head-of": _input_head,
+    "governor-of": _governor,
     "landing-of": lambda draft, node: _one(draft.landings.get(node, 0)),
     "just-before": lambda draft, node: _neighbour(draft, node, -1),
     "just-after": lambda draft, node: _neighbour(draft, node, 1),

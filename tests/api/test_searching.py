@@ -243,7 +243,8 @@ def test_each_ud_convention_can_be_broken(work, tmp_path, name, tree):
 
 def test_gold_trees_keep_the_conventions_and_flat_ones_do_not(data):
     ewt, flat = (
-        lint_trees(data / name / "dev.mrg", deps=data / name / "dev.conllu") for name in ("ewt", "icelandic")
+        lint_trees(data / name / "dev.mrg", deps=data / name / "dev.conllu", profile="ud-penn")
+        for name in ("ewt", "icelandic")
     )
     assert max(ewt["counts"].values()) < 0.003 * ewt["trees"]
     assert flat["counts"]["object-inside-vp"] > 0.1 * flat["trees"]

@@ -65,3 +65,10 @@ def test_the_rules_of_version_2_convert_as_they_did_and_their_folder_says_why():
     assert [str(result.tree) for result in results] == (folder / "trees.mrg").read_text().splitlines()
     assert dep2tag.verify_folder(folder) == []
     assert all(word["exact_rules"] for word in dep2tag.explain_sentence(folder, "@1")["words"])
+
+
+def test_the_folder_gives_a_lexicon_and_labelled_supertags(tmp_path):
+    dep2tag.export_folder(OLD / "folder", "jsonl", tmp_path / "old.jsonl")
+    first = json.loads((tmp_path / "old.jsonl").read_bytes().splitlines()[0])
+    assert all(first["labels"]) and len(first["labels"]) == len(first["words"])
+    assert dep2tag.export_folder(OLD / "folder", "lexicon", tmp_path / "old.csv")["written"]["frames"] > 1

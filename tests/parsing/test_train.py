@@ -38,7 +38,13 @@ def grammar(tmp_path):
 
 
 def test_the_default_model_has_every_part(model):
-    assert sorted(load_model(model).parts) == ["antecedents", "dependencies", "generative", "lexical"]
+    assert sorted(load_model(model).parts) == [
+        "antecedents",
+        "dependencies",
+        "generative",
+        "lexical",
+        "links",
+    ]
 
 
 def test_a_killed_run_resumes_and_gives_the_same_bytes(model, folder, tmp_path, run):

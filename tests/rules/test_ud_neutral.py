@@ -105,7 +105,8 @@ def test_an_oblique_argument_is_substituted(tmp_path):
 )
 def test_the_text_picks_the_variant_and_has_exact_rules(tmp_path, sentence, profile, variant):
     (tmp_path / "in.conllu").write_text(conllu(sentence))
-    report = dep2tag.convert_treebank(tmp_path / "in.conllu", tmp_path / "out", profile=profile, jobs=1)
+    options = {"profile": profile, "method": "rules", "jobs": 1}
+    report = dep2tag.convert_treebank(tmp_path / "in.conllu", tmp_path / "out", **options)
     assert (report["profile"], report["variant"]) == (profile or "ud", variant)
     assert report["backoff"]["exact"] == 2
     tags = [[*word.split("/"), "_"] for word in sentence.split()]
@@ -195,4 +196,4 @@ def test_traces_leave_the_phrases_of_real_trees_as_they_are(data, tmp_path):
     for name, traces in (("plain", False), ("traced", True)):
         dep2tag.convert_treebank(tmp_path / "in.conllu", tmp_path / name, traces=traces, jobs=1)
     assert (tmp_path / "traced/trees.mrg").read_text("utf-8").count("-NONE-") > 40
-    assert dep2tag.evaluate_trees(tmp_path / "plain", tmp_path / "traced")["brackets"]["f1"] > 99.8
+    assert dep2tag.evaluate_trees(tmp_path / "plain", tmp_path / "traced")["f1"] > 99.8

@@ -17,7 +17,7 @@ from dep2tag.trees.derivation import Step
 
 # Costs, in the units of a log probability.
 _OUTSIDE = 1e5  # of an etree that the grammar lacks: more than any doubt, and less than an override
-_OFFERED = 6.0  # of one that only the grammar proposes
+_OFFERED = 20.0  # of one that only the grammar proposes
 _RARITY = 0.5  # for each unit of its own log probability there
 _OTHER_LABEL, _OTHER_FOOT, _OTHER_TAG = 10.0, 4.0, 60.0  # for each difference from the first choice
 _TRIES = 25

@@ -10,11 +10,10 @@ from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
 from dep2tag.corpora.export.common import Entry, Exported, entries, has_an_etree_a_word
-from dep2tag.errors import Dep2tagError
 from dep2tag.output import NO_SEAL, FileKind
-from dep2tag.trees.derivation import Argument, Step
+from dep2tag.trees.derivation import SUBSTITUTE, Argument, Derivation, Step
 from dep2tag.trees.grammar import Grammar
-from dep2tag.trees.labelling import Labelling
+from dep2tag.trees.labelling import Function, Labelling
 from dep2tag.trees.template import ROOT_ADDRESS
 
 COLUMNS = (
@@ -61,21 +60,28 @@ class _Uses:
 
 
 def write_lexicon(folder: Path, grammar: Grammar, stream: BinaryIO, separator: str) -> Exported:
-    if not grammar.labellings:
-        reason = "has no `labels` lines, so no families; run `convert` again to have them"
-        raise Dep2tagError(reason, grammar.file)
     exported, table = Exported(CANNOT_HOLD), defaultdict[_Key, _Uses](_Uses)
     for entry in entries(folder, grammar, exported, has_an_etree_a_word, "each word needs one etree"):
         for step in entry.derivation.etrees:
-            if labelling := grammar.labellings.get(step.template, {}).get(step.labelling):
-                arguments = step.valency.arguments if step.valency else _slots(labelling)
-                table[_key(entry, step, labelling, arguments)].add(entry, step, labelling, arguments)
+            labelling = grammar.labellings.get(step.template, {}).get(step.labelling)
+            if labelling is None:
+                exported.changes["words with no family, as the grammar has no labels for their trees"] += 1
+                labelling = _from_links(entry.derivation, step)
+            arguments = step.valency.arguments if step.valency else _slots(labelling)
+            table[_key(entry, step, labelling, arguments)].add(entry, step, labelling, arguments)
     text = io.StringIO()
     rows = ([_as_text(str(cell), exported) for cell in row] for row in _rows(table))
     csv.writer(text, delimiter=separator).writerows([COLUMNS, *rows])
     stream.write(text.getvalue().encode("utf-8-sig"))  # without the mark, spreadsheets guess the encoding
     exported.written.update(lemmas=len({key.lemma for key in table}), frames=len(table))
     return exported
+
+
+def _from_links(derivation: Derivation, head: Step) -> Labelling:
+    steps = derivation.etrees
+    slots = [step for step in steps if step.operation == SUBSTITUTE and steps[step.parent] is head]
+    labels = derivation.labels() if slots else []
+    return Labelling("", "", tuple(Function(step.address, labels[step.anchor - 1]) for step in slots))
 
 
 def _slots(labelling: Labelling) -> list[Argument]:
@@ -109,7 +115,7 @@ def _rows(table: dict[_Key, _Uses]) -> Iterator[list[object]]:
             _by_label(uses.markers),
             _by_label(uses.roles),
             _listed(uses.rolesets),
-            f"{name}: {description}",
+            f"{name}: {description}".removesuffix(": "),
         )
         yield [*key, *counts, *facts, uses.example[1], _example(*uses.example[2:])]
 

@@ -30,7 +30,7 @@ _Member = tuple[str, str]  # a family's XML name, and a template's name
 _Claims = dict[str, dict[str, list[_Member]]]  # by word and category
 
 
-def write_xmg(grammar: Grammar, derivations: Iterable[Derivation], output: Path) -> Exported:
+def write_xmg(grammar: Grammar, output: Path, derivations: Iterable[Derivation] = ()) -> Exported:
     """A template has an entry in each family that `derivations` use it in, and always in its commonest."""
     exported, families = Exported(CANNOT_HOLD), _Families(grammar)
     categories = {name: _anchor_category(template) for name, template in grammar.templates.items()}
