@@ -57,7 +57,7 @@ class Closing:
             choosing.around(best, free), self.given, choosing.etrees_of(best), free, retagged, root
         )
         for candidate in islice(choosing.search(evidence, best, _BEAM), _TRIES):
-            if candidate.score < best.score - _OUTSIDE:
+            if candidate.score < best.score - _OUTSIDE / 2:
                 return
             if len(choosing.broken(candidate)) <= len(choosing.broken(best)) and not self.outside(
                 candidate.steps
