@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from dep2tag.api.parsing import Parser, induce_model, load_parser, parse_text, train_model
     from dep2tag.api.results import Result, Tree
     from dep2tag.api.searching import lint_trees, search_trees
+    from dep2tag.workbench.opening import annotate_treebank
 
 __version__ = "0.1.0"
 
@@ -42,6 +43,7 @@ __all__ = [
     "Result",
     "Rules",
     "Tree",
+    "annotate_treebank",
     "check_grammar",
     "convert_sentences",
     "convert_treebank",
@@ -66,6 +68,8 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
+    if name == "annotate_treebank":
+        return importlib.import_module("dep2tag.workbench.opening").annotate_treebank
     if name in __all__:
         for part in ("conversion", "explaining", "folders", "parsing", "results", "searching"):
             module = importlib.import_module(f"dep2tag.api.{part}")

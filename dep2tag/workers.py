@@ -94,6 +94,11 @@ def _map_in_pool(
 def _start_worker(state: Any) -> None:
     global _worker_state
     _worker_state = state
+    follow_parent()
+
+
+def follow_parent() -> None:
+    """Make a new process end with its parent, however that ends."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl-C
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     threading.Thread(target=_end_with_parent, daemon=True).start()

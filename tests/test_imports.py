@@ -10,7 +10,8 @@ import networkx as nx
 PACKAGE = Path(__file__).parent.parent / "dep2tag"
 RESTS_ON = nx.DiGraph(
     {
-        "cli": ["api"],
+        "cli": ["workbench"],
+        "workbench": ["api"],
         "api": ["explain", "parsing"],
         "explain": ["convert", "view"],
         "convert": ["extract"],

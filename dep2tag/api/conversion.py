@@ -161,6 +161,7 @@ def suggest_sentences(
     seed: int = 0,
     strict: bool = False,
     overrides: Files = (),
+    indent: bool = False,
     progress: Progress = SILENT,
 ) -> dict[str, Any]:
     """`dep2tag suggest`: write the folder and give its report."""
@@ -170,7 +171,7 @@ def suggest_sentences(
     folder.check_folder(FILES)
     request = Request(overrides=_texts(overrides))
     job = Job(treebank, profile_name(profile), bundled, seed, strict, progress)
-    return write_suggestions(job, _converter(job, rules, request), count, folder, Workers(jobs))
+    return write_suggestions(job, _converter(job, rules, request), count, folder, Workers(jobs), indent)
 
 
 def _converter(job: Job, rules: Rules | File | None, request: Request) -> Converter:

@@ -17,7 +17,7 @@ from dep2tag.errors import Dep2tagError
 from dep2tag.recursion import deep
 
 COMMANDS = (
-    "demo", "extract", "convert", "verify", "eval", "suggest", "search", "lint",
+    "demo", "extract", "convert", "verify", "eval", "suggest", "annotate", "search", "lint",
     "train", "induce", "parse", "check", "export", "show", "diff",
 )  # fmt: skip
 

@@ -25,6 +25,7 @@ def command(
     jobs: options.Jobs = None,
     seed: options.Seed = 0,
     strict: options.Strict = False,
+    indent: Annotated[bool, Option("--indent", help="Write the drafts indented, each after its id.")] = False,
 ) -> None:
     """Pick the sentences that are most worth annotating next, with draft trees."""
     from dep2tag.api.conversion import suggest_sentences
@@ -34,7 +35,7 @@ def command(
         deps, count, output, rules=rules, phrases=phrases or (), propbank=propbank or (), profile=profile,
         bundled=bundled, use_propbank=not no_propbank, format=format, encoding=encoding, jobs=jobs,
         seed=seed, strict=strict, overrides=overrides or (), progress=ConsoleProgress(),
-        phrases_encoding=phrases_encoding, propbank_encoding=propbank_encoding,
+        phrases_encoding=phrases_encoding, propbank_encoding=propbank_encoding, indent=indent,
     )  # fmt: skip
     again = ["dep2tag", "extract", *deps, "--phrases", output / DRAFTS]
     again += [word for path in phrases or () for word in ("--phrases", path)]

@@ -3,6 +3,7 @@
 import heapq
 import math
 from collections import Counter, defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -11,6 +12,7 @@ import msgspec
 
 from dep2tag.convert.converter import Converted, Converter
 from dep2tag.convert.jobs import Job
+from dep2tag.corpora.brackets.indenting import named_entry
 from dep2tag.corpora.conll.supertags import conllu_text
 from dep2tag.corpora.folder import complete
 from dep2tag.corpora.treebank import Item
@@ -35,10 +37,14 @@ _SHORTLIST = 50_000
 
 
 @dataclass
-class _Candidate:
+class Candidate:
     number: int
     words: tuple[str, ...]
     doubts: dict[Construction, float]
+
+    @classmethod
+    def of(cls, number: int, guess: Ranked, profile: Profile) -> "Candidate":
+        return cls(number, tuple(guess.analysis.sentence.words), _doubts(guess, profile))
 
     def worth(self, values: dict[Construction, float]) -> float:
         gain = sum(values[construction] * doubt for construction, doubt in self.doubts.items())
@@ -47,21 +53,21 @@ class _Candidate:
 
 @dataclass
 class _Survey:
-    candidates: list[_Candidate]
+    candidates: list[Candidate]
     doubts: Counter[Construction]
     skipped: list[Skipped]
     sentences: int = 0
 
 
 def write_suggestions(
-    job: Job, converter: Converter, count: int, output: Output, workers: Workers
+    job: Job, converter: Converter, count: int, output: Output, workers: Workers, indent: bool = False
 ) -> dict[str, Any]:
     """Write the picked sentences with their draft trees, the most worthwhile first, and give the report."""
     report: dict[str, Any] = {}
     with output.folder(FILES, report) as staging:
         survey = _surveyed(job, converter, workers, max(_SHORTLIST, count))
         job.progress.faults("skipped", survey.skipped)
-        picked = _picked(survey, count)
+        picked = pick(survey.candidates, survey.doubts, count)
         if not picked:
             raise Dep2tagError("nothing to suggest: every sentence is broken, has a tree or taught the rules")
         wanted = set(picked)
@@ -72,7 +78,11 @@ def write_suggestions(
         trees = [
             complete(r.derivation, r.derivation.words, converter.cutter.templates, r.tree) for r in results
         ]
-        (staging / DRAFTS).write_bytes("".join(f"{tree}\n" for tree in trees).encode())
+        drafts = (
+            named_entry(result.sentence.id, tree) if indent else f"{tree}\n"
+            for result, tree in zip(results, trees, strict=True)
+        )
+        (staging / DRAFTS).write_bytes("".join(drafts).encode())
         (staging / DEPENDENCIES).write_bytes("".join(conllu_text(r.sentence) for r in results).encode())
         report.update(
             profile=converter.rules.profile.name,
@@ -99,7 +109,7 @@ def _surveyed(job: Job, converter: Converter, workers: Workers, shortlist: int) 
             total.skipped += part.skipped
             total.sentences += part.sentences
             if len(total.candidates) > 2 * shortlist:
-                worth = partial(_Candidate.worth, values=_values(total.doubts))
+                worth = partial(Candidate.worth, values=_values(total.doubts))
                 total.candidates = heapq.nlargest(shortlist, total.candidates, worth)
             advance(part.sentences)
     job.name_leftovers()
@@ -112,9 +122,9 @@ def _survey(converter: Converter, items: list[Item]) -> _Survey:
         if isinstance(result, Skipped):
             survey.skipped.append(result)
         elif result.guess and not converter.rules.has_seen(result.derivation.words):
-            doubts = _doubts(result.guess, converter.rules.profile)
-            survey.doubts.update(doubts)
-            survey.candidates.append(_Candidate(item.number, tuple(result.derivation.words), doubts))
+            candidate = Candidate.of(item.number, result.guess, converter.rules.profile)
+            survey.doubts.update(candidate.doubts)
+            survey.candidates.append(candidate)
     return survey
 
 
@@ -151,10 +161,10 @@ def _values(doubts: Counter[Construction]) -> dict[Construction, float]:
     return {construction: math.sqrt(doubt) for construction, doubt in doubts.items()}
 
 
-def _picked(survey: _Survey, count: int) -> list[int]:
+def pick(candidates: Iterable[Candidate], doubts: Counter[Construction], count: int) -> list[int]:
     """Greedy, and lazy: a sentence's worth only falls as others are picked."""
-    values = _values(survey.doubts)
-    queue = [(-candidate.worth(values), candidate.number, candidate) for candidate in survey.candidates]
+    values = _values(doubts)
+    queue = [(-candidate.worth(values), candidate.number, candidate) for candidate in candidates]
     heapq.heapify(queue)
     picked: dict[tuple[str, ...], int] = {}
     while queue and len(picked) < count:

@@ -26,6 +26,7 @@ _DROPOUTS = 0.45, 0.35  # of features: with fewer examples, and with many
 # By the decisions in a pass. Small batches are slow, and a short run with large ones needs longer steps.
 _DECISIONS, _BATCHES, _DENSE_RATES = (600, 2_500, 20_000), (32, 128, 128), (0.002, 0.004, 0.002)
 _COPIES = 0.5  # reordered examples in a pass, for each bundled one
+_BRIEF_PASSES = 10
 _RESTYLING = 3  # passes over the relabelled bundled pairs
 _REHEARSED, _LEAST_REHEARSED = 2, 300  # bundled examples in a pass: for each of the user's, and besides
 _FADING = 12  # they are all rehearsed until the user has about this many times `_HALF_KEPT` words
@@ -52,6 +53,7 @@ class Trainer:
     progress: Progress
     is_restyled: bool = False
     ends: tuple[int, int, int] = (0, 0, 0)
+    is_brief: bool = False  # someone is waiting
 
     def train(
         self,
@@ -129,6 +131,7 @@ class Trainer:
         # learns, and would outvote the user's.
         rehearsed = min(_REHEARSED * len(own) + _LEAST_REHEARSED / worth, _FADING * kept**0.5 * len(bundled))
         passes = _passes(worth * len(own), effort)
+        passes = min(passes, _BRIEF_PASSES) if self.is_brief else passes
         return epochs + [np.concatenate([own, rehearsal(rehearsed)]) for _ in range(passes)]
 
 

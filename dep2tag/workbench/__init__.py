@@ -1,0 +1,1 @@
+"""`annotate`: the server and the page on which trees are corrected."""

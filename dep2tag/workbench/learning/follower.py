@@ -1,0 +1,192 @@
+"""Keeps the drafts and the queue in step with the user's decisions."""
+
+import random
+import threading
+import time
+from collections.abc import Callable
+from typing import NamedTuple
+
+from dep2tag.convert.converter import Request
+from dep2tag.convert.rule_set import RuleSet
+from dep2tag.errors import Dep2tagError
+from dep2tag.recursion import deep
+from dep2tag.workbench.corpus import Corpus, Settled
+from dep2tag.workbench.drafts import Drafts
+from dep2tag.workbench.learning.drafter import Drafter
+from dep2tag.workbench.learning.resident import Resident
+from dep2tag.workbench.learning.student import Student, Written
+
+QUEUE = 25
+_BATCH = 40
+_FIRST_SAMPLE = 120  # the first queue is the best of so many
+_WATCHED = 200  # random sentences that are drafted after every lesson, and as many of the most doubtful
+_LEAST_NEW = 1 / 10  # of the trees must be new for thorough learning to start, unless the user pauses
+_PAUSE = 45  # seconds
+
+
+class Lesson(NamedTuple):
+    """All that the user has said. `number` rises with each."""
+
+    number: int
+    settled: Settled
+    request: Request
+
+
+class Follower:
+    """A thread tends each background process. Other threads only read the attributes, or replace them."""
+
+    def __init__(self, corpus: Corpus, rules: RuleSet, lesson: Lesson, student: Student, seed: int) -> None:
+        self.rules, self.request = rules, lesson.request  # those that make the drafts now
+        self.lesson = lesson
+        self.followed = -1  # the last lesson that the queue's drafts reflect
+        self.done: set[int] = set()  # the sentences that need no look
+        self.drafts, self.queue = Drafts(), list[int]()
+        self.is_studying = self.is_converting = False
+        self.written: Written | None = None
+        self.fault = ""
+        self.gauge = student.gauge
+        self._order = random.Random(seed).sample(range(1, len(corpus) + 1), len(corpus))
+        self._agenda: list[int] = []
+        self._base, self._studied = rules, (rules, lesson.settled)
+        self._is_base_checked = not corpus.has_phrases  # saved rules may be of other trees
+        self._taught_at = time.monotonic()
+        self._is_closed = False
+        self._drafter = Resident(Drafter(corpus, rules, lesson.settled, seed), niceness=2)
+        self._student = Resident(student, niceness=15)
+        self._bells = threading.Event(), threading.Event()
+
+    @property
+    def is_drafting(self) -> bool:
+        return bool(self._agenda)
+
+    @property
+    def activity(self) -> str:
+        """What the user would most want to know is going on, if anything is."""
+        going_on = {
+            "converting": self.is_converting,
+            "adjusting": 0 <= self.followed < self.lesson.number,
+            "learning": self.is_studying,
+            "drafting": self.is_drafting or self.followed < 0,
+        }
+        return next((name for name, holds in going_on.items() if holds), "")
+
+    @property
+    def is_behind(self) -> bool:
+        """Whether thorough learning has yet to reach the drafts."""
+        rules, settled = self._studied
+        return not self._is_base_checked or settled != self.lesson.settled or rules is not self._base
+
+    def start(self, are_rules_fresh: bool) -> None:
+        self._is_base_checked |= are_rules_fresh
+        for step, bell in zip((self._draft, self._study), self._bells, strict=True):
+            threading.Thread(target=self._repeat, args=(step, bell), daemon=True).start()
+
+    def teach(self, settled: Settled, request: Request) -> None:
+        self.lesson, self._taught_at = Lesson(self.lesson.number + 1, settled, request), time.monotonic()
+        self._ring()
+
+    def convert_all(self) -> None:
+        self.written, self.is_converting = None, True
+        self._ring()
+
+    def close(self) -> None:
+        self._is_closed = True
+        self._drafter.close()
+        self._student.close()
+
+    def _ring(self) -> None:
+        for bell in self._bells:
+            bell.set()
+
+    def _repeat(self, step: Callable[[], bool], bell: threading.Event) -> None:
+        """`step` says whether it found work. After a fault, the next try waits for the user's next act."""
+        while not self._is_closed:
+            bell.clear()
+            try:
+                with deep():
+                    if not step():
+                        bell.wait(1)
+            except Dep2tagError as error:
+                self.fault = str(error)
+                bell.wait()
+                self.fault = ""
+
+    def _draft(self) -> bool:
+        if self.followed < 0:
+            self._begin()
+        elif self.followed < self.lesson.number or self._studied[0] is not self._base:
+            self._follow()
+        elif self._agenda:
+            self._redraft(self._agenda[:_BATCH])
+            self._agenda = self._agenda[_BATCH:]
+            # Ranking takes the longer the more is drafted, and matters the less.
+            if len(self._agenda) < _BATCH or len(self._agenda) // _BATCH % 8 == 0:
+                self._rank()
+        elif len([number for number in self.queue if number not in self.done]) < QUEUE // 2:
+            before = self.queue
+            self._rank()
+            return self.queue != before
+        else:
+            return False
+        return True
+
+    def _begin(self) -> None:
+        self._drafter.call(Drafter.catch_up, {}, self.request)
+        waiting = [number for number in self._order if number not in self.done]
+        self._redraft(waiting[:_FIRST_SAMPLE])
+        self._rank()
+        self._agenda, self.followed = waiting[_FIRST_SAMPLE:], 0
+        self._drafter.call(Drafter.prepare)
+
+    def _follow(self) -> None:
+        """The queue is drafted first. A quick lesson then goes to a sample, and any other to all."""
+        lesson, (base, taught) = self.lesson, self._studied
+        is_sweeping = base is not self._base or lesson.request != self.request
+        if base is not self._base:
+            self._drafter.call(Drafter.adopt, base, taught)
+        rules = self._drafter.call(Drafter.catch_up, lesson.settled, lesson.request) or base
+        self.rules, self.request = rules, lesson.request
+        self._redraft(self.queue)
+        self.followed, first = lesson.number, set(self.queue)
+        doubtful = self._drafter.call(Drafter.rank, _WATCHED, self.done, among_fresh=False)
+        rest = self._order if is_sweeping else self._agenda
+        agenda = dict.fromkeys([*self._order[:_WATCHED], *doubtful, *rest])
+        self._agenda = [number for number in agenda if number not in first and number not in self.done]
+        self._base = base
+        if self.lesson is lesson:
+            self._drafter.call(Drafter.prepare)
+
+    def _redraft(self, numbers: list[int]) -> None:
+        self.drafts.add(
+            self._drafter.call(Drafter.draft, [each for each in numbers if each not in self.done])
+        )
+
+    def _rank(self) -> None:
+        self.queue = self._drafter.call(Drafter.rank, QUEUE, self.done)
+
+    def _study(self) -> bool:
+        lesson, is_asked = self.lesson, self.is_converting
+        if self._is_study_due(lesson.settled, is_asked):
+            self.is_studying = True
+            try:
+                self._studied = self._student.call(Student.learn, lesson.settled), lesson.settled
+                self._is_base_checked = True
+            finally:
+                self.is_studying = False
+                self.is_converting &= not is_asked or self._studied[1] is lesson.settled
+            self._ring()
+        elif not is_asked:
+            return False
+        if is_asked:
+            try:
+                self.written = self._student.call(Student.convert, lesson.settled, lesson.request)
+            finally:
+                self.is_converting = False
+        return True
+
+    def _is_study_due(self, settled: Settled, is_asked: bool) -> bool:
+        taught = self._studied[1]
+        new = sum(settled.get(number, "") != taught.get(number, "") for number in {*settled, *taught})
+        has_paused = time.monotonic() - self._taught_at > _PAUSE
+        is_enough = is_asked or has_paused or new >= _LEAST_NEW * len(taught)
+        return not self._is_base_checked or (new > 0 and is_enough)
