@@ -137,7 +137,7 @@ def _word(step: Step, derivation: Derivation, etree: str, tag: str, table: RuleT
     if step.frame:
         word.exact_rules = _matches(table.exact.get(step.frame, ()), etree, tag, by_text=True)
         word.coarse_rules = _matches(table.coarse.get(step.coarse_frame, ()), etree, tag, by_text=False)
-        word.override_line = _override_line(step.frame, etree)
+        word.override_line = override_line(step.frame, etree)
     return word
 
 
@@ -158,7 +158,7 @@ def _matches(rules: Iterable[Rule], taken: str, tag: str, by_text: bool) -> list
     return sorted(found.values(), key=lambda match: -match.count)
 
 
-def _override_line(frame: str, etree: str) -> str:
+def override_line(frame: str, etree: str) -> str:
     """Empty if no override can name the etree. A star that would be read as a wildcard is escaped."""
     try:
         [read] = Overrides([("", f"{ALWAYS}\t{frame}\t{etree}")], RuleTable([])).lines

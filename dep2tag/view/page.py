@@ -143,13 +143,17 @@ def _keyed_trees(gold: Gold, progress: Progress) -> Iterator[tuple[str, Tree]]:
 def _frame(title: str) -> tuple[bytes, bytes]:
     """The page before and after its data."""
     assets = files("dep2tag.view") / "assets"
-    html, style, *scripts = (
-        (assets / name).read_text(encoding="utf-8")
-        for name in ("page.html", "page.css", "draw.js", "grammar.js", "page.js")
+    html, style, script = (
+        "\n".join((assets / name).read_text(encoding="utf-8") for name in names)
+        for names in (
+            ["page.html"],
+            ["figures.css", "page.css"],
+            ["draw.js", "fit.js", "grammar.js", "page.js"],
+        )
     )
     opening, _, closing = html.partition("{data}")
     opening = opening.replace("{style}", style).replace("{title}", escape(printable(title)))
-    return opening.encode(), closing.replace("{script}", "\n".join(scripts)).encode()
+    return opening.encode(), closing.replace("{script}", script).encode()
 
 
 def _packed(kind: str, content: object) -> bytes:

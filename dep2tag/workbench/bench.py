@@ -8,7 +8,6 @@ from typing import Any
 from dep2tag.convert.converter import Request
 from dep2tag.corpora.reading.skipping import or_skipped
 from dep2tag.errors import Dep2tagError, Skipped
-from dep2tag.explain.reasons import Word
 from dep2tag.trees.derivation import Layer
 from dep2tag.view.figures import is_right_to_left
 from dep2tag.view.sheet import layer_graph
@@ -33,6 +32,7 @@ from dep2tag.workbench.messages import (
 )
 from dep2tag.workbench.operations import Editor
 from dep2tag.workbench.project import Project
+from dep2tag.workbench.why import Reasons
 
 _MOST_LISTED = 200
 _LABELS_FROM = 300  # drafts
@@ -135,7 +135,7 @@ class Bench:
     def choices(self, asked: OfTree) -> list[Choice]:
         return self._desk.choices(asked.number, self._desk.read(asked.number, asked.brackets))
 
-    def reasons(self, asked: OfTree) -> list[Word]:
+    def reasons(self, asked: OfTree) -> list[Reasons]:
         return self._desk.reasons(asked.number, self._desk.read(asked.number, asked.brackets))
 
     def layers(self, asked: OfTree) -> dict[str, Any]:

@@ -15,7 +15,7 @@ from dep2tag.corpora.brackets.penn import parse_tree
 from dep2tag.corpora.folder import complete
 from dep2tag.corpora.reading.spelling import match_key, quoted
 from dep2tag.errors import Dep2tagError, Skipped
-from dep2tag.explain.reasons import Word, explain
+from dep2tag.explain.reasons import explain
 from dep2tag.extract.conversion_rules import marked
 from dep2tag.extract.pairs import Pair
 from dep2tag.trees.derivation import Derivation
@@ -26,6 +26,7 @@ from dep2tag.view.figures import Figure
 from dep2tag.view.sheet import Sheet
 from dep2tag.workbench.corpus import Corpus
 from dep2tag.workbench.marking import marked_figure, unwrapped, wrapped
+from dep2tag.workbench.why import Reasons, reasons_of
 
 K_BEST = 9
 _DEEPEST = 400  # levels; the page's data is nested as the tree is
@@ -108,10 +109,11 @@ class Desk:
             choices.append(Choice(str(other), marked_figure(other, tree), edits))
         return choices
 
-    def reasons(self, number: int, tree: Tree) -> list[Word]:
+    def reasons(self, number: int, tree: Tree) -> list[Reasons]:
         with self._lock:
             derivation = self._derivation(number, tree)
-            return explain(derivation, self._converter.templates, self.rules.table, RANKED).words
+            words = explain(derivation, self._converter.templates, self.rules.table, RANKED).words
+        return [*map(reasons_of, words)]
 
     def layers(self, number: int, tree: Tree) -> dict[str, Any]:
         with self._lock:

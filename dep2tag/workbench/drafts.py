@@ -8,6 +8,7 @@ from msgspec import Struct
 from dep2tag.corpora.brackets.penn import parse_tree
 from dep2tag.errors import Skipped
 from dep2tag.explain.difference import Grouping, Place
+from dep2tag.trees.phrase import Tree
 from dep2tag.trees.template import Template, parse_template
 from dep2tag.view.figures import Figure, is_right_to_left
 from dep2tag.workbench.marking import marked_figure, unwrapped
@@ -93,15 +94,17 @@ def kinds_of_change(
     changed: list[tuple[str, Draft]], categories: frozenset[str]
 ) -> tuple[list[KindOfChange], int]:
     """As `diff` groups them, with the number of trees that were looked at."""
+
+    def tree_of(brackets: str) -> Tree:
+        return unwrapped(parse_tree(brackets, categories))
+
     grouping, sample = Grouping(), changed[:_MOST_GROUPED]
     for old, draft in sample:
         place = Place("", draft.number, "")
-        grouping.add(*(unwrapped(parse_tree(text, categories)) for text in (old, draft.tree)), place, place)
+        grouping.add(tree_of(old), tree_of(draft.tree), place, place)
     kinds = []
     for kind in grouping.kinds()[:_MOST_KINDS]:
-        before, after = (
-            unwrapped(parse_tree(text, categories)) for text in (kind.example.old, kind.example.new)
-        )
+        before, after = tree_of(kind.example.old), tree_of(kind.example.new)
         numbers = [grouping.changed[place].new.line for place in kind.changed]
         figures = marked_figure(before, after), marked_figure(after, before)
         kinds.append(KindOfChange(kind.kind, numbers, *figures, is_right_to_left(after.words())))

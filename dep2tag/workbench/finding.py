@@ -38,9 +38,10 @@ def by_words(query: str, corpus: Corpus, drafts: Drafts) -> Iterator[int]:
         if draft := drafts.get(item.number):
             if draft.id == query or wanted in _folded(draft.text):
                 yield item.number
-        elif longest in _folded(item.text):
-            if wanted in _folded(" ".join(item.words())) or or_skipped(item.sentence).id == query:
-                yield item.number
+        elif longest in _folded(item.text) and (  # this spares parsing most
+            wanted in _folded(" ".join(item.words())) or or_skipped(item.sentence).id == query
+        ):
+            yield item.number
 
 
 def by_pattern(query: str, corpus: Corpus, drafts: Drafts, profile: Profile) -> Iterator[int]:

@@ -45,7 +45,7 @@ class Entry(Struct):
 
 def read_entries(text: str, file: str) -> list[Entry]:
     """A fault stops the reading, since writing the file again would lose the tree."""
-    blocks = []
+    blocks: list[Block] = []
     for found in cut_trees(Source.of_text(text, file)):
         if isinstance(found, Skipped):
             raise found.as_error()

@@ -13,6 +13,12 @@ function textWidth(text, size = SIZE) {
 
 const largest = (numbers, least = 0) => numbers.reduce((most, number) => Math.max(most, number), least);
 
+function element(name, properties = {}, ...children) {
+  const node = Object.assign(document.createElement(name), properties);
+  for (const child of children) if (child) node.append(child);
+  return node;
+}
+
 function mark(parent, name, attributes) {
   const node = document.createElementNS("http://www.w3.org/2000/svg", name);
   for (const [key, value] of Object.entries(attributes)) node.setAttribute(key, value);

@@ -8,12 +8,6 @@ const closedPanels = new Set();
 const blocks = document.querySelectorAll("script.block");
 let index, rows, templates, openBlock = {};
 
-function element(name, properties = {}, ...children) {
-  const node = Object.assign(document.createElement(name), properties);
-  for (const child of children) if (child) node.append(child);
-  return node;
-}
-
 const aside = (...children) => element("span", { className: "aside" }, ...children);
 const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 const withId = (id) => rows.find((row) => row.id === id); // ids may repeat; places do not
