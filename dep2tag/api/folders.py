@@ -1,5 +1,6 @@
 """Reading, checking, scoring, exporting and showing what `convert` and `parse` write."""
 
+import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -7,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import msgspec
 
 from dep2tag.api.inputs import File, Trees, profile_name, tree_inputs
+from dep2tag.output import STANDARD_STREAM
 from dep2tag.progress import SILENT, Progress
 from dep2tag.recursion import deep, deeply
 
@@ -15,6 +17,7 @@ if TYPE_CHECKING:
     from dep2tag.corpora.reading.sources import Inputs
     from dep2tag.trees.grammar import Grammar
     from dep2tag.view.page import PageSummary
+    from dep2tag.view.tree_files import TreeFiles
 
 
 @deep()
@@ -96,7 +99,7 @@ def show_folder(
     jobs: int | None = None,
     progress: Progress = SILENT,
 ) -> None:
-    """`dep2tag show`: the HTML page. For one sentence's pictures, see `read_folder` and `Result`."""
+    """`dep2tag show`: the page of a folder or a file of trees. For one sentence's pictures, see `Result`."""
     show_page(Path(folder), Path(output), tree_inputs(gold), profile_name(profile), encoding, jobs, progress)
 
 
@@ -110,11 +113,24 @@ def show_page(
     progress: Progress = SILENT,
 ) -> "PageSummary":
     from dep2tag.api.evaluation import scoring_conventions, tree_files
-    from dep2tag.view.page import Gold, write_page
+    from dep2tag.view.page import Gold, write_page, write_tree_page
 
     files = tree_files(gold, encoding) if gold else []
     reference = Gold(files, *scoring_conventions(files, profile)[1:]) if gold else None
+    if not isinstance(shown := folder_or_trees(folder, profile, encoding), Path):
+        return write_tree_page(shown, output, reference, progress)
     return write_page(folder, output, gold=reference, jobs=jobs, progress=progress)
+
+
+def folder_or_trees(path: Path, profile: str | Path | None, encoding: str | None) -> "Path | TreeFiles":
+    """What `show` is given. A name that is not there is taken for a folder's."""
+    from dep2tag.api.evaluation import scoring_conventions, tree_files
+    from dep2tag.view.tree_files import TreeFiles
+
+    if path != STANDARD_STREAM and (os.path.isdir(path) or not os.path.exists(path)):
+        return path
+    files = tree_files([path], encoding)
+    return TreeFiles(str(path), files, scoring_conventions(files, profile)[2])
 
 
 def _plain(report: object) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from dep2tag.trees.sentence import dependents_of
 from dep2tag.trees.template import Template
 from dep2tag.view import figures
 from dep2tag.view.figures import Box, Figure, Graph, printable, tree_figure
-from dep2tag.view.sheet import ON_BASELINE, TITLES, Sheet
+from dep2tag.view.sheet import ON_BASELINE, TITLES, Picture, Sheet
 
 SIGNATURE = "% dep2tag picture 1"
 
@@ -40,9 +40,17 @@ def tree_forest(tree: Tree) -> str:
 
 def derivation_forest(derivation: Derivation, templates: Mapping[str, Template], part: str = "all") -> str:
     """A whole document, with a page for each tree."""
+    return _document(Sheet(derivation, templates).pictures(part))
+
+
+def tree_document(tree: Tree) -> str:
+    return _document({"tree": [tree_figure(tree)]})
+
+
+def _document(pictures: Mapping[str, Picture]) -> str:
     writer = _Writer(with_fonts=True)
     body = []
-    for name, picture in Sheet(derivation, templates).pictures(part).items():
+    for name, picture in pictures.items():
         body.append(f"% {TITLES[name]}")
         for figure in [_as_tree(picture)] if isinstance(picture, Graph) else picture:
             body.append(writer.environment(figure, name in ON_BASELINE))

@@ -2,7 +2,7 @@
 
 import base64
 import zlib
-from collections.abc import Iterator, Set
+from collections.abc import Callable, Iterator, Set
 from dataclasses import dataclass, field
 from html import escape
 from importlib.resources import files
@@ -26,6 +26,7 @@ from dep2tag.trees.template import Template
 from dep2tag.view.figures import Box, Figure, is_right_to_left, printable, tree_figure
 from dep2tag.view.grammar_view import GrammarView
 from dep2tag.view.sheet import TITLES, Sheet, template_box
+from dep2tag.view.tree_files import TreeFiles
 from dep2tag.workers import Workers, batched
 
 _PAGE_FILE = FileKind(b'<meta name="generator" content="dep2tag page 1">', XML_SEAL)
@@ -123,6 +124,29 @@ def write_page(
     return summary
 
 
+def write_tree_page(
+    shown: TreeFiles, output: Path, gold: Gold | None = None, progress: Progress = SILENT
+) -> PageSummary:
+    golds = Aligner(_keyed_trees(gold, progress) if gold else iter(()))
+    punctuation_tags = gold.punctuation_tags if gold else frozenset()
+    opening, closing = _frame(Path(shown.name).name)
+    rows: list[_Row] = []
+    with Output(output, progress=progress).file(_PAGE_FILE) as page:
+        page.write(opening)
+        for batch in batched(shown.trees(progress), _BLOCK_SIZE):
+            block: list[dict[str, Any]] = []
+            for name, tree in batch:
+                words, own_gold = tree.words(), golds.take(match_key(tree.words()))
+                details, agreement = _compared(words, tree, own_gold, punctuation_tags)
+                block.append(details | {"etrees": [], "flags": [], "scores": {}})
+                rows.append(_Row(name, " ".join(words), None, agreement, [], [], []))
+            page.write(_packed("block", block))
+        summary = _summary(rows, shown.name, bool(gold))
+        index = {"rows": rows, "templates": [], "blockSize": _BLOCK_SIZE, "titles": TITLES}
+        page.write(_packed("index", index) + closing)
+    return summary
+
+
 def _summary(rows: list[_Row], file: str, has_gold: bool) -> PageSummary:
     if not rows:
         raise Dep2tagError("has no sentences", file)
@@ -186,13 +210,33 @@ def _block(context: _Context, entries: list[_Entry]) -> tuple[bytes, list[_Row]]
     return _packed("block", [details for details, _ in described]), [row for _, row in described]
 
 
+def _compared(
+    words: list[str],
+    tree: Tree,
+    gold: Tree | None,
+    punctuation_tags: Set[str],
+    figure_of: Callable[[Set[int]], Figure] | None = None,
+) -> tuple[dict[str, Any], float | None]:
+    """The pictures of a tree and its gold tree, with their differences marked; and its F1."""
+    missed, extra = differing_nodes(gold, tree, punctuation_tags) if gold else ([], [])
+    wrong = set(map(id, extra))
+    figures = {"tree": figure_of(wrong) if figure_of else tree_figure(tree, wrong=wrong)}
+    agreement = None
+    if gold:
+        figures["gold"] = tree_figure(gold, wrong=set(map(id, missed)))
+        agreement = score_sentence(gold, tree, punctuation_tags).f1 if missed or extra else 100
+    for figure in figures.values():
+        figure.roots = [*map(_encodable, figure.roots)]
+    return {"words": words, "mirrored": is_right_to_left(words), **figures}, agreement
+
+
 def _describe(context: _Context, derivation: Derivation, gold: Tree | None) -> tuple[dict[str, Any], _Row]:
     sheet = Sheet(derivation, context.templates)
     numbers = [context.numbers[step.template] for step in sheet.steps]
-    missed, extra = differing_nodes(gold, sheet.flat, context.punctuation_tags) if gold else ([], [])
+    trees, agreement = _compared(
+        derivation.words, sheet.flat, gold, context.punctuation_tags, sheet.flat_figure
+    )
     details = {
-        "words": derivation.words,
-        "mirrored": is_right_to_left(derivation.words),
         "ds": sheet.ds(),
         "dsConst": sheet.ds_const(),
         "changes": sheet.changes(),
@@ -204,8 +248,6 @@ def _describe(context: _Context, derivation: Derivation, gold: Tree | None) -> t
         "sets": [group for group in sheet.groups() if group[1]] if derivation.tree_sets else [],
         "derivation": sheet.derivation_figure(),
         "derived": sheet.derived_figure,
-        "tree": sheet.flat_figure(set(map(id, extra))),
-        "gold": gold and tree_figure(gold, wrong=set(map(id, missed))),
         "scores": {"score": derivation.score, "log probability": derivation.log_probability},
         "alternatives": [
             (other.score, other.tree) for other in derivation.alternatives[:_ALTERNATIVES_SHOWN]
@@ -215,9 +257,6 @@ def _describe(context: _Context, derivation: Derivation, gold: Tree | None) -> t
     for figure in details.values():
         if isinstance(figure, Figure):
             figure.roots = [*map(_encodable, figure.roots)]
-    agreement = None
-    if gold:
-        agreement = score_sentence(gold, sheet.flat, context.punctuation_tags).f1 if missed or extra else 100
     backoffs = {step.backoff for step in sheet.steps} | {FALLBACK * derivation.fallback}
     text = " ".join(derivation.words)
     row = _Row(
@@ -229,7 +268,7 @@ def _describe(context: _Context, derivation: Derivation, gold: Tree | None) -> t
         sorted(backoffs - {""}),
         _marks(derivation),
     )
-    return details, row
+    return trees | details, row
 
 
 def _marks(derivation: Derivation) -> list[str]:

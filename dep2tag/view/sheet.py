@@ -15,12 +15,12 @@ from dep2tag.view import figures
 from dep2tag.view.figures import Arc, Box, Column, Figure, Graph, Link, tree_figure
 
 TITLES = {
+    "tree": "Phrase structure",
     "ds": "DS",
     "ds-const": "DS_const",
     "etrees": "Elementary trees",
     "derivation": "Derivation",
     "derived": "Derived tree",
-    "tree": "Phrase structure",
 }
 ON_BASELINE = ("derived", "tree")  # the pictures whose words stand in one row
 ANCHOR_MARK = "◇"
@@ -67,12 +67,12 @@ class Sheet:
         if part != "all" and part not in TITLES:
             raise Dep2tagError(f"no part {part}: choose all, {', '.join(TITLES)}")
         every: dict[str, Picture | None] = {
+            "tree": [self.flat_figure()],
             "ds": self.ds(),
             "ds-const": self.ds_const(),
             "etrees": self.etrees(),
             "derivation": [self.derivation_figure()],
             "derived": [self.derived_figure],
-            "tree": [self.flat_figure()],
         }
         found = {name: picture for name, picture in every.items() if picture and part in ("all", name)}
         if not found:
@@ -85,7 +85,7 @@ class Sheet:
 
     def ds_const(self) -> Graph | None:
         layer = self.derivation.ds_const
-        changed = {change.node for change in self.derivation.changes}
+        changed = {change.node for change in lasting(self.derivation.changes)}
         return layer_graph(layer, [], changed) if layer else None
 
     def flat_figure(self, wrong: Set[int] = frozenset()) -> Figure:
@@ -225,8 +225,22 @@ def described_changes(derivation: Derivation) -> list[tuple[str, int, str, str]]
         forms.update(zip(_ids(layer), layer.forms, strict=False))
     return [
         (rule, node, *_described(node, edits, forms))
-        for (rule, node), edits in groupby(derivation.changes, attrgetter("rule", "node"))
+        for (rule, node), edits in groupby(lasting(derivation.changes), attrgetter("rule", "node"))
     ]
+
+
+def lasting(changes: list[Change]) -> list[Change]:
+    """Less the edits that later ones undo or overwrite, and those of nodes that came and went again."""
+    firsts = {(change.node, change.action): change for change in reversed(changes)}
+    lasts = {(change.node, change.action): change for change in changes}
+
+    def counts(change: Change) -> bool:
+        key = change.node, change.action
+        if (change.node, "delete") in firsts:
+            return change.action == "delete" and (change.node, "insert") not in firsts
+        return lasts[key] is change and (change.action == "insert" or change.new != firsts[key].old)
+
+    return [*filter(counts, changes)]
 
 
 def words_of_nodes(derivation: Derivation) -> dict[int, int]:

@@ -115,6 +115,7 @@ class Bench:
             number, sentence.id, sentence.words, is_right_to_left(sentence.words),
             layer_graph(Layer.of(sentence), sentence.predicates), self._state(number),
             decision.note if decision else "", revision, desk.view(number, tree, tree),
+            [] if kept else desk.doubtful(number),
         )  # fmt: skip
 
     def edit(self, asked: Edit) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """All that the page shows of one sentence and of a tree for it, under one set of rules."""
 
+import math
 import threading
 from dataclasses import replace
 from functools import lru_cache
@@ -29,6 +30,7 @@ from dep2tag.workbench.marking import marked_figure, unwrapped, wrapped
 from dep2tag.workbench.why import Reasons, reasons_of
 
 K_BEST = 9
+_DOUBTFUL = math.log(0.6)
 _DEEPEST = 400  # levels; the page's data is nested as the tree is
 
 
@@ -73,6 +75,15 @@ class Desk:
 
     def draft(self, number: int) -> Tree:
         return self._drafted(number)[1]
+
+    def doubtful(self, number: int) -> list[int]:
+        """The words whose link or phrase the ranker thinks may well be wrong."""
+        guess = self._drafted(number)[0].guess
+        if not guess or not guess.token_scores:
+            return []
+        tokens = zip(guess.analysis.sentence.tokens, guess.token_scores, strict=False)
+        scores = [score for token, score in tokens if not token.empty]
+        return [word for word, score in enumerate(scores, 1) if score < _DOUBTFUL]
 
     def read(self, number: int, brackets: str) -> Tree:
         """Refuse a tree that has not the sentence's very words."""
@@ -129,11 +140,11 @@ class Desk:
     def _sentence(self, number: int) -> Sentence:
         return self._corpus.item(number).load().sentence
 
-    def _draft(self, number: int) -> tuple[Derivation, Tree]:
+    def _draft(self, number: int) -> tuple[Converted, Tree]:
         with self._lock:
-            derivation = self._converted(self._converter, number).derivation
-            tree = complete(derivation, derivation.words, self._converter.templates)
-        return derivation, self.read(number, str(tree))
+            result = self._converted(self._converter, number)
+            tree = complete(result.derivation, result.derivation.words, self._converter.templates)
+        return result, self.read(number, str(tree))
 
     def _k_best(self, number: int) -> list[Tree]:
         with self._search_lock:
@@ -152,9 +163,9 @@ class Desk:
 
     def _derivation(self, number: int, tree: Tree) -> Derivation:
         """The draft's own, with its record of what decided; or that of the user's tree, with its frames."""
-        derivation, draft = self._drafted(number)
+        result, draft = self._drafted(number)
         if str(tree) == str(draft):
-            return derivation
+            return result.derivation
         derivation = self._kept(number, tree)
         frames = marked(self._pair(number, tree).analysis, self.rules.arguments)[1]
         sets = EtreeSets(frames, RuleIndex(self.rules.table))

@@ -19,8 +19,8 @@ def wrapped(tree: Tree, wrapper: str | None) -> Tree:
 
 def marked_figure(tree: Tree, other: Tree) -> Figure:
     """The nodes that the other tree lacks, by label and words, are marked."""
-    theirs, lacking = Counter(key for key, _ in _brackets(other)), set()
-    for key, node in _brackets(tree):
+    theirs, lacking = Counter(key for key, _ in brackets_of(other)), set()
+    for key, node in brackets_of(tree):
         theirs[key] -= 1
         if theirs[key] < 0:
             lacking.add(id(node))
@@ -31,7 +31,7 @@ def marked_figure(tree: Tree, other: Tree) -> Figure:
     return figure
 
 
-def _brackets(tree: Tree) -> list[tuple[tuple[str, int, int], Tree]]:
+def brackets_of(tree: Tree) -> list[tuple[tuple[str, int, int], Tree]]:
     found = []
 
     def end_of(node: Tree, start: int) -> int:

@@ -66,6 +66,7 @@ class Opened(Struct):
     note: str
     revision: str
     view: View
+    doubtful: list[int]  # words of a draft
 
 
 class Row(Struct):

@@ -218,10 +218,10 @@ function unpackArcs(arcs, usualStyle) {
   }));
 }
 
-function drawGraph([columns, packedArcs, packedRoles], { mirrored }) {
+function drawGraph([columns, packedArcs, packedRoles], { mirrored, arcStep = ARC_STEP }) {
   const arcs = unpackArcs(packedArcs, "arc"), roles = unpackArcs(packedRoles, "role"), all = [...arcs, ...roles];
   const [centres, width] = centreColumns(columns, all);
-  const top = (levelArcs(arcs.filter((arc) => arc.head), centres.length) + 1) * ARC_STEP + 8;
+  const top = (levelArcs(arcs.filter((arc) => arc.head), centres.length) + 1) * arcStep + 8;
   const floor = top + (columns.some((column) => column[3]) ? 54 : 40);
   const depth = levelArcs(roles, centres.length) * ARC_STEP;
   const canvas = new Canvas(width, mirrored);
@@ -237,7 +237,7 @@ function drawGraph([columns, packedArcs, packedRoles], { mirrored }) {
     const end = centres[arc.dependent], isRole = arc.style === "role";
     const start = arc.head ? centres[arc.head] + (arc.head < arc.dependent ? 5 : -5) : end;
     arc.middle = (start + end) / 2;
-    arc.far = isRole ? floor + arc.level * ARC_STEP : arc.head ? top - arc.level * ARC_STEP : 6;
+    arc.far = isRole ? floor + arc.level * ARC_STEP : arc.head ? top - arc.level * arcStep - (ARC_STEP - arcStep) / 2 : 6;
     canvas.group(arc.style, columns[arc.dependent - 1][2]);
     canvas.arrow(start, end, isRole ? floor : top, arc.far);
   }

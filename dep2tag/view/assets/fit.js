@@ -1,6 +1,7 @@
 // Draws a phrase-structure tree whole in a given room. The less room, the more tightly it is packed.
 
-const LOWEST_ROW = 19, SQUARE_BELOW = 27; // row heights; flat rows get square edges
+const LOWEST_ROW = 19, SQUARE_BELOW = 26; // heights of rows
+const FLATTEST = 6; // run over rise
 const STEM = 7, WORD_PITCH = 14, LABEL_GAP = 7;
 const COMFORTABLE = 0.85, SMALLEST = 0.5; // scales; a tree that would be smaller is scrolled
 
@@ -9,7 +10,7 @@ const isTag = (node) => node.children.length === 1 && node.children[0].style ===
 
 // Each gives the number of rows that a node drops below its natural one. The roomiest comes first.
 const PACKINGS = {
-  level: (node, deepest) => (node.style === "word" ? 0 : isTag(node) ? deepest - node.depth - 1 : isLeaf(node) ? deepest - node.depth : 0),
+  level: (node, deepest) => (isTag(node) || (isLeaf(node) && node.style !== "word") ? deepest - node.depth - isTag(node) : 0),
   hanging: () => 0,
   staggered: (node) => (isTag(node) && node.sister && isTag(node.sister) && !node.sister.drop ? 2 : 0),
 };
@@ -75,11 +76,12 @@ function bestPacking(nodes, linkCount, room) {
   return { ...best, scale: Math.max(best.scale, SMALLEST) };
 }
 
+// Slanted edges that would lie too flat to be told apart are drawn square.
 function drawBranch(canvas, node, rowHeight) {
   const { parent } = node, top = node.y - node.size + 1, start = parent.y + 4, turn = parent.y + rowHeight - SIZE + 1;
-  const across = rowHeight < SQUARE_BELOW
-    ? [[parent.x, start + (turn - start) / 2 - 1], [node.x, start + (turn - start) / 2 - 1]]
-    : [[node.x, turn]];
+  const reach = parent.children.at(-1).x - parent.x, middle = (start + turn) / 2;
+  const isFlat = rowHeight < SQUARE_BELOW || (parent.children.length > 3 && reach > FLATTEST * (turn - start));
+  const across = isFlat ? [[parent.x, middle], [node.x, middle]] : [[node.x, turn]];
   canvas.group("edge", parent.owner);
   canvas.path(["M", [parent.x, start], ...across, [node.x, top]], node.onLink ? "dotted" : "");
   node.edge = canvas.open;
@@ -131,4 +133,19 @@ function drawFitted([roots, links], { mirrored = false, zoom = 1, ...room }) {
 function scaled(svg, scale) {
   for (const side of ["width", "height"]) svg.setAttribute(side, Math.floor(svg.viewBox.baseVal[side] * scale));
   return svg;
+}
+
+// Where the arcs' labels leave no room, each stands under its dependent instead, in the place of the tag.
+function drawGraphFitted(graph, { mirrored, width, height }) {
+  const scaleOf = ({ viewBox: { baseVal } }) => Math.min(1, width / baseVal.width, height / baseVal.height);
+  const labelled = drawGraph(graph, { mirrored });
+  if (scaleOf(labelled) >= COMFORTABLE) return scaled(labelled, scaleOf(labelled));
+  const [columns, arcs, roles] = graph, labels = new Map(arcs.map(([, dependent, label]) => [dependent, label]));
+  const tight = drawGraph([
+    columns.map(([form, , ...rest], place) => [form, labels.get(place + 1), ...rest]),
+    arcs.map(([head, dependent, , changed]) => [head, dependent, "", changed]),
+    roles,
+  ], { mirrored, arcStep: 7 });
+  tight.classList.add("tight");
+  return scaled(tight, Math.max(COMFORTABLE - 0.05, scaleOf(tight)));
 }

@@ -1,6 +1,7 @@
 // The list, its search and filters, and the panels of the chosen sentence. page.py writes the data.
 
 const BATCH = 120; // list entries added at a time
+const MARGINS = 66, HEADING = 190; // pixels of the window that a tree cannot have
 const TABS = ["sentences", "grammar"];
 const byId = (id) => document.getElementById(id);
 const state = { tab: "sentences", template: null, current: null, found: [], listed: 0, owners: new Map() };
@@ -49,7 +50,7 @@ function offerChoices() {
     ["Shortest first", lowestFirst("length")],
   ].filter(Boolean));
   offer(byId("filter"), [
-    ["Any backoff", () => true],
+    [levels.length ? "Any backoff" : "All", () => true],
     ...levels.map(([level]) => [`With ${level}`, (row) => row.backoffs.includes(level)]),
     ...levels.slice(0, 1).map(([level]) => [`Only ${level}`, (row) => String(row.backoffs) === level]),
     ...[...new Set(rows.flatMap((row) => row.marks))].sort().map((mark) => [mark, (row) => row.marks.includes(mark)]),
@@ -167,7 +168,7 @@ function heading(row, sentence) {
 function panel(name, title, legend, ...content) {
   const summary = element("summary", {}, title, legend && aside(legend));
   const node = element("details", { id: name, open: !closedPanels.has(name) }, summary, ...content);
-  node.classList.toggle("wide", ["etrees", "alternatives"].includes(name));
+  node.classList.toggle("wide", ["tree", "gold", "etrees", "alternatives"].includes(name));
   node.ontoggle = () => (node.open ? closedPanels.delete(name) : closedPanels.add(name));
   return node;
 }
@@ -186,21 +187,27 @@ function changeTable(changes) {
 function panelsOf(sentence) {
   const { titles } = index, { mirrored, ds, dsConst, gold, alternatives, alternativeCount } = sentence;
   const scrolled = (svg) => element("div", { className: "scroller" }, svg);
-  const graph = (layer) => scrolled(drawGraph(layer, { mirrored }));
+  const room = { mirrored, width: byId("main").offsetWidth - MARGINS, height: Math.max(300, innerHeight - HEADING) };
+  const graph = (layer) => scrolled(drawGraphFitted(layer, room));
   const tree = (figure, onBaseline = true) => scrolled(drawFigure(figure, { mirrored, onBaseline }));
+  const whole = (figure) => scrolled(drawFitted(figure, room).svg);
+  const trees = [
+    panel("tree", titles.tree, gold && "red: not in the gold tree", whole(sentence.tree)),
+    gold && panel("gold", "Gold tree", "red: missed", whole(gold)),
+  ];
+  if (!sentence.derived) return trees;
   const setLegend = sentence.sets.length ? "dotted: a tree set's dominance link" : "";
   const derivedLegend = sentence.derived[1].length
     ? `arrows: traces to antecedents${sentence.sets.length ? ", violet: dominance links" : ""}`
     : "flattening removes the @ nodes";
   const changed = sentence.changes.length ? "changes in orange" : "no rule applied";
   return [
+    ...trees,
     ds && panel("ds", titles.ds, ds[2].length && "PropBank roles below", graph(ds)),
     dsConst && panel("ds-const", titles["ds-const"], changed, graph(dsConst), changeTable(sentence.changes)),
     panel("etrees", titles.etrees, setLegend, etreeGallery(sentence)),
     panel("derivation", titles.derivation, "dashed: substitution, solid: adjunction", tree(sentence.derivation, false)),
     panel("derived", titles.derived, derivedLegend, tree(sentence.derived)),
-    panel("tree", titles.tree, gold && "red: not in the gold tree", tree(sentence.tree)),
-    gold && panel("gold", "Gold tree", "red: missed", tree(gold)),
     alternativeCount > 1 && panel(
       "alternatives", "Alternatives", `the best ${alternatives.length} of ${alternativeCount}`,
       table(alternatives.map(([score, brackets]) => [score?.toFixed(2), brackets])),
@@ -277,6 +284,7 @@ function listen() {
   byId("chosen-template").onclick = () => showExamples(null);
   byId("main").onmouseover = (event) =>
     light(Number(event.target.closest("[data-owner]")?.dataset.owner ?? state.resting));
+  window.onresize = () => state.tab === "sentences" && state.current && choose(state.current);
   document.onkeydown = stepThroughList;
   window.onhashchange = () => followAddress(location.hash);
 }
@@ -290,6 +298,7 @@ async function start() {
   templates = index.templates.map(([id, count, text, isAuxiliary, root], number) => ({
     number, id, count, text, isAuxiliary, root,
   }));
+  document.querySelector(".tabs").hidden = !index.grammar; // a file of trees has none
   offerChoices();
   listen();
   refresh();

@@ -5,12 +5,6 @@ import { ask } from "./server.js";
 import { markWords } from "./tree.js";
 import { ofTree, work } from "./work.js";
 
-const SMALLEST_GRAPH = 0.72;
-
-function shrunk(svg, width, height) {
-  const own = svg.viewBox.baseVal;
-  return scaled(svg, Math.max(SMALLEST_GRAPH, Math.min(1, width / own.width, height / own.height)));
-}
 
 function showSelection(box) {
   markWords(box);
@@ -19,7 +13,7 @@ function showSelection(box) {
 }
 
 export const dependenciesPanel = {
-  draw: (box) => [shrunk(drawGraph(work.sheet.dependencies, work.sheet), box.offsetWidth - 20, box.offsetHeight - 14)],
+  draw: (box) => [drawGraphFitted(work.sheet.dependencies, { mirrored: work.sheet.mirrored, width: box.offsetWidth - 20, height: box.offsetHeight - 8 })],
   drawn(box) {
     box.scrollTo(0, box.scrollHeight);
     showSelection(box);
@@ -36,10 +30,10 @@ export const layersPanel = {
     const height = box.offsetHeight - 56, rules = [...new Set(changes.map(([rule]) => rule))].join(", ");
     const layer = (title, legend, ...pictures) => element(
       "section", { className: "layer" }, element("h2", {}, `${title} `, aside(legend)),
-      element("div", {}, ...pictures.map((svg) => shrunk(svg, Infinity, height))),
+      element("div", {}, ...pictures),
     );
     return [
-      layer("DS_const", rules ? `rewritten by ${rules}` : "no rule applied", drawGraph(dsConst, { mirrored })),
+      layer("DS_const", rules ? `rewritten by ${rules}` : "no rule applied", drawGraphFitted(dsConst, { mirrored, width: Infinity, height })),
       layer("Elementary trees", "", ...etrees.map((figure) => drawFigure(figure, { mirrored }))),
       layer("Derivation", "dashed: substitution, solid: adjunction", drawFigure(derivation, { mirrored })),
       layer("Derived tree", "", drawFitted(derived, { mirrored, width: Infinity, height }).svg),

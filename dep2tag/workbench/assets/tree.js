@@ -37,7 +37,8 @@ export function drawFacts() {
   if (!sheet) return byId("facts").replaceChildren();
   const state = element("span", { className: sheet.state }, STATES[sheet.state] ?? sheet.state);
   const edited = view().brackets !== sheet.saved && " · edited, not yet accepted";
-  const parts = [element("bdi", {}, sheet.id), ` (@${sheet.number}) · `, state, sheet.note && ": ", element("bdi", {}, sheet.note), edited];
+  const doubts = sheet.doubtful.length > 0 && element("span", {}, " · ", element("u", {}, "least sure of these words"));
+  const parts = [element("bdi", {}, sheet.id), ` (@${sheet.number}) · `, state, sheet.note && ": ", element("bdi", {}, sheet.note), edited, doubts];
   byId("facts").replaceChildren(aside(...parts));
 }
 
@@ -62,6 +63,7 @@ function drawTree() {
   const drawn = fitted(view().figure);
   nodes = outlineOf(drawn.nodes);
   for (const { node } of view().breaches) nodes[node].mark.classList.add("breach");
+  for (const word of work.sheet.doubtful) tagOfWord(word).word.mark.classList.add("doubtful");
   byId("tree").replaceChildren(drawn.svg);
 }
 
