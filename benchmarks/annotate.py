@@ -95,7 +95,7 @@ def following(work: Path) -> None:
 
 
 def lost_in_kills(work: Path, kills: int, arguments: list[object], sentences: int) -> tuple[int, int]:
-    """How many accepts were answered, and how many of those a kill then lost. Each tree has a new top label."""
+    """How many accepts were answered, and how many a kill then lost. Each tree has a new top label."""
     chance, labels, answered, lost = random.Random(0), count(1), 0, 0
     latest: dict[tuple[str, ...], int] = {}
     for _ in range(kills):

@@ -1,6 +1,6 @@
 """A scripted user accepts the gold trees of the sentences that `annotate` queues, against 300 random pairs.
 
-python -m benchmarks.annotator [CORPUS ...]. The page's background steps run here, in rounds and in one process.
+python -m benchmarks.annotator [CORPUS ...]. The background steps run in rounds, in this process.
 """
 
 import random

@@ -60,7 +60,7 @@ def annotate_treebank(
         if browser:  # a browser in the terminal would not return
             Thread(target=webbrowser.open, args=(address,), daemon=True).start()
         while True:
-            time.sleep(3600)
+            time.sleep(0.2)
 
 
 @contextmanager

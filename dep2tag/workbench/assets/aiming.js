@@ -3,6 +3,7 @@
 import { byId } from "./dom.js";
 import { action, hint } from "./notices.js";
 import { nodeAt, nodes } from "./tree.js";
+import { tell } from "./work.js";
 
 let aim = null;
 
@@ -32,6 +33,7 @@ export function aimAt(targets, from, question, { showsAll = true, isDragging = f
   return new Promise((resolve) => {
     aim = { targets, showsAll, resolve, aimed: isDragging ? null : nearest };
     markTargets();
+    tell("ready");
   });
 }
 

@@ -5,15 +5,18 @@ import { showPanel } from "./dock.js";
 import { askInDialog, paragraph } from "./dom.js";
 import { addEmpty, coindex, group, move, moveTargets, relabel, step } from "./editing.js";
 import { isSilent } from "./outline.js";
+import { applyTyped } from "./panel-brackets.js";
 import { pickChoice } from "./panel-choices.js";
 import { canGoBack, focusQueue, openNext, openPrevious, search } from "./queue.js";
 import { convertAll } from "./status.js";
 import { selectedNodes, showQueue, zoomBy } from "./tree.js";
-import { edit, stepHistory, work } from "./work.js";
+import { edit, inTurn, stepHistory, work } from "./work.js";
 
 const always = () => true;
 const isOpen = () => Boolean(work.sheet);
 const one = (test = always) => () => selectedNodes().length === 1 && test(selectedNodes()[0]);
+const isPhrase = one((node) => node.below.length);
+const canDelete = () => isOpen() && (isPhrase() || selectedNodes().every(isSilent));
 const shift = (towardsRight) => edit(towardsRight === work.sheet.mirrored ? "shift-back" : "shift-on");
 const panel = (id, label, key) => ({ id, label, keys: [key], place: "tabs", run: () => showPanel(id), when: always });
 const DIRECTIONS = ["Up", "Down", "Left", "Right"];
@@ -33,7 +36,7 @@ export const SECTIONS = {
   Edit: [
     { id: "relabel", label: "Relabel", keys: ["R"], place: "tools", run: relabel, when: one() },
     { id: "group", label: "Group", keys: ["G"], place: "tools", run: group },
-    { id: "ungroup", label: "Ungroup", keys: ["U"], place: "tools", run: () => edit("ungroup"), when: one((node) => node.below.length) },
+    { id: "ungroup", label: "Ungroup", keys: ["U"], place: "tools", run: () => edit("ungroup"), when: isPhrase },
     { id: "move", label: "Move", keys: ["M"], place: "tools", run: async () => move(await moveTargets()), when: () => selectedNodes()[0]?.parent },
     { label: "Take one of the best trees", shown: "1 to 9", keys: [..."123456789"], run: (key) => pickChoice(key - 1) },
   ],
@@ -43,7 +46,7 @@ export const SECTIONS = {
     { id: "coindex", label: "Coindex", keys: ["C"], place: "tools", run: coindex, when: one() },
     { id: "left", label: "◂", keys: [","], place: "tools", run: () => shift(false), when: one(isSilent), help: "Shift an EC left" },
     { id: "right", label: "▸", keys: ["."], place: "tools", run: () => shift(true), when: one(isSilent), help: "Shift an EC right" },
-    { id: "delete", label: "Delete", keys: ["X", "Delete", "Backspace"], place: "tools", run: () => edit("delete"), when: () => isOpen() && (selectedNodes().every(isSilent) || one((node) => node.below.length)()) },
+    { id: "delete", label: "Delete", keys: ["X", "Delete", "Backspace"], place: "tools", run: () => edit("delete"), when: canDelete },
   ],
   History: [
     { id: "undo", label: "Undo", keys: ["Z", "Ctrl+Z"], place: "tools", run: () => stepHistory(-1), when: () => work.sheet?.at > 0 },
@@ -72,6 +75,13 @@ export const SECTIONS = {
 
 export const COMMANDS = Object.values(SECTIONS).flat().filter((command) => command.run);
 export const canRun = (command) => Boolean((command.when ?? isOpen)());
+
+export function run(command, key) {
+  inTurn(async () => {
+    await applyTyped();
+    if (canRun(command)) await command.run(key);
+  });
+}
 
 const MOUSE = [["Select", "click"], ["Select a run", "Shift + click"], ["Relabel", "double click"], ["Move", "drag"], ["Why", "click a word"]];
 

@@ -46,7 +46,7 @@ export const skip = () => (work.sheet.state === "draft" ? decide("skipped") : op
 export async function flag() {
   const confirm = work.sheet.state === "accepted" ? "Flag it, and withdraw its tree" : "Flag it";
   const options = { title: "What is wrong with this sentence?", value: work.sheet.note, confirm, maxLength: LONGEST_NOTE };
-  const note = await promptAt(byId("verdicts"), options);
+  const note = await promptAt([byId("verdicts")], options);
   if (note !== null) await decide("flagged", note);
 }
 

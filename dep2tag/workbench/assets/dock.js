@@ -36,7 +36,7 @@ export async function showPanel(name) {
   resting = null;
   byId("panel").replaceChildren();
   await draw();
-  (byId("panel").querySelector("[autofocus]") ?? byId("tree")).focus();
+  (byId("panel").querySelector(".first") ?? byId("tree")).focus();
 }
 
 export function showWhileOnWord(name) {

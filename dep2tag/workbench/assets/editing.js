@@ -16,7 +16,8 @@ export async function loadLabels() {
 
 async function editWithText(name, kind, title, value) {
   const kinds = [...new Set(labels.empties.map((text) => text.split(" ").at(-1)))];
-  const text = await promptAt(selectedNodes()[0].mark, { title, value, known: labels[kind] ?? kinds });
+  const within = selectedNodes().flatMap((node) => nodes.slice(node.number, node.end));
+  const text = await promptAt(within.map((node) => (node.word ?? node).mark), { title, value, known: labels[kind] ?? kinds });
   if (!text) return;
   await edit(name, { text });
   if (labels[kind] && !labels[kind].includes(text)) labels[kind].unshift(text);

@@ -1,9 +1,10 @@
 // Starts the page's parts. `element` and the drawing functions are those of `show`, from draw.js and fit.js.
 
-import { startControls } from "./controls.js";
+import { startButtons } from "./buttons.js";
 import { startDeciding } from "./deciding.js";
 import { startDock } from "./dock.js";
 import { loadLabels } from "./editing.js";
+import { startKeyboard } from "./keyboard.js";
 import { startPointer } from "./pointer.js";
 import { startQueue } from "./queue.js";
 import { refreshStatus } from "./status.js";
@@ -23,7 +24,8 @@ function keepLabelsFresh() {
   });
 }
 
-for (const start of [startControls, startTree, startDock, startQueue, startDeciding, startPointer, keepLabelsFresh]) start();
+for (const start of [startButtons, startTree, startDock, startQueue, startDeciding, startKeyboard, startPointer]) start();
+keepLabelsFresh();
 window.onhashchange = followAddress;
 window.onbeforeunload = (event) => (hasUnsaved() ? event.preventDefault() : undefined);
 followAddress();

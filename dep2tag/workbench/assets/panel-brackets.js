@@ -41,7 +41,7 @@ export const bracketsPanel = {
     }
 
     typedOver = view();
-    area = element("textarea", { value: view().indented, spellcheck: false, autofocus: true, ariaLabel: "Brackets" });
+    area = element("textarea", { value: view().indented, spellcheck: false, className: "first", ariaLabel: "Brackets" });
     area.setSelectionRange(0, 0);
     area.oninput = () => {
       clearTimeout(timer);

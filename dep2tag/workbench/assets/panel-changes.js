@@ -35,7 +35,7 @@ export const changesPanel = {
     };
     rows.forEach((row, place) => (row.onfocus = row.onclick = () => show(place)));
     const first = Math.max(0, kinds.findIndex((each) => each.kind === chosenKind));
-    rows[first].autofocus = true;
+    rows[first].className = "first";
     show(first);
     const heading = element("div", { className: "column" }, aside(summary, grouped < changed ? `; ${grouped} are grouped.` : "."));
     return [element("div", { className: "column narrow rows" }, heading, ...rows), detail];

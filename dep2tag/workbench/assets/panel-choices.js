@@ -18,7 +18,7 @@ function row({ brackets, figure, edits }, place) {
   const described = edits.flatMap(([kind, start, stop]) => [kind, element("bdi", {}, quoted(start, stop))]);
   const pick = () => inTurn(() => replaceTree(brackets)).then(() => byId("tree").focus());
   return element(
-    "button", { onclick: pick, onmouseenter: look, onfocus: look, onmouseleave: leave, onblur: leave, autofocus: place === 0 },
+    "button", { onclick: pick, onmouseenter: look, onfocus: look, onmouseleave: leave, onblur: leave, className: isShown || !place ? "first" : "" },
     element("b", {}, String(place + 1)),
     element("span", { className: "line" }, ...(isShown ? [aside("the tree above")] : described)),
   );

@@ -1,8 +1,10 @@
 // A line to type in, which opens at a node and completes labels.
 
 import { aside, button, byId } from "./dom.js";
+import { tell } from "./work.js";
 
 const OFFERED = 7;
+const MARGIN = 12, TALLEST = 270; // pixels
 
 // The exact text first, then those that start with it, then those that have its letters in order.
 function completions(typed, known) {
@@ -17,14 +19,17 @@ function isSubsequence(letters, text) {
   return [...letters].every((letter) => (from = text.indexOf(letter, from) + 1) > 0);
 }
 
-function placeAt(box, anchor) {
-  const { left, right, top, bottom } = anchor.getBoundingClientRect();
-  box.style.left = `${Math.max(8, Math.min((left + right - box.offsetWidth) / 2, innerWidth - box.offsetWidth - 8))}px`;
-  box.style.top = `${bottom + 250 < innerHeight ? bottom + 6 : Math.max(8, top - 250)}px`;
+// Beside the things that it is about, so that they stay in sight; or where there is no room, in a corner.
+function placeBeside(box, things) {
+  const areas = things.map((thing) => thing.getBoundingClientRect()), room = box.offsetWidth + MARGIN;
+  const least = (side) => Math.min(...areas.map((area) => area[side])), right = largest(areas.map((area) => area.right));
+  const left = right + room < innerWidth ? right + MARGIN : least("left") > room ? least("left") - room : innerWidth - room;
+  box.style.left = `${left}px`;
+  box.style.top = `${Math.max(MARGIN, Math.min(least("top") - MARGIN, innerHeight - TALLEST))}px`;
 }
 
 // Resolves to the text, or to null if the user gives up. Enter takes the marked line, and Tab copies it.
-export function promptAt(anchor, { title, value = "", known = [], confirm = "", maxLength = 200 }) {
+export function promptAt(things, { title, value = "", known = [], confirm = "", maxLength = 200 }) {
   const input = element("input", { value, maxLength, ariaLabel: title, autocomplete: "off", spellcheck: false, dir: confirm ? "auto" : "ltr" });
   const list = element("ul", { role: "listbox" }), form = element("form", {}, aside(title), input, list);
   const box = element("div", { id: "prompt", className: confirm ? "broad" : "" }, form);
@@ -73,10 +78,20 @@ export function promptAt(anchor, { title, value = "", known = [], confirm = "", 
   if (confirm) form.append(button(confirm, () => form.requestSubmit()));
   offer("");
   document.body.append(box);
-  placeAt(box, anchor);
+  placeBeside(box, things);
   input.focus();
   input.select();
+  tell("ready");
   return promise;
+}
+
+// For a key that was typed before the line had opened.
+export function typeIntoPrompt({ key }) {
+  const input = byId("prompt").querySelector("input");
+  if (key === "Enter") input.form.requestSubmit();
+  else if (key === "Backspace") document.execCommand("delete");
+  else if (key.length === 1) document.execCommand("insertText", false, key);
+  else input.dispatchEvent(new KeyboardEvent("keydown", { key }));
 }
 
 function withResolver() {

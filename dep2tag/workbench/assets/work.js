@@ -3,9 +3,9 @@
 import { flash } from "./notices.js";
 import { ask } from "./server.js";
 
-const listeners = { sentence: [], tree: [], selection: [], status: [] };
+const listeners = { sentence: [], tree: [], selection: [], status: [], ready: [] }; // ready: for the next key
 const unfinished = new Map(); // by number, the sheets that were left with edits
-let turn = Promise.resolve();
+let turn = Promise.resolve(), waiting = 0;
 
 // A sheet is what `open` answers, with `views` from the first to the newest, and `at` the present one.
 // The selection is two nodes by their numbers in preorder: where it began, and where it ends.
@@ -19,11 +19,17 @@ export const hasUnsaved = () => isEdited() || unfinished.size > 0;
 export const isUnfinished = (number) => unfinished.has(number);
 export const ofTree = () => ({ number: work.sheet.number, brackets: view().brackets, start: work.sheet.views[0].brackets });
 
-// Tasks run one after another, so that keys typed ahead meet the tree that they were meant for.
+export const isBusy = () => waiting > 0;
+
+// Tasks run one after another, so that each meets the tree that the last one left.
 export function inTurn(task) {
+  waiting++;
   turn = turn.then(task).catch((error) => {
     flash(error.message, true);
     if (error.status === undefined) reportError(error);
+  }).then(() => {
+    waiting--;
+    tell("ready");
   });
   return turn;
 }
