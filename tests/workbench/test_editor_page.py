@@ -134,6 +134,7 @@ def test_words_ids_and_notes_stay_text(visit):
     page.fill("#prompt input", "<i>note</i>")
     press(page, "Enter")
     expect(page.locator("#tally")).to_contain_text("1 flagged")
+    press(page, "q")
     page.select_option("#source", "flagged")
     expect(page.locator("#facts")).to_contain_text(f"<b>odd (@{FIRST_ODD}) · flagged: <i>note</i>")
     expect(page.locator("img, i, #queue b, #facts b")).to_have_count(0)
@@ -143,7 +144,9 @@ def test_urdu_runs_from_the_right_and_so_do_the_arrows(visit):
     page = visit(FIRST_URDU)
     for words in ("h1 span", "#tree .word", "#panel .word"):
         expect(page.locator(words)).to_have_count(3)
-        lefts = [word.bounding_box()["x"] for word in page.locator(words).all()]
+        lefts = page.evaluate(
+            f"[...document.querySelectorAll('{words}')].map((w) => w.getBoundingClientRect().x)"
+        )
         assert lefts == sorted(lefts, reverse=True)
     press(page, "ArrowDown ArrowLeft")
     expect(page.locator("h1 .within")).to_have_attribute("data-owner", "3")

@@ -112,9 +112,8 @@ def test_only_accepted_trees_teach_and_the_button_converts_as_convert_does(serve
     assert draft(served, 10) == tree(*CLAUSES[9], "DP")
     assert status["counts"] == {"accepted": 5, "skipped": 1, "flagged": 1, "broken": 1}
     assert len(status["history"]) == 5 and status["history"][0] is False
-    convert_treebank(
-        arguments[0], folder / "again", phrases=[project / "accepted.mrg", arguments[2]], profile=arguments[4], jobs=1
-    )  # fmt: skip
+    trees = [project / "accepted.mrg", arguments[2]]
+    convert_treebank(arguments[0], folder / "again", phrases=trees, profile=arguments[4], jobs=1)
     assert (project / "treebank" / "trees.mrg").read_bytes() == (folder / "again" / "trees.mrg").read_bytes()
 
 

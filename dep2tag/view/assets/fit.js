@@ -80,7 +80,7 @@ function bestPacking(nodes, linkCount, room) {
 function drawBranch(canvas, node, rowHeight) {
   const { parent } = node, top = node.y - node.size + 1, start = parent.y + 4, turn = parent.y + rowHeight - SIZE + 1;
   const reach = parent.children.at(-1).x - parent.x, middle = (start + turn) / 2;
-  const isFlat = rowHeight < SQUARE_BELOW || (parent.children.length > 3 && reach > FLATTEST * (turn - start));
+  const isFlat = rowHeight < SQUARE_BELOW || (parent.children.length > 2 && reach > FLATTEST * (turn - start));
   const across = isFlat ? [[parent.x, middle], [node.x, middle]] : [[node.x, turn]];
   canvas.group("edge", parent.owner);
   canvas.path(["M", [parent.x, start], ...across, [node.x, top]], node.onLink ? "dotted" : "");
@@ -145,7 +145,7 @@ function drawGraphFitted(graph, { mirrored, width, height }) {
     columns.map(([form, , ...rest], place) => [form, labels.get(place + 1), ...rest]),
     arcs.map(([head, dependent, , changed]) => [head, dependent, "", changed]),
     roles,
-  ], { mirrored, arcStep: 7 });
+  ], { mirrored, arcStep: Math.max(6, Math.min(12, (ARC_STEP * (height - 56)) / (labelled.viewBox.baseVal.height - 48))) });
   tight.classList.add("tight");
-  return scaled(tight, Math.max(COMFORTABLE - 0.05, scaleOf(tight)));
+  return scaled(tight, scaleOf(tight) < COMFORTABLE - 0.05 ? 0.95 : scaleOf(tight)); // it is scrolled anyway
 }

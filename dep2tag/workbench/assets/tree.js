@@ -37,7 +37,7 @@ export function drawFacts() {
   if (!sheet) return byId("facts").replaceChildren();
   const state = element("span", { className: sheet.state }, STATES[sheet.state] ?? sheet.state);
   const edited = view().brackets !== sheet.saved && " · edited, not yet accepted";
-  const doubts = sheet.doubtful.length > 0 && element("span", {}, " · ", element("u", {}, "least sure of these words"));
+  const doubts = sheet.doubtful.length > 0 && element("span", {}, " · ", element("u", {}, "least sure here"));
   const parts = [element("bdi", {}, sheet.id), ` (@${sheet.number}) · `, state, sheet.note && ": ", element("bdi", {}, sheet.note), edited, doubts];
   byId("facts").replaceChildren(aside(...parts));
 }
@@ -54,6 +54,12 @@ function drawBreaches() {
     element("div", {}, element("b", {}, `Breaks ${name}. `), why, action("Show", () => select(node)))));
 }
 
+function underline({ mark: group }) {
+  const { x, y, width, height } = group.firstChild;
+  const d = `M ${x.baseVal.value + 2},${y.baseVal.value + height.baseVal.value + 1} h ${width.baseVal.value - 4}`;
+  mark(group, "path", { d, class: "doubt" });
+}
+
 function drawTree() {
   byId("tree").classList.remove("previewing");
   if (!work.sheet) {
@@ -63,7 +69,7 @@ function drawTree() {
   const drawn = fitted(view().figure);
   nodes = outlineOf(drawn.nodes);
   for (const { node } of view().breaches) nodes[node].mark.classList.add("breach");
-  for (const word of work.sheet.doubtful) tagOfWord(word).word.mark.classList.add("doubtful");
+  for (const word of work.sheet.doubtful) underline(tagOfWord(word).word);
   byId("tree").replaceChildren(drawn.svg);
 }
 
