@@ -26,7 +26,7 @@ _DROPOUTS = 0.45, 0.35  # of features: with fewer examples, and with many
 # By the decisions in a pass. Small batches are slow, and a short run with large ones needs longer steps.
 _DECISIONS, _BATCHES, _DENSE_RATES = (600, 2_500, 20_000), (32, 128, 128), (0.002, 0.004, 0.002)
 _COPIES = 0.5  # reordered examples in a pass, for each bundled one
-_BRIEF_PASSES = 10
+_BRIEF_PASSES, _BRIEF_CAUTION = 10, 1.0
 _RESTYLING = 3  # passes over the relabelled bundled pairs
 _REHEARSED, _LEAST_REHEARSED = 2, 300  # bundled examples in a pass: for each of the user's, and besides
 _FADING = 12  # they are all rehearsed until the user has about this many times `_HALF_KEPT` words
@@ -82,7 +82,7 @@ class Trainer:
         batch, rate = (float(np.interp(longest, _DECISIONS, each)) for each in (_BATCHES, _DENSE_RATES))
         items_in_batch = max(1, round(batch / worth))
         shapes = {"embeddings": (len(keys), size.width), **dense_shapes(size.width, task.outputs, in_trees)}
-        optimiser = _new_optimiser(shapes, rate, kept, noise)
+        optimiser = _new_optimiser(shapes, rate, kept * (_BRIEF_CAUTION if self.is_brief else 1), noise)
         if parent:
             old = parent.network
             scales = old.scales * np.float32(kept / (1 - feature_dropout))
