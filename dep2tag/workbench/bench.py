@@ -6,7 +6,9 @@ from itertools import islice
 from typing import Any
 
 from dep2tag.convert.converter import Request
+from dep2tag.corpora.brackets.penn import parse_block
 from dep2tag.corpora.reading.skipping import or_skipped
+from dep2tag.corpora.reading.sources import Block
 from dep2tag.errors import Dep2tagError, Skipped
 from dep2tag.trees.derivation import Layer
 from dep2tag.view.figures import is_right_to_left
@@ -16,7 +18,7 @@ from dep2tag.workbench.corpus import Corpus
 from dep2tag.workbench.desk import Choice, Desk
 from dep2tag.workbench.drafts import kinds_of_change
 from dep2tag.workbench.learning.follower import Follower
-from dep2tag.workbench.marking import wrapped
+from dep2tag.workbench.marking import wrapped, wrapper_of
 from dep2tag.workbench.messages import (
     Edit,
     Listing,
@@ -56,7 +58,9 @@ class Bench:
         with self._lock:
             if isinstance(fault := or_skipped(self._refresh), Skipped):
                 faults.append(str(fault))
-            decisions, overrides = [*self._project.decisions.values()], self._project.overrides[1]
+            decided, overrides = self._project.decisions, self._project.overrides[1]
+            decisions = [*decided.values()]
+            drafted = [each for number, each in decided.items() if each.version and number not in self._given]
         changed, redrafted = follower.drafts.changed(follower.done)
         return Status(
             project=self._project.folder.resolve().name,
@@ -64,7 +68,7 @@ class Bench:
             drafted=len(follower.drafts),
             counts=Counter[str](each.state for each in decisions)
             | Counter(broken=len(follower.drafts.broken)),
-            history=[not each.corrected for each in decisions if each.state == "accepted" and each.version],
+            history=[not each.corrected for each in drafted if each.state == "accepted"],
             lesson=follower.lesson.number,
             followed=follower.followed,
             version=f"{self._revision} {follower.drafts.version} {hash(tuple(follower.queue))}",
@@ -89,7 +93,9 @@ class Bench:
         elif wanted.source == "words":
             numbers = finding.by_words(wanted.query.strip(), self._corpus, drafts)
         elif wanted.source == "pattern":
-            numbers = finding.by_pattern(wanted.query, self._corpus, drafts, follower.rules.profile)
+            numbers = finding.by_pattern(
+                wanted.query, self._corpus, drafts, self._kept, follower.rules.profile
+            )
         elif wanted.source == "listed":
             numbers = wanted.numbers
         elif wanted.source == "broken":
@@ -109,7 +115,7 @@ class Bench:
         sentence = desk.sentence(number)
         with self._lock:
             decision, revision = self._project.decisions.get(number), self._project.revision(number)
-            kept = self._project.tree(number) or self._corpus.given[number - 1].tree
+            kept = self._kept(number)
         tree = desk.read(number, kept.text) if kept else desk.draft(number)
         return Opened(
             number, sentence.id, sentence.words, is_right_to_left(sentence.words),
@@ -166,7 +172,9 @@ class Bench:
             if asked.revision != self._project.revision(number):
                 raise Conflict(f"this sentence was {self._state(number)} elsewhere since you opened it")
             if asked.state == "accepted":
-                self._project.accept(number, sentence, wrapped(tree, desk.rules.wrapper), is_corrected)
+                kept = self._kept(number)
+                wrapper = wrapper_of(parse_block(kept)) if kept else desk.rules.wrapper
+                self._project.accept(number, sentence, wrapped(tree, wrapper), is_corrected)
             else:
                 self._project.pass_over(number, sentence, asked.state, asked.note)
             self._teach(counts_anew=asked.state == "accepted" and is_corrected)
@@ -206,6 +214,9 @@ class Bench:
             if counts_anew:
                 follower.drafts.mark()
             follower.teach(settled, request)
+
+    def _kept(self, number: int) -> Block | None:
+        return self._project.tree(number) or self._corpus.given[number - 1].tree
 
     def _state(self, number: int) -> str:
         decision = self._project.decisions.get(number)

@@ -4,18 +4,21 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from functools import partial
 
 import msgspec
 
 from dep2tag.corpora.brackets.nodes import NodeReader
-from dep2tag.corpora.brackets.penn import LEAVES
+from dep2tag.corpora.brackets.penn import LEAVES, parse_block
 from dep2tag.corpora.reading.skipping import or_skipped
 from dep2tag.corpora.reading.sources import Block
+from dep2tag.errors import Dep2tagError
+from dep2tag.extract.pairs import Pair
 from dep2tag.rules.profile import Profile
-from dep2tag.trees.derivation import Derivation
+from dep2tag.trees.derivation import Derivation, Layer
 from dep2tag.trees.patterns.attributes import Scene
-from dep2tag.trees.patterns.layers import Layers
+from dep2tag.trees.patterns.layers import Layers, Source
 from dep2tag.trees.patterns.pattern import Pattern
 from dep2tag.trees.phrase import EMPTY_TAG, WRAPPERS
 from dep2tag.workbench.corpus import Corpus
@@ -44,17 +47,31 @@ def by_words(query: str, corpus: Corpus, drafts: Drafts) -> Iterator[int]:
             yield item.number
 
 
-def by_pattern(query: str, corpus: Corpus, drafts: Drafts, profile: Profile) -> Iterator[int]:
-    """The drafts that match, as in `search`."""
+def by_pattern(
+    query: str, corpus: Corpus, drafts: Drafts, kept: Callable[[int], Block | None], profile: Profile
+) -> Iterator[int]:
+    """The sentences whose `kept` tree or else whose draft matches, as in `search`."""
     pattern, reader = Pattern(query), NodeReader(profile.categories)
 
-    def layers(draft: Draft) -> Layers:
+    def layers_of_draft(draft: Draft) -> Layers:
         derivation = msgspec.msgpack.decode(draft.derivation, type=Derivation)
         return Layers(corpus.item(draft.number).load().sentence, derivation, drafts.templates, profile)
 
-    for draft in sorted(drafts.all(), key=lambda draft: draft.number):
-        if pattern.matches(Scene(reader.read(Block(draft.tree, "", 0)), partial(layers, draft))):
-            yield draft.number
+    def layers_of_tree(number: int, tree: Block) -> Layers:
+        pair = Pair.of(corpus.item(number).load().sentence, parse_block(tree, profile.categories), profile)
+        return Layers(pair.source, classes=profile, ds_const=Layer.of(pair.analysis.sentence))
+
+    for number in range(1, len(corpus) + 1):
+        if tree := kept(number):
+            if Source.DERIVATION in pattern.needs:
+                continue
+            scene = Scene(reader.read(tree), partial(layers_of_tree, number, tree))
+        elif draft := drafts.get(number):
+            scene = Scene(reader.read(Block(draft.tree, "", 0)), partial(layers_of_draft, draft))
+        else:
+            continue
+        with suppress(Dep2tagError):  # a broken sentence matches nothing
+            yield from [number] * bool(pattern.matches(scene))
 
 
 def vocabulary(trees: Iterable[str]) -> dict[str, list[str]]:

@@ -13,6 +13,10 @@ def unwrapped(tree: Tree) -> Tree:
     return tree
 
 
+def wrapper_of(tree: Tree) -> str | None:
+    return None if unwrapped(tree) is tree else tree.category
+
+
 def wrapped(tree: Tree, wrapper: str | None) -> Tree:
     return tree if wrapper is None or tree.category in WRAPPERS else Tree(wrapper, [tree])
 

@@ -3,7 +3,7 @@
 import time
 import webbrowser
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, closing, contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from threading import Thread
 from typing import Any
@@ -11,8 +11,6 @@ from typing import Any
 from dep2tag.api.inputs import File, Files, Trees, paths, profile_name, sentence_inputs, tree_inputs
 from dep2tag.convert.converter import Request
 from dep2tag.convert.jobs import Job
-from dep2tag.convert.rule_set import RuleSet
-from dep2tag.convert.rules_file import read_rules
 from dep2tag.errors import Dep2tagError
 from dep2tag.progress import SILENT, Progress
 from dep2tag.recursion import deep
@@ -20,7 +18,7 @@ from dep2tag.workbench.bench import Bench
 from dep2tag.workbench.corpus import Corpus
 from dep2tag.workbench.learning.follower import Follower, Lesson
 from dep2tag.workbench.learning.student import Student
-from dep2tag.workbench.project import RULES, Project
+from dep2tag.workbench.project import Project
 from dep2tag.workbench.server import listening, serving
 from dep2tag.workbench.storage import held_alone
 
@@ -54,7 +52,7 @@ def annotate_treebank(
     )  # fmt: skip
     job = Job(corpus, profile_name(profile), bundled, seed, progress=progress)
     inputs: list[object] = [given for layer in layers for given in layer]
-    with workbench(job, corpus, Path(project), port, inputs, jobs) as address, suppress(KeyboardInterrupt):
+    with _running(job, corpus, Path(project), port, inputs, jobs) as address, suppress(KeyboardInterrupt):
         progress.note(f"Your work is saved in {project} as you go. Ctrl-C stops the page at this address:")
         on_ready(address)
         if browser:  # a browser in the terminal would not return
@@ -64,28 +62,21 @@ def annotate_treebank(
 
 
 @contextmanager
-def workbench(
+def _running(
     job: Job, corpus: Corpus, folder: Path, port: int, inputs: list[object], jobs: int | None
 ) -> Iterator[str]:
-    with ExitStack() as stack:
-        listener = stack.enter_context(listening(port))
-        stack.enter_context(held_alone(folder))
+    """What can be refused comes first, and the workers are forked before any thread starts."""
+    if not corpus.given:
+        raise Dep2tagError("the treebank has no sentences")
+    with listening(port) as listener, held_alone(folder):
         project = Project(folder, corpus)
         job.progress.faults("kept, but unused:", project.strays)
-        corpus.settled = project.settled
-        saved = _saved_rules(job, folder) if corpus.has_phrases else None
-        rules = saved or job.rules(None)
         job.name_leftovers()
-        lesson = Lesson(0, project.settled, Request(overrides=[project.overrides]))
         student = Student(job, corpus, folder, inputs, jobs)
-        follower = stack.enter_context(closing(Follower(corpus, rules, lesson, student, job.seed)))
-        bench = Bench(corpus, project, follower)
-        follower.start(are_rules_fresh=not saved)
-        yield stack.enter_context(serving(bench, listener))
-
-
-def _saved_rules(job: Job, folder: Path) -> RuleSet | None:
-    """They serve until all is learnt anew in the background, so unfit ones only cost time."""
-    with suppress(Dep2tagError):
-        return job.rules(read_rules(folder / RULES))
-    return None
+        rules = student.first_rules(project.settled)
+        lesson = Lesson(0, project.settled, Request(overrides=[project.overrides]))
+        with closing(Follower(corpus, rules, lesson, student, job.seed)) as follower:
+            bench = Bench(corpus, project, follower)
+            follower.start()
+            with serving(bench, listener) as address:
+                yield address

@@ -60,7 +60,8 @@ class Project:
     def settled(self) -> Settled:
         """Only accepted trees teach, and a flag takes even a given tree away."""
         flagged = [number for number, decision in self.decisions.items() if decision.state == "flagged"]
-        return dict.fromkeys(flagged) | {number: entry.tree for number, entry in self._accepted.items()}
+        withdrawn = [number for number in flagged if self._corpus.given[number - 1].tree]
+        return dict.fromkeys(withdrawn) | {number: entry.tree for number, entry in self._accepted.items()}
 
     def tree(self, number: int) -> Block | None:
         return self._accepted[number].tree if number in self._accepted else None

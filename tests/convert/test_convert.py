@@ -168,6 +168,20 @@ def test_suggest_picks_what_the_rules_do_not_know_and_its_files_are_pairs(invent
     )
 
 
+def test_suggest_indents_the_same_drafts_after_their_ids(invented, tmp_path):
+    found = []
+    for indent in (False, True):
+        out = tmp_path / str(indent)
+        report = dep2tag.suggest_sentences(
+            invented / "dev.conll", 3, out, rules=invented / "rules", indent=indent, jobs=1
+        )
+        found.append((out / "drafts.mrg").read_text())
+    names, texts = zip(*(entry.split("\t") for entry in found[1].strip().split("\n\n")), strict=True)
+    assert list(names) == [each["id"] for each in report["suggested"]]
+    assert "\n  (" in texts[0]
+    assert [" ".join(text.split()) for text in texts] == found[0].splitlines()
+
+
 def test_demo_converts_sentences_that_are_not_among_the_pairs(run, tmp_path):
     shown = run("demo", cwd=tmp_path).stdout
     assert all(part in shown for part in ("DS_const", "*CASE*", "Derived tree", "dep2tag verify"))

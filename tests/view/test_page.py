@@ -198,3 +198,21 @@ def test_overrides_and_flags_are_shown_and_filter(tab, tmp_path):
     expect(tab.locator(".flag")).to_contain_text(["<b>no-loops", "mine.txt:3 cannot be met at word 2"])
     expect(tab.locator("#etrees")).to_contain_text("override, by mine.txt:2")
     expect(tab.locator("#etrees")).to_contain_text("coarse, rule passed over")
+
+
+def test_the_tree_comes_first_and_is_not_clipped(tab, tmp_path):
+    write_page(write(tmp_path / "out", [chain("c", ["longish"] * 40)]), tmp_path / "page.html", jobs=1)
+    tab.goto((tmp_path / "page.html").as_uri())
+    expect(tab.locator("#panels > details").first).to_have_id("tree")
+    assert tab.eval_on_selector("#tree .scroller", "box => box.scrollWidth <= box.clientWidth")
+
+
+def test_a_file_of_trees_has_a_page(tab, tmp_path):
+    (tmp_path / "trees.mrg").write_text("mine\t(S (N Cats) (XP (V sleep)))\n(S (N other))\n")
+    (tmp_path / "gold.mrg").write_text(GOLD)
+    summary = show_page(tmp_path / "trees.mrg", tmp_path / "page.html", [tmp_path / "gold.mrg"])
+    assert summary == PageSummary(2, 1, 1)
+    tab.goto((tmp_path / "page.html").as_uri())
+    expect(tab.locator("#tree .wrong")).to_have_text(["XP"])
+    expect(tab.locator("main header")).to_contain_text("mine (@1)")
+    expect(tab.locator("#tab-grammar")).to_be_hidden()

@@ -6,14 +6,18 @@ from dep2tag.workbench.learning.drafter import Drafter
 from tests.workbench.samples import CLAUSES, tree
 
 
+def flat(adjective, noun, verb):
+    return f"(S (NP (A {adjective}) (N {noun})) (V {verb}))"
+
+
 def test_a_quick_lesson_follows_corrections_and_passes_over_echoes(arguments):
     corpus = Corpus([arguments[0]], [arguments[2]])
     drafter = Drafter(corpus, Job(corpus, arguments[4]).rules(None), {}, 0)
 
-    def draft_after(phrase):
-        settled = {number: Block(tree(*CLAUSES[number - 1], phrase), "", 0) for number in (3, 4, 9)}
+    def draft_after(shape):
+        settled = {number: Block(shape(*CLAUSES[number - 1]), "", 0) for number in (3, 4, 9)}
         rules = drafter.catch_up(settled, Request())
         return rules is not None, drafter.draft([10]).drafts[0].tree
 
-    assert draft_after("NP") == (False, tree(*CLAUSES[9]))
-    assert draft_after("DP") == (True, tree(*CLAUSES[9], "DP"))
+    assert draft_after(tree) == (False, tree(*CLAUSES[9]))
+    assert draft_after(flat) == (True, flat(*CLAUSES[9]))

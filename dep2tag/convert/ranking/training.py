@@ -26,7 +26,7 @@ _DROPOUTS = 0.45, 0.35  # of features: with fewer examples, and with many
 # By the decisions in a pass. Small batches are slow, and a short run with large ones needs longer steps.
 _DECISIONS, _BATCHES, _DENSE_RATES = (600, 2_500, 20_000), (32, 128, 128), (0.002, 0.004, 0.002)
 _COPIES = 0.5  # reordered examples in a pass, for each bundled one
-_BRIEF_PASSES, _BRIEF_CAUTION = 10, 1.0
+_BRIEF_PASSES, _BRIEF_RATE, _BRIEF_KEPT = 20, 0.2, 0.8  # a brief run moves mostly its own features' rows
 _RESTYLING = 3  # passes over the relabelled bundled pairs
 _REHEARSED, _LEAST_REHEARSED = 2, 300  # bundled examples in a pass: for each of the user's, and besides
 _FADING = 12  # they are all rehearsed until the user has about this many times `_HALF_KEPT` words
@@ -82,7 +82,8 @@ class Trainer:
         batch, rate = (float(np.interp(longest, _DECISIONS, each)) for each in (_BATCHES, _DENSE_RATES))
         items_in_batch = max(1, round(batch / worth))
         shapes = {"embeddings": (len(keys), size.width), **dense_shapes(size.width, task.outputs, in_trees)}
-        optimiser = _new_optimiser(shapes, rate, kept * (_BRIEF_CAUTION if self.is_brief else 1), noise)
+        pace = (rate * _BRIEF_RATE, kept * _BRIEF_KEPT) if self.is_brief else (rate, kept)
+        optimiser = _new_optimiser(shapes, *pace, noise)
         if parent:
             old = parent.network
             scales = old.scales * np.float32(kept / (1 - feature_dropout))

@@ -11,7 +11,8 @@ const mustWait = () => isBusy() && !isAiming() && !byId("prompt");
 
 // On a keyboard for another script, a key stands for the Latin letter or digit in its place.
 function nameOf(event) {
-  const inPlace = /^[^\x00-\x7f]/.test(event.key) && event.code.match(/^(?:Key|Digit)(.)$/)?.[1];
+  const marks = { Slash: event.shiftKey ? "?" : "/", Comma: ",", Period: "." };
+  const inPlace = /^[^\x00-\x7f]/.test(event.key) && (event.code.match(/^(?:Key|Digit)(.)$/)?.[1] ?? marks[event.code]);
   const key = inPlace || (event.key.length === 1 ? event.key.toUpperCase() : event.key);
   const isShifted = event.shiftKey && /^[A-Z]/.test(key);
   return `${event.ctrlKey || event.metaKey ? "Ctrl+" : ""}${isShifted ? "Shift+" : ""}${key}`;

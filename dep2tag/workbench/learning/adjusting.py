@@ -1,9 +1,6 @@
 """A quick lesson from the latest corrections, which serves until everything is learnt anew."""
 
-import random
 from dataclasses import replace
-
-from msgspec import structs
 
 from dep2tag.convert.joining.trial import predictions
 from dep2tag.convert.rule_set import RuleSet
@@ -11,7 +8,7 @@ from dep2tag.extract.pairs import Pair, bundled_pairs
 from dep2tag.extract.rule_table import RuleTable
 from dep2tag.progress import SILENT
 
-_REHEARSED = 40  # earlier pairs, so that the networks do not forget
+_MOST_NEW = 4
 
 
 def bundled_part(rules: RuleSet) -> list[Pair]:
@@ -23,19 +20,20 @@ def bundled_part(rules: RuleSet) -> list[Pair]:
     return predictions(rules, pairs) if verdict and verdict.relabellings else pairs
 
 
-def adjusted(rules: RuleSet, new: list[Pair], earlier: list[Pair], seed: int) -> RuleSet:
-    """The new pairs' rules join the table, and the networks take a few steps towards them.
+def adjusted(rules: RuleSet, given: list[Pair], earlier: list[Pair], seed: int) -> RuleSet:
+    """The rules of the last few pairs that they get wrong join the table, and the networks step towards them.
 
-    The networks keep the classes of all `earlier` pairs, but train on few. So the time hardly grows.
+    The networks keep the classes of the `earlier` pairs, but do not train on them, so the time hardly grows.
     """
     from dep2tag.convert.ranking.learning import learn_ranker
     from dep2tag.convert.ranking.training import Trainer
 
-    shuffled = random.Random(seed).sample(earlier, len(earlier))
-    rehearsed = [structs.replace(pair, is_bundled=True) for pair in shuffled[:_REHEARSED]]
-    trainer = Trainer(seed, SILENT, is_brief=True)
-    return replace(
-        rules,
-        table=RuleTable([*rules.table.rules, *rules.table_of(new).rules]),
-        ranker=learn_ranker(new + rehearsed, rules.profile, trainer, rules.ranker, shuffled[_REHEARSED:]),
-    )
+    tried = zip(given, predictions(rules, given), strict=True)
+    wrong = [(pair, guess) for pair, guess in tried if not pair.has_same_tree(guess)][-_MOST_NEW:]
+    if not wrong or not rules.ranker:
+        return rules
+    new = [pair for pair, _ in wrong]
+    ranker = learn_ranker(new, rules.profile, Trainer(seed, SILENT, is_brief=True), rules.ranker, earlier)
+    if ranker and all(pair.analysis.sentence.heads == guess.analysis.sentence.heads for pair, guess in wrong):
+        ranker.attachment = rules.ranker.attachment  # it was right, and any training changes other trees
+    return replace(rules, table=RuleTable([*rules.table.rules, *rules.table_of(new).rules]), ranker=ranker)

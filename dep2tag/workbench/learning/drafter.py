@@ -7,7 +7,6 @@ from contextlib import suppress
 import msgspec
 
 from dep2tag.convert.converter import Converted, Converter, Request
-from dep2tag.convert.joining.trial import predictions
 from dep2tag.convert.rule_set import RuleSet
 from dep2tag.convert.suggestion import Candidate, Construction, pick
 from dep2tag.corpora.folder import complete
@@ -18,8 +17,7 @@ from dep2tag.workbench.corpus import Corpus, Settled
 from dep2tag.workbench.drafts import Batch, Draft
 from dep2tag.workbench.learning.adjusting import adjusted, bundled_part
 
-_MOST_NEW = 4  # corrections in a quick lesson
-_MOST_TRIED = 20  # of the newest trees, to find those among them
+_MOST_TRIED = 20  # of the newest trees, to find the corrections among them
 _MOST_REMEMBERED = 600  # of the user's earlier pairs
 
 
@@ -52,12 +50,10 @@ class Drafter:
         news = [
             (number, tree) for number, tree in settled.items() if tree and tree != self._taught.get(number)
         ]
-        pairs = self._pairs(news[-_MOST_TRIED:]) if self._base.ranker else []
-        guessed = zip(pairs, predictions(self._base, pairs), strict=True)
-        new = [pair for pair, guess in guessed if not pair.has_same_tree(guess)][-_MOST_NEW:]
-        rules = adjusted(self._base, new, self.prepare(), self._seed) if new else None
-        self._converter, self._fresh = Converter(rules or self._base, request), set()
-        return rules
+        pairs = self._pairs(news[-_MOST_TRIED:])
+        rules = adjusted(self._base, pairs, self.prepare(), self._seed) if pairs else self._base
+        self._converter, self._fresh = Converter(rules, request), set()
+        return None if rules is self._base else rules
 
     def draft(self, numbers: list[int]) -> Batch:
         converter, batch = self._converter, Batch()

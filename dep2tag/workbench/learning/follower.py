@@ -17,7 +17,7 @@ from dep2tag.workbench.learning.resident import Resident
 from dep2tag.workbench.learning.student import Student, Written
 
 QUEUE = 25
-_BATCH = 40
+_BATCH, _BATCHES_TO_A_RANKING = 40, 8
 _FIRST_SAMPLE = 120  # the first queue is the best of so many
 _WATCHED = 200  # random sentences that are drafted after every lesson, and as many of the most doubtful
 _LEAST_NEW = 1 / 10  # of the trees must be new for thorough learning to start, unless the user pauses
@@ -48,7 +48,7 @@ class Follower:
         self._order = random.Random(seed).sample(range(1, len(corpus) + 1), len(corpus))
         self._agenda: list[int] = []
         self._base, self._studied = rules, (rules, lesson.settled)
-        self._is_base_checked = not corpus.has_phrases  # saved rules may be of other trees
+        self._is_base_checked = student.rules is not None  # saved rules may be of other trees
         self._taught_at = time.monotonic()
         self._is_closed = False
         self._drafter = Resident(Drafter(corpus, rules, lesson.settled, seed), niceness=2)
@@ -76,8 +76,7 @@ class Follower:
         rules, settled = self._studied
         return not self._is_base_checked or settled != self.lesson.settled or rules is not self._base
 
-    def start(self, are_rules_fresh: bool) -> None:
-        self._is_base_checked |= are_rules_fresh
+    def start(self) -> None:
         for step, bell in zip((self._draft, self._study), self._bells, strict=True):
             threading.Thread(target=self._repeat, args=(step, bell), daemon=True).start()
 
@@ -93,6 +92,10 @@ class Follower:
         self._is_closed = True
         self._drafter.close()
         self._student.close()
+
+    @property
+    def _is_queue_short(self) -> bool:
+        return len(set(self.queue) - self.done) < QUEUE // 2
 
     def _ring(self) -> None:
         for bell in self._bells:
@@ -119,10 +122,9 @@ class Follower:
         elif self._agenda:
             self._redraft(self._agenda[:_BATCH])
             self._agenda = self._agenda[_BATCH:]
-            # Ranking takes the longer the more is drafted, and matters the less.
-            if len(self._agenda) < _BATCH or len(self._agenda) // _BATCH % 8 == 0:
+            if len(self._agenda) // _BATCH % _BATCHES_TO_A_RANKING == 0 or self._is_queue_short:
                 self._rank()
-        elif len([number for number in self.queue if number not in self.done]) < QUEUE // 2:
+        elif self._is_queue_short:
             before = self.queue
             self._rank()
             return self.queue != before
@@ -147,12 +149,14 @@ class Follower:
         rules = self._drafter.call(Drafter.catch_up, lesson.settled, lesson.request) or base
         self.rules, self.request = rules, lesson.request
         self._redraft(self.queue)
-        self.followed, first = lesson.number, set(self.queue)
-        doubtful = self._drafter.call(Drafter.rank, _WATCHED, self.done, among_fresh=False)
         rest = self._order if is_sweeping else self._agenda
-        agenda = dict.fromkeys([*self._order[:_WATCHED], *doubtful, *rest])
-        self._agenda = [number for number in agenda if number not in first and number not in self.done]
-        self._base = base
+        self._agenda = self._order[:_WATCHED]
+        self.followed, self._base = lesson.number, base
+        doubtful = self._drafter.call(Drafter.rank, _WATCHED, self.done, among_fresh=False)
+        passed = self.done.union(self.queue)
+        self._agenda = [
+            each for each in dict.fromkeys([*self._agenda, *doubtful, *rest]) if each not in passed
+        ]
         if self.lesson is lesson:
             self._drafter.call(Drafter.prepare)
 
@@ -166,23 +170,19 @@ class Follower:
 
     def _study(self) -> bool:
         lesson, is_asked = self.lesson, self.is_converting
-        if self._is_study_due(lesson.settled, is_asked):
-            self.is_studying = True
-            try:
+        self.is_studying = is_due = self._is_study_due(lesson.settled, is_asked)
+        try:
+            if is_due:
                 self._studied = self._student.call(Student.learn, lesson.settled), lesson.settled
                 self._is_base_checked = True
-            finally:
-                self.is_studying = False
-                self.is_converting &= not is_asked or self._studied[1] is lesson.settled
-            self._ring()
-        elif not is_asked:
-            return False
-        if is_asked:
-            try:
-                self.written = self._student.call(Student.convert, lesson.settled, lesson.request)
-            finally:
+                self._ring()
+            if is_asked:
+                self.written = self._student.call(Student.convert, lesson.request)
+        finally:
+            self.is_studying = False
+            if is_asked:
                 self.is_converting = False
-        return True
+        return is_due or is_asked
 
     def _is_study_due(self, settled: Settled, is_asked: bool) -> bool:
         taught = self._studied[1]
