@@ -50,12 +50,14 @@ def speed(work: Path) -> None:
             page.goto(served.address)
             page.wait_for_selector("#tree svg")
             first, edits, nexts = time.perf_counter() - start, [], []
+            first_cpu = served.cpu_seconds
             for _ in range(TRIES):
                 page.locator("#tree svg > g.node:not(.tag)").last.click()
                 edits.append(page.evaluate(_TIMED_KEY, ["u", "tree"]))
                 nexts.append(page.evaluate(_TIMED_KEY, ["s", "sentence"]))
     header("seconds", "median", "most")
     row("from the command to the first tree", first, "")
+    row("the server's CPU time by then", first_cpu, "")
     row("an edit", statistics.median(edits), max(edits))
     row("saving a decision, and the next sentence", statistics.median(nexts), max(nexts))
 
@@ -79,19 +81,21 @@ def following(work: Path) -> None:
             served.decide(opened, brackets="" if number % 3 else corrected(opened["view"]["brackets"]))
     with Served(hdtb(), "-o", work / "following") as served:
         served.wait(lambda status: not status["is_behind"] and status["drafted"] > 1000)
-        seconds = []
+        seconds, cpu = [], []
         for _ in range(LESSONS):
             opened = served.ask("open", number=served.ask("queue", source="suggested")["rows"][0]["number"])
-            start = time.perf_counter()
+            start, start_cpu = time.perf_counter(), served.cpu_seconds
             lesson = served.decide(opened, brackets=corrected(opened["view"]["brackets"]))["lesson"]
             served.wait(lambda status, lesson=lesson: status["followed"] >= lesson)
             seconds.append(time.perf_counter() - start)
+            cpu.append(served.cpu_seconds - start_cpu)
     header("seconds", "median", "most")
     row(
         f"to the queue's new drafts, with {ACCEPTED_BEFORE} accepted",
         statistics.median(seconds),
         max(seconds),
     )
+    row("the server's CPU time meanwhile", statistics.median(cpu), max(cpu))
 
 
 def lost_in_kills(work: Path, kills: int, arguments: list[object], sentences: int) -> tuple[int, int]:

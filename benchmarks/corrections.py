@@ -113,7 +113,7 @@ def main() -> None:
             choices = [each["brackets"] for each in served.ask("choices", number=number, brackets=draft)]
             plan = shortest_plan(draft, choices, gold) or []
             page.goto(f"{served.address}#@{number}")
-            page.wait_for_selector(f"#facts:has-text('(@{number})')")
+            page.wait_for_selector(f"#facts:has-text('@{number} ·')")
             reached = [perform(page, operation) for operation in plan]
             plans.append(plan if reached[-1:] == [str(gold)] else None)
             if len(plans) == DRAFTS:

@@ -51,6 +51,14 @@ class Served:
         self._log.seek(0)
         return self._log.read()
 
+    @property
+    def cpu_seconds(self) -> float:
+        """So far, with the background processes."""
+        import psutil
+
+        server = psutil.Process(self.process.pid)
+        return sum(sum(each.cpu_times()[:2]) for each in (server, *server.children()))
+
     def request(self, method: str, path: str, body: Any = None, **headers: str) -> tuple[int, bytes]:
         connection = HTTPConnection("127.0.0.1", self.port, timeout=300)
         try:

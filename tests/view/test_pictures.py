@@ -147,7 +147,7 @@ def test_show_prints_a_sentence_by_id_or_place(run, folder):
     assert "door" in first.stdout
     assert "--sentence @2" in first.stderr
     second = run("show", folder, "--sentence", "@2").stdout
-    assert second.startswith("Elementary trees")
+    assert second.startswith("Phrase structure") and "DS" not in second
     assert "Cats" in second
 
 

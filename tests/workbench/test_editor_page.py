@@ -31,7 +31,7 @@ def visit(tabs, served):
 
     def visit(number, tab=0):
         tabs[tab].goto(f"{served.address}#@{number}")
-        expect(tabs[tab].locator("#facts")).to_contain_text(f"(@{number})")
+        expect(tabs[tab].locator("#facts")).to_contain_text(f"@{number} ·")
         tabs[tab].focus("#tree")
         return tabs[tab]
 
@@ -68,7 +68,7 @@ def test_by_keyboard_alone(visit, folder):
     expect(page.locator("#tree .empty")).to_have_text("*-1")
     expect(page.locator("#tree .trace")).to_have_count(1)
     press(page, "a")
-    expect(page.locator("#notices")).to_contain_text("@3 is accepted and saved")
+    expect(page.locator("#bar")).to_contain_text("@3 is accepted and saved")
     assert "(NP (-NONE- *-1))\n    (V sleep)" in (folder / "project" / "accepted.mrg").read_text()
     expect(page.locator("#recent")).to_contain_text("0 of the last 1 draft needed")
 
@@ -118,12 +118,12 @@ def test_a_click_on_a_word_says_why_and_another_writes_an_override(visit, folder
 def test_two_tabs_cannot_overwrite_each_other_in_silence(visit, folder):
     first, second = visit(4), visit(4, tab=1)
     press(first, "r X Y Enter a")
-    expect(first.locator("#notices")).to_contain_text("@4 is accepted")
+    expect(first.locator("#bar")).to_contain_text("@4 is accepted")
     press(second, "r Z Z Enter a")
     expect(second.locator("dialog")).to_contain_text("accepted elsewhere")
     assert "(XY" in (folder / "project" / "accepted.mrg").read_text()
     second.click("text=Replace it with mine")
-    expect(second.locator("#notices")).to_contain_text("@4 is accepted")
+    expect(second.locator("#bar")).to_contain_text("@4 is accepted")
     assert "(XY" not in (folder / "project" / "accepted.mrg").read_text()
 
 
@@ -136,7 +136,7 @@ def test_words_ids_and_notes_stay_text(visit):
     expect(page.locator("#tally")).to_contain_text("1 flagged")
     press(page, "q")
     page.select_option("#source", "flagged")
-    expect(page.locator("#facts")).to_contain_text(f"<b>odd (@{FIRST_ODD}) · flagged: <i>note</i>")
+    expect(page.locator("#facts")).to_contain_text(f"@{FIRST_ODD} · <b>odd · flagged: <i>note</i>")
     expect(page.locator("img, i, #queue b, #facts b")).to_have_count(0)
 
 

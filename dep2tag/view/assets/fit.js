@@ -1,16 +1,17 @@
 // Draws a phrase-structure tree whole in a given room. The less room, the more tightly it is packed.
 
 const LOWEST_ROW = 19, SQUARE_BELOW = 26; // heights of rows
-const FLATTEST = 6; // run over rise
+const FLATTEST = 22; // run over rise for three edges; more must be steeper
 const STEM = 7, WORD_PITCH = 14, LABEL_GAP = 7;
 const COMFORTABLE = 0.85, SMALLEST = 0.5; // scales; a tree that would be smaller is scrolled
 
 const isLeaf = (node) => !node.children.length;
+const isWordless = (node) => isLeaf(node) && node.style !== "word"; // an EC, a slot or a foot
 const isTag = (node) => node.children.length === 1 && node.children[0].style === "word";
 
 // Each gives the number of rows that a node drops below its natural one. The roomiest comes first.
 const PACKINGS = {
-  level: (node, deepest) => (isTag(node) || (isLeaf(node) && node.style !== "word") ? deepest - node.depth - isTag(node) : 0),
+  level: (node, deepest) => (isTag(node) || isWordless(node) ? deepest - node.depth - isTag(node) : 0),
   hanging: () => 0,
   staggered: (node) => (isTag(node) && node.sister && isTag(node.sister) && !node.sister.drop ? 2 : 0),
 };
@@ -48,7 +49,7 @@ function joinChildren(node) {
 }
 
 function pack(nodes, packing, extraGap = 0) {
-  const deepest = largest(nodes.map((node) => node.depth));
+  const deepest = largest(nodes.map((node) => node.depth + isWordless(node)));
   for (const node of nodes) {
     node.drop = node.parent ? PACKINGS[packing](node, deepest) : 0;
     node.row = node.parent ? node.parent.row + 1 + node.drop : 0;
@@ -80,7 +81,7 @@ function bestPacking(nodes, linkCount, room) {
 function drawBranch(canvas, node, rowHeight) {
   const { parent } = node, top = node.y - node.size + 1, start = parent.y + 4, turn = parent.y + rowHeight - SIZE + 1;
   const reach = parent.children.at(-1).x - parent.x, middle = (start + turn) / 2;
-  const isFlat = rowHeight < SQUARE_BELOW || (parent.children.length > 2 && reach > FLATTEST * (turn - start));
+  const isFlat = rowHeight < SQUARE_BELOW || (parent.children.length - 2) ** 2 * reach > FLATTEST * (turn - start);
   const across = isFlat ? [[parent.x, middle], [node.x, middle]] : [[node.x, turn]];
   canvas.group("edge", parent.owner);
   canvas.path(["M", [parent.x, start], ...across, [node.x, top]], node.onLink ? "dotted" : "");

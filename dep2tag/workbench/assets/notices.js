@@ -17,11 +17,12 @@ export function warn(name, ...content) {
   notice(name, ...content)?.classList.add("fault");
 }
 
-// It floats over the tree, which so keeps its size.
+// It lies over the bar of the tabs, so that the tree keeps its size and nothing of it is hidden.
 export function hint(...content) {
   clearTimeout(flashTimer);
   const line = notice("hint", ...content);
-  line?.classList.add("floating");
+  if (line) byId("bar").append(line);
+  line?.classList.add("hint");
   return line;
 }
 

@@ -15,7 +15,8 @@ function showSelection(box) {
 export const dependenciesPanel = {
   draw: (box) => [drawGraphFitted(work.sheet.dependencies, { mirrored: work.sheet.mirrored, width: box.offsetWidth - 20, height: box.offsetHeight - 8 })],
   drawn(box) {
-    box.scrollTo(0, box.scrollHeight);
+    box.scrollTo(0, 0);
+    box.querySelector(".word").scrollIntoView({ block: "nearest" });
     showSelection(box);
   },
   follows(event, box) {

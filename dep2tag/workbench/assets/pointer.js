@@ -66,6 +66,6 @@ export function startPointer() {
   }, { passive: false });
   document.onmousemove = onMove;
   document.onmouseup = onRelease;
-  document.onmousedown = (event) => event.target.closest("#tree, #notices") || stopAiming();
+  document.onmousedown = (event) => event.target.closest("#tree, .hint") || stopAiming();
   byId("sentence").onclick = byId("panel").onclick = onWordElsewhere;
 }

@@ -15,7 +15,7 @@ function entry(row) {
   const open = element(
     "button", { onclick: () => inTurn(() => visit(row.number)), title: row.remark, tabIndex: -1 },
     element("div", { className: "line", dir: "auto" }, row.text),
-    aside(element("bdi", { className: "line" }, row.id), element("bdi", { className: `line ${row.state}` }, remark)),
+    aside(element("bdi", { className: "line", dir: "ltr" }, `@${row.number} · ${row.id}`), element("bdi", { className: `line ${row.state}` }, remark)),
   );
   if (row.number === work.sheet?.number) open.setAttribute("aria-current", "true");
   return element("li", {}, open);

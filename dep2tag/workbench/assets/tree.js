@@ -38,7 +38,7 @@ export function drawFacts() {
   const state = element("span", { className: sheet.state }, STATES[sheet.state] ?? sheet.state);
   const edited = view().brackets !== sheet.saved && " · edited, not yet accepted";
   const doubts = sheet.doubtful.length > 0 && element("span", {}, " · ", element("u", {}, "least sure here"));
-  const parts = [element("bdi", {}, sheet.id), ` (@${sheet.number}) · `, state, sheet.note && ": ", element("bdi", {}, sheet.note), edited, doubts];
+  const parts = [`@${sheet.number} · `, element("bdi", {}, sheet.id), " · ", state, sheet.note && ": ", element("bdi", {}, sheet.note), edited, doubts];
   byId("facts").replaceChildren(aside(...parts));
 }
 
