@@ -65,7 +65,7 @@ class Bench:
         return Status(
             project=self._project.folder.resolve().name,
             sentences=len(self._corpus),
-            drafted=len(follower.drafts),
+            drafted=self._drafted,
             counts=Counter[str](each.state for each in decisions)
             | Counter(broken=len(follower.drafts.broken)),
             history=[not each.corrected for each in drafted if each.state == "accepted"],
@@ -106,8 +106,8 @@ class Bench:
         rows = [*map(self._row, islice(numbers, _MOST_LISTED))]
         if len(rows) == _MOST_LISTED:
             remark = f"the first {_MOST_LISTED}"
-        elif wanted.source in ("suggested", "breaches", "pattern") and follower.is_drafting:
-            remark = f"among the {len(drafts):,} drafted so far"
+        elif wanted.source in ("suggested", "breaches", "pattern") and self._drafted < len(self._corpus):
+            remark = f"from {self._drafted:,} so far"
         return Listing(rows, remark)
 
     def open(self, asked: OfSentence) -> Opened:
@@ -200,6 +200,13 @@ class Bench:
         if self._last_desk.rules is not rules or self._last_desk.request != request:
             self._last_desk = Desk(self._corpus, rules, request)
         return self._last_desk
+
+    @property
+    def _drafted(self) -> int:
+        """How many sentences need no first draft any more."""
+        drafts = self._follower.drafts
+        unneeded = self._follower.done.union(drafts.broken)
+        return len(drafts) + sum(not drafts.get(number) for number in unneeded)
 
     def _refresh(self) -> None:
         if self._project.refresh():

@@ -14,7 +14,7 @@ function activityOf({ activity, drafted, sentences, is_behind: isBehind, share }
   return {
     adjusting: "Following your last change",
     learning: "Learning from all your trees",
-    drafting: drafted < sentences / 1.05 ? `Drafted ${drafted.toLocaleString("en")} of ${counted(sentences, "sentence")}` : "Drafting anew",
+    drafting: drafted < sentences ? `Drafted ${drafted.toLocaleString("en")} of ${counted(sentences, "sentence")}` : "Drafting anew",
     converting: `Converting: ${Math.min(99, Math.round(100 * share))}%`,
   }[activity] ?? (isBehind ? "More is learnt when you pause" : "Up to date");
 }
