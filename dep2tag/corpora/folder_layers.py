@@ -77,9 +77,9 @@ def _id_in(line: bytes, file: str, number: int) -> str:
 
 
 def stored_templates(folder: Path) -> Mapping[str, Template]:
-    """The grammar's templates. Its lexicon, which is most of the file, is passed over."""
+    """The grammar's templates. Its lexicon and labels, which are most of the file, are passed over."""
     [source] = open_sources(folder / GRAMMAR)
-    lines = ("" if line.startswith("word ") else line for _, line in source.lines())
+    lines = ("" if line.startswith(("word ", "  labels ")) else line for _, line in source.lines())
     return parse_grammar(lines, source.name).templates
 
 

@@ -72,3 +72,11 @@ def test_the_folder_gives_a_lexicon_and_labelled_supertags(tmp_path):
     first = json.loads((tmp_path / "old.jsonl").read_bytes().splitlines()[0])
     assert all(first["labels"]) and len(first["labels"]) == len(first["words"])
     assert dep2tag.export_folder(OLD / "folder", "lexicon", tmp_path / "old.csv")["written"]["frames"] > 1
+
+
+def test_the_labelled_folder_of_version_2_verifies_and_reads_whole():
+    folder = OLD.with_name("version-2") / "labelled"
+    assert dep2tag.verify_folder(folder) == []
+    assert dep2tag.load_grammar(folder).to_text() == (folder / "grammar.tag").read_text(encoding="utf-8")
+    lines = (folder / "derivations.jsonl").read_bytes().splitlines()
+    assert [result.derivation for result in dep2tag.read_folder(folder)] == [*map(json.loads, lines)]
