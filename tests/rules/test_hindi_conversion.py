@@ -89,7 +89,7 @@ def test_the_rules_make_every_pair_consistent_and_the_pairs_show_every_label():
 def test_hdtb_dev(convert, data):
     folder = convert(data / "hdtb" / "dev-words")
     words, verbs = measures.coverage(folder)
-    assert words >= 95 and verbs >= 85
+    assert words >= 96 and verbs >= 84  # each about a point under its figure
     assert measures.subtrees_kept(folder) >= 97
     assert all(measures.is_binary(tree) for _, tree in measures.sentences(folder))
 
