@@ -31,7 +31,7 @@ if TYPE_CHECKING:
 _Job = tuple[Sentence, "Supertagged | None"] | Skipped
 
 _BATCH_SENTENCES = 32
-_LEXICAL_BATCH_SENTENCES = 256  # enough for the encoder to find sentences of like length
+_LEXICAL_BATCH_SENTENCES = 128  # enough for the encoder to find sentences of like length
 _EARLIER_NOTES = re.compile(r"(?:^|\|)Parsed(?:Tag|Head|Deprel)=[^|]*")
 
 
@@ -68,7 +68,8 @@ def parse_file(
         sentences = _requiring_tags(sentences)
     if supertags:
         parser.require_lexical("--supertags")
-    size = _LEXICAL_BATCH_SENTENCES if parser.search == LEXICAL else _BATCH_SENTENCES
+    is_quick = parser.search == LEXICAL and not options.wants_probabilities
+    size = _LEXICAL_BATCH_SENTENCES if is_quick else _BATCH_SENTENCES
     work = batched(_paired(sentences, supertags), size, first=2)
     report: dict[str, Any] = {"command": "parse", "parser": parser.search, "backoff": {PARSED: 0, GLUE: 0}}
     with progress.task("parsing") as advance:

@@ -56,6 +56,10 @@ class ParseOptions:
     prune: bool = True
     raw: bool = False
 
+    @property
+    def wants_probabilities(self) -> bool:
+        return bool(self.probabilities or self.k_best or self.surprisal)
+
 
 DEFAULT_OPTIONS = ParseOptions()
 
@@ -201,7 +205,7 @@ class Parser:
         found = [Alternative(steps, round(score, 4)) for score, steps in result.derivations]
         if found:
             derivation.confidence = round(result.confidence, 4)
-            if options.probabilities or options.k_best or options.surprisal:
+            if options.wants_probabilities:
                 self._add_probabilities(derivation, found)
         return found
 

@@ -10,6 +10,7 @@ from dep2tag.supertagger.automaton import Automaton
 from dep2tag.supertagger.chart import Candidates
 from dep2tag.supertagger.layers import Pass
 from dep2tag.supertagger.network import boundaries, link_scores
+from dep2tag.supertagger.selection import best_by_key, best_of_rows, most_crossed
 
 # The scorers see the same facts, so each one's log probability counts for less than the whole.
 WEIGHTS = {"template": 0.35, "link": 0.55, "site": 0.15, "filler": 0.15, "span": 0.45, "chain": 0.2}
@@ -57,11 +58,13 @@ class Scores:
         self.heads[np.arange(words), np.arange(1, words + 1)] = -np.inf
         positions = np.arange(words + 1)
         self._spans = np.where(positions > positions[:, None], run.all_pairs("span", between)[0][0], -np.inf)
-        self._crossed = _most_crossed(self._spans)
+        self._crossed = most_crossed(self._spans)
         self._chain_rows, self._chain_scores = self._chains(between[0])
 
     def _chains(self, between: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        starts, ends, _ = _best(self._spans, _MOST_LABELLED, np.float32(_LEAST_LABELLED))
+        starts, ends, _ = best_of_rows(
+            self._spans, _MOST_LABELLED, np.full(len(between), _LEAST_LABELLED, np.float32)
+        )
         rows = np.zeros(self._spans.shape, np.int32)
         rows[starts, ends] = np.arange(1, len(starts) + 1)
         scores = log_softmax(self._run.some_pairs("chain", between, starts, ends)[0])
@@ -75,9 +78,7 @@ class Scores:
         template_scores *= self.weights["template"]
         first_template = np.searchsorted(anchors, np.arange(words + 1))
         takes, gives = (
-            np.maximum.reduceat(
-                np.where(keys[templates], template_scores[:, None], -np.inf), first_template[:-1]
-            )
+            best_by_key(keys, anchors, templates, template_scores, words)
             for keys in (automaton.takes, automaton.gives)
         )
         return Candidates(
@@ -109,27 +110,5 @@ class Scores:
 def _near_best(scores: np.ndarray, most: int, margin: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Rows, columns, and scores less their row's best."""
     tops = scores.max(axis=1)
-    rows, columns, kept = _best(scores, most, tops[:, None] - np.float32(margin))
+    rows, columns, kept = best_of_rows(scores, most, tops - np.float32(margin))
     return rows, columns, (kept - tops[rows]).astype(np.float64)
-
-
-def _best(scores: np.ndarray, most: int, floor: np.ndarray | np.float32) -> tuple[np.ndarray, ...]:
-    """The rows, columns and scores of each row's `most` best that are above the floor, row by row."""
-    rows, columns = np.divmod(np.flatnonzero(scores > floor), scores.shape[1])
-    kept = scores[rows, columns]
-    order = np.lexsort((-kept, rows))
-    order = order[np.arange(len(rows)) - np.searchsorted(rows, rows) < most]
-    return rows[order], columns[order], kept[order]
-
-
-def _most_crossed(spans: np.ndarray) -> np.ndarray:
-    """For each span, the best score of one that crosses it. `spans` is -inf on and below its diagonal."""
-
-    def from_left(scores: np.ndarray) -> np.ndarray:
-        earlier, crossing = np.full((2, *scores.shape), -np.inf, np.float32)
-        np.maximum.accumulate(scores[:-1], axis=0, out=earlier[1:])
-        earlier[np.isneginf(scores)] = -np.inf
-        np.maximum.accumulate(earlier[:, :-1], axis=1, out=crossing[:, 1:])
-        return crossing
-
-    return np.maximum(from_left(spans), from_left(spans[::-1, ::-1].T)[::-1, ::-1].T, order="C")

@@ -14,7 +14,8 @@ from dep2tag.supertagger.encoders.bilstm import BiLSTM
 from dep2tag.supertagger.inventory import OTHER, Inventory, chains_of, shapes_of
 from dep2tag.supertagger.model import LexicalModel
 from dep2tag.supertagger.network import weight_shapes
-from dep2tag.supertagger.scores import Beam, _most_crossed
+from dep2tag.supertagger.scores import Beam
+from dep2tag.supertagger.selection import best_of_rows, most_crossed
 from dep2tag.trees.derivation import ADJOIN, ROOT, SUBSTITUTE, Step
 from dep2tag.trees.grammar import parse_grammar
 from dep2tag.trees.replay import derive
@@ -223,4 +224,17 @@ def test_most_crossed():
             for (left, right), score in spans.items()
             if left < start < right < end or start < left < end < right
         ]
-        assert _most_crossed(table)[start, end] == max(crossing, default=-np.inf)
+        assert most_crossed(table)[start, end] == max(crossing, default=-np.inf)
+
+
+@pytest.mark.parametrize("most", [1, 3, 20])
+def test_best_of_rows(most):
+    noise = np.random.default_rng(most)
+    table, floors = noise.integers(8, size=(9, 12)).astype(np.float32), np.arange(-1, 8, dtype=np.float32)
+    wanted = [
+        (row, column, table[row, column])
+        for row in range(9)
+        for column in np.argsort(-table[row], kind="stable")[:most]
+        if table[row, column] > floors[row]
+    ]
+    assert list(zip(*best_of_rows(table, most, floors), strict=True)) == wanted

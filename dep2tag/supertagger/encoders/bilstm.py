@@ -28,7 +28,7 @@ class BiLSTM(Encoder):
             {"features": 0.06, "parts": 0.02}, 0.004, decay=0.05, row_memory=0.99, warm_up=0.03, cool_down=0.8
         ),
         batch=500,
-        words_to_see=3_000_000,
+        words_to_see=2_000_000,
         epochs=(4, 30),
         dropout={4: 0.15, 10: 0.2, 30: 0.33},
         rivals=192,
