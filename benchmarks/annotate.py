@@ -21,7 +21,8 @@ from dep2tag.corpora.brackets.penn import parse_tree
 from dep2tag.corpora.phrases import located_trees
 from dep2tag.workbench.project import ACCEPTED
 
-TRIES, ACCEPTED_BEFORE, LESSONS, KILLS = 20, 200, 5, 100
+TRIES, ACCEPTED_BEFORE, LESSONS = 20, 200, 5
+KILLS, SENTENCES = 100, 20
 
 # From a key to the frame after the page has changed, in the browser's own clock.
 _TIMED_KEY = """([key, id]) => new Promise((done) => {
@@ -98,13 +99,18 @@ def following(work: Path) -> None:
     row("the server's CPU time meanwhile", statistics.median(cpu), max(cpu))
 
 
-def lost_in_kills(work: Path, kills: int, arguments: list[object], sentences: int) -> tuple[int, int]:
+def lost_in_kills(work: Path, kills: int) -> tuple[int, int]:
     """How many accepts were answered, and how many a kill then lost. Each tree has a new top label."""
+    rows = "1\tw{}\t_\tN\t_\t_\t2\tdep\t_\t_\n2\tis\t_\tV\t_\t_\t0\troot\t_\t_\n\n"
+    (work / "deps.conllu").write_text("".join(map(rows.format, range(SENTENCES))))
+    # Where all sentences have trees there is little to learn, so the server starts quickly.
+    (work / "given.mrg").write_text("".join(map("(S (N w{}) (V is))\n".format, range(SENTENCES))))
+    arguments = work / "deps.conllu", "--phrases", work / "given.mrg", "--profile", "plain"
     chance, labels, answered, lost = random.Random(0), count(1), 0, 0
     latest: dict[tuple[str, ...], int] = {}
     for _ in range(kills):
         with Served(*arguments, "-o", work / "killed") as served, suppress(OSError, HTTPException):
-            opened = [served.ask("open", number=chance.randint(1, sentences)) for _ in range(3)]
+            opened = [served.ask("open", number=chance.randint(1, SENTENCES)) for _ in range(3)]
             threading.Timer(chance.uniform(0, 0.3), served.process.kill).start()
             while True:
                 sheet, label = chance.choice(opened), next(labels)
@@ -121,10 +127,8 @@ def lost_in_kills(work: Path, kills: int, arguments: list[object], sentences: in
 
 def kills(work: Path) -> None:
     """The server is killed while it accepts trees without a pause, and started again on the same project."""
-    rows = "1\tw{}\t_\tNOUN\t_\t_\t2\tdep\t_\t_\n2\tis\t_\tVERB\t_\t_\t0\troot\t_\t_\n\n"
-    (work / "short.conllu").write_text("".join(map(rows.format, range(20))))
     header("kills", "accepts answered", "lost")
-    row(KILLS, *lost_in_kills(work, KILLS, [work / "short.conllu", "--profile", "plain"], 20))
+    row(KILLS, *lost_in_kills(work, KILLS))
 
 
 PARTS: dict[str, Callable[[Path], None]] = {"speed": speed, "following": following, "kills": kills}

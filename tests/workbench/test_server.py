@@ -117,8 +117,8 @@ def test_only_accepted_trees_teach_and_the_button_converts_as_convert_does(serve
     assert (project / "treebank" / "trees.mrg").read_bytes() == (folder / "again" / "trees.mrg").read_bytes()
 
 
-def test_no_answered_accept_is_lost_in_a_kill(tmp_path, arguments):
-    answered, lost = lost_in_kills(tmp_path, 2, [arguments[0], "--profile", "plain"], len(CLAUSES))
+def test_no_answered_accept_is_lost_in_a_kill(tmp_path):
+    answered, lost = lost_in_kills(tmp_path, 2)
     assert answered > 0 == lost
 
 
