@@ -165,7 +165,8 @@ class Bench:
         """The answer goes out only once the files are on the disk."""
         desk, number = self._desk, asked.number
         sentence, tree = desk.sentence(number), desk.read(number, asked.brackets)
-        desk.view(number, tree, tree)  # a tree that cannot be cut into etrees is refused here
+        if asked.state == "accepted":
+            desk.view(number, tree, tree)  # a tree that cannot be cut into etrees is refused here
         is_corrected = str(tree) != asked.start
         with self._lock:
             self._refresh()

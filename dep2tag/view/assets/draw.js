@@ -2,13 +2,19 @@
 
 const SIZE = 14, SMALL = 11, GAP = 12, ROW = 36, NOTED_ROW = 56, ARC_STEP = 19, LANE = 10, SET_GAP = 36;
 const WIDE = 500;
-const ruler = document.createElement("canvas").getContext("2d");
 const FONTS = getComputedStyle(document.body).fontFamily;
+
+// One for each size, with what it has measured: to change a font, or to shape a text, is slow.
+const rulers = new Map([SIZE, SMALL].map((size) => [size, {
+  context: Object.assign(document.createElement("canvas").getContext("2d"), { font: `${size}px ${FONTS}` }),
+  widths: new Map(),
+}]));
 
 function textWidth(text, size = SIZE) {
   if (!text) return 0;
-  if (ruler.size !== size) ruler.font = `${ruler.size = size}px ${FONTS}`;
-  return ruler.measureText(text).width;
+  const { context, widths } = rulers.get(size);
+  if (!widths.has(text)) widths.set(text, context.measureText(text).width);
+  return widths.get(text);
 }
 
 const largest = (numbers, least = 0) => numbers.reduce((most, number) => Math.max(most, number), least);

@@ -107,6 +107,12 @@ function markStretches(nodes) {
   }
 }
 
+function fittingScale([roots, links], room) {
+  const nodes = unpackBoxes(roots);
+  measureNodes(nodes);
+  return bestPacking(nodes, links.length, room).scale;
+}
+
 // `room` has the width and height, and the largest scale. Each of the `nodes` gets its group as `mark`.
 function drawFitted([roots, links], { mirrored = false, zoom = 1, ...room }) {
   const nodes = unpackBoxes(roots);
@@ -128,7 +134,7 @@ function drawFitted([roots, links], { mirrored = false, zoom = 1, ...room }) {
   markStretches(nodes);
   const floor = largest(nodes.map((node) => node.y)) + 8;
   const svg = canvas.finish(packing === "level" ? drawLinks(canvas, links, keyed, floor) : floor + 8);
-  return { svg: scaled(svg, scale * zoom), nodes, scale };
+  return { svg: scaled(svg, scale * zoom), nodes };
 }
 
 function scaled(svg, scale) {

@@ -13,12 +13,13 @@ export const PANELS = {
   dependencies: dependenciesPanel, choices: choicesPanel, why: whyPanel,
   brackets: bracketsPanel, layers: layersPanel, changes: changesPanel,
 };
-let shown = "dependencies", resting = null, drawings = 0;
+let shown = "dependencies", resting = null, drawings = 0, drawnWidth = 0;
 
 async function draw() {
   const drawing = ++drawings, panel = PANELS[shown], box = byId("panel");
   byId("dock").dataset.panel = shown;
   for (const name of Object.keys(PANELS)) byId(`do-${name}`).ariaPressed = String(name === shown);
+  drawnWidth = byId("dock").offsetWidth;
   preview(null);
   if (!panel || (!work.sheet && shown !== "changes")) return box.replaceChildren();
   box.inert = shown === "choices"; // until it is of this tree
@@ -54,9 +55,5 @@ function follow(event) {
 
 export function startDock() {
   for (const event of ["sentence", "tree", "selection", "status"]) on(event, () => follow(event));
-  let width = 0;
-  new ResizeObserver(([{ contentRect }]) => {
-    if (width !== contentRect.width && shown !== "brackets") draw();
-    width = contentRect.width;
-  }).observe(byId("dock"));
+  new ResizeObserver(() => byId("dock").offsetWidth !== drawnWidth && shown !== "brackets" && draw()).observe(byId("dock"));
 }

@@ -7,8 +7,9 @@ import { closeSentence, inTurn, isUnfinished, on, openSentence, work } from "./w
 
 const SEARCHES = { words: "words, an id or @12", pattern: "NP < (JJ $ NN)" };
 const SHRINKING = ["suggested", "breaches"]; // a sentence leaves these when it is settled
+const CALM = 3000; // milliseconds that the list holds still while drafts keep coming
 const visited = [];
-let wanted = { source: "suggested" }, rows = [], seenVersion = "", requests = 0;
+let wanted = { source: "suggested" }, rows = [], seenVersion = "", loadedAt = 0, requests = 0;
 
 function entry(row) {
   const remark = isUnfinished(row.number) ? "edited" : row.remark || (row.state === "draft" ? "" : row.state);
@@ -95,7 +96,8 @@ export function search() {
 // A search is not run again by itself: it may take seconds, and its list should hold still.
 async function followStatus() {
   if (work.status.version === seenVersion || wanted.source in SEARCHES) return;
-  seenVersion = work.status.version;
+  if (rows.length && work.status.activity === "drafting" && Date.now() - loadedAt < CALM) return;
+  [seenVersion, loadedAt] = [work.status.version, Date.now()];
   await load();
   if (rows.length && SHRINKING.includes(wanted.source)) inTurn(() => work.sheet || visit(rows[0].number));
 }

@@ -7,7 +7,7 @@ import { tell, work } from "./work.js";
 
 const RECENT = 20; // drafts that a point of the plot is of
 const PLOT = { width: 212, height: 62, left: 32, top: 6, bottom: 56 };
-const BUSY_POLL = 400, IDLE_POLL = 1500; // milliseconds
+const BUSY_POLL = 500, IDLE_POLL = 1500; // milliseconds
 let timer, shown = {};
 
 function activityOf({ activity, drafted, sentences, is_behind: isBehind, share }) {

@@ -7,8 +7,9 @@ import { on, select, view, work } from "./work.js";
 
 const LONG_SENTENCE = 110; // characters; then the heading is set smaller
 const CRAMPED = 0.8; // a scale at which the queue gives up its room
+const LARGEST = 1.2, PADDING = 18;
 const STATES = { draft: "draft", given: "given tree" };
-let zoom = 1, wideByChoice = null;
+let zoom = 1, wideByChoice = null, drawnIn = "";
 
 export let nodes = [];
 export const selectedNodes = () => (nodes.length ? cover(nodes, ...work.selection.map((number) => nodes[number])) : []);
@@ -16,10 +17,12 @@ export const selectedWords = (chosen = selectedNodes()) => (chosen.length && cho
 export const tagOfWord = (number) => nodes.find((node) => node.word?.owner === number);
 export const nodeAt = (target) => nodes.find((node) => node.mark.contains(target) || node.word?.mark.contains(target));
 
-function fitted(figure) {
+function room() {
   const { offsetWidth, offsetHeight } = byId("tree");
-  return drawFitted(figure, { mirrored: work.sheet.mirrored, width: offsetWidth - 18, height: offsetHeight - 18, largest: 1.2, zoom });
+  return { width: offsetWidth - PADDING, height: offsetHeight - PADDING, largest: LARGEST };
 }
+
+const fitted = (figure) => drawFitted(figure, { ...room(), mirrored: work.sheet.mirrored, zoom });
 
 function drawHeading() {
   const { sheet } = work, words = sheet?.words ?? [], heading = byId("sentence");
@@ -45,7 +48,7 @@ export function drawFacts() {
 // It is decided once for a sentence, so that the page stays still while the user edits.
 function chooseWidth() {
   document.body.classList.remove("wide");
-  document.body.classList.toggle("wide", Boolean(work.sheet) && (wideByChoice ?? fitted(view().figure).scale < CRAMPED));
+  document.body.classList.toggle("wide", Boolean(work.sheet) && (wideByChoice ?? fittingScale(view().figure, room()) < CRAMPED));
 }
 
 function drawBreaches() {
@@ -67,6 +70,7 @@ function drawTree() {
     return byId("tree").replaceChildren(paragraph(work.status?.followed >= 0 ? "This queue is empty. Choose another on the left." : "Drafting the first trees…"));
   }
   const drawn = fitted(view().figure);
+  drawnIn = JSON.stringify(room());
   nodes = outlineOf(drawn.nodes);
   for (const { node } of view().breaches) nodes[node].mark.classList.add("breach");
   for (const word of work.sheet.doubtful) underline(tagOfWord(word).word);
@@ -128,5 +132,5 @@ export function startTree() {
   });
   on("selection", markSelection);
   on("status", () => work.sheet || drawTree());
-  new ResizeObserver(redraw).observe(byId("tree"), { box: "border-box" });
+  new ResizeObserver(() => drawnIn !== JSON.stringify(room()) && redraw()).observe(byId("tree"), { box: "border-box" });
 }
