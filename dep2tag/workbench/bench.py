@@ -2,13 +2,11 @@
 
 import threading
 from collections import Counter
-from itertools import islice
 from typing import Any
 
 from dep2tag.convert.converter import Request
 from dep2tag.corpora.brackets.penn import parse_block
 from dep2tag.corpora.reading.skipping import or_skipped
-from dep2tag.corpora.reading.sources import Block
 from dep2tag.errors import Dep2tagError, Skipped
 from dep2tag.trees.derivation import Layer
 from dep2tag.view.figures import is_right_to_left
@@ -27,16 +25,15 @@ from dep2tag.workbench.messages import (
     OfTree,
     Opened,
     OverrideLine,
-    Row,
     Status,
     Verdict,
     Wanted,
 )
 from dep2tag.workbench.operations import Editor
 from dep2tag.workbench.project import Project
+from dep2tag.workbench.queues import Queues
 from dep2tag.workbench.why import Reasons
 
-_MOST_LISTED = 200
 _LABELS_FROM = 300  # drafts
 
 
@@ -47,6 +44,7 @@ class Conflict(Dep2tagError):
 class Bench:
     def __init__(self, corpus: Corpus, project: Project, follower: Follower) -> None:
         self._corpus, self._project, self._follower = corpus, project, follower
+        self._queues = Queues(corpus, project, follower)
         self._lock = threading.RLock()  # for the project
         self._given = {item.number for item in corpus.given if item.tree}
         self._last_desk = Desk(corpus, follower.rules, follower.request)
@@ -59,15 +57,14 @@ class Bench:
             if isinstance(fault := or_skipped(self._refresh), Skipped):
                 faults.append(str(fault))
             decided, overrides = self._project.decisions, self._project.overrides[1]
-            decisions = [*decided.values()]
+            counts = Counter[str](each.state for each in decided.values())
             drafted = [each for number, each in decided.items() if each.version and number not in self._given]
         changed, redrafted = follower.drafts.changed(follower.done)
         return Status(
             project=self._project.folder.resolve().name,
             sentences=len(self._corpus),
-            drafted=self._drafted,
-            counts=Counter[str](each.state for each in decisions)
-            | Counter(broken=len(follower.drafts.broken)),
+            drafted=self._queues.drafted,
+            counts=counts | Counter(broken=len(follower.drafts.broken)),
             history=[not each.corrected for each in drafted if each.state == "accepted"],
             lesson=follower.lesson.number,
             followed=follower.followed,
@@ -83,43 +80,18 @@ class Bench:
         )
 
     def queue(self, wanted: Wanted) -> Listing:
-        follower, drafts, remark = self._follower, self._follower.drafts, ""
-        if wanted.source == "suggested":
-            numbers: Any = (number for number in follower.queue if number not in follower.done)
-        elif wanted.source == "breaches":
-            numbers = (
-                each.number for each in drafts.all() if each.breaches and each.number not in follower.done
-            )
-        elif wanted.source == "words":
-            numbers = finding.by_words(wanted.query.strip(), self._corpus, drafts)
-        elif wanted.source == "pattern":
-            numbers = finding.by_pattern(
-                wanted.query, self._corpus, drafts, self._kept, follower.rules.profile
-            )
-        elif wanted.source == "listed":
-            numbers = wanted.numbers
-        elif wanted.source == "broken":
-            numbers = sorted(drafts.broken)
-        else:
-            decided = reversed([*self._project.decisions.items()])
-            numbers = (number for number, each in decided if each.state == wanted.source)
-        rows = [*map(self._row, islice(numbers, _MOST_LISTED))]
-        if len(rows) == _MOST_LISTED:
-            remark = f"the first {_MOST_LISTED}"
-        elif wanted.source in ("suggested", "breaches", "pattern") and self._drafted < len(self._corpus):
-            remark = f"from {self._drafted:,} so far"
-        return Listing(rows, remark)
+        return self._queues.listing(wanted)
 
     def open(self, asked: OfSentence) -> Opened:
         desk, number = self._desk, asked.number
         sentence = desk.sentence(number)
         with self._lock:
             decision, revision = self._project.decisions.get(number), self._project.revision(number)
-            kept = self._kept(number)
+            kept = self._project.tree(number)
         tree = desk.read(number, kept.text) if kept else desk.draft(number)
         return Opened(
             number, sentence.id, sentence.words, is_right_to_left(sentence.words),
-            layer_graph(Layer.of(sentence), sentence.predicates), self._state(number),
+            layer_graph(Layer.of(sentence), sentence.predicates), self._project.state(number),
             decision.note if decision else "", revision, desk.view(number, tree, tree),
             [] if kept else desk.doubtful(number),
         )  # fmt: skip
@@ -171,9 +143,11 @@ class Bench:
         with self._lock:
             self._refresh()
             if asked.revision != self._project.revision(number):
-                raise Conflict(f"this sentence was {self._state(number)} elsewhere since you opened it")
+                raise Conflict(
+                    f"this sentence was {self._project.state(number)} elsewhere since you opened it"
+                )
             if asked.state == "accepted":
-                kept = self._kept(number)
+                kept = self._project.tree(number)
                 wrapper = wrapper_of(parse_block(kept)) if kept else desk.rules.wrapper
                 self._project.accept(number, sentence, wrapped(tree, wrapper), is_corrected)
             else:
@@ -202,13 +176,6 @@ class Bench:
             self._last_desk = Desk(self._corpus, rules, request)
         return self._last_desk
 
-    @property
-    def _drafted(self) -> int:
-        """How many sentences need no first draft any more."""
-        drafts = self._follower.drafts
-        unneeded = self._follower.done.union(drafts.broken)
-        return len(drafts) + sum(not drafts.get(number) for number in unneeded)
-
     def _refresh(self) -> None:
         if self._project.refresh():
             self._teach(counts_anew=True)
@@ -222,28 +189,3 @@ class Bench:
             if counts_anew:
                 follower.drafts.mark()
             follower.teach(settled, request)
-
-    def _kept(self, number: int) -> Block | None:
-        return self._project.tree(number) or self._corpus.given[number - 1].tree
-
-    def _state(self, number: int) -> str:
-        decision = self._project.decisions.get(number)
-        return decision.state if decision else "given" if number in self._given else "draft"
-
-    def _row(self, number: int) -> Row:
-        state, draft = self._state(number), self._follower.drafts.get(number)
-        if decision := self._project.decisions.get(number):
-            remark = decision.note or ("corrected" if decision.corrected else "")
-            return Row(number, decision.id, " ".join(decision.words), state, remark)
-        if draft:
-            return Row(
-                number,
-                draft.id,
-                draft.text,
-                state,
-                ", ".join(draft.breaches) or f"{draft.confidence:.0%} sure",
-            )
-        item = self._corpus.item(number)
-        if isinstance(found := or_skipped(item.sentence), Skipped):
-            return Row(number, found.id, " ".join(item.words()), "broken", found.reason)
-        return Row(number, found.id, " ".join(found.words), state, "")

@@ -64,7 +64,13 @@ class Project:
         return dict.fromkeys(withdrawn) | {number: entry.tree for number, entry in self._accepted.items()}
 
     def tree(self, number: int) -> Block | None:
-        return self._accepted[number].tree if number in self._accepted else None
+        """The accepted one, or else that of `--phrases`."""
+        entry = self._accepted.get(number)
+        return entry.tree if entry else self._corpus.given[number - 1].tree
+
+    def state(self, number: int) -> str:
+        decision = self.decisions.get(number)
+        return decision.state if decision else "given" if self.tree(number) else "draft"
 
     def revision(self, number: int) -> str:
         """It changes with all that is kept of the sentence."""

@@ -20,6 +20,12 @@ def bundled_part(rules: RuleSet) -> list[Pair]:
     return predictions(rules, pairs) if verdict and verdict.relabellings else pairs
 
 
+def style_of(rules: RuleSet) -> object:
+    """Rules that agree in this have much the same `bundled_part`, which takes seconds to make."""
+    verdict = rules.verdict
+    return rules.profile.variant, not verdict or verdict.joined > 0, verdict.relabellings if verdict else []
+
+
 def adjusted(rules: RuleSet, given: list[Pair], earlier: list[Pair], seed: int) -> RuleSet:
     """The rules of the last few pairs that they get wrong join the table, and the networks step towards them.
 

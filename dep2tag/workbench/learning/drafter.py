@@ -15,7 +15,7 @@ from dep2tag.errors import Dep2tagError, Skipped
 from dep2tag.extract.pairs import Pair
 from dep2tag.workbench.corpus import Corpus, Settled
 from dep2tag.workbench.drafts import Batch, Draft
-from dep2tag.workbench.learning.adjusting import adjusted, bundled_part
+from dep2tag.workbench.learning.adjusting import adjusted, bundled_part, style_of
 
 _MOST_TRIED = 20  # of the newest trees, to find the corrections among them
 _MOST_REMEMBERED = 600  # of the user's earlier pairs
@@ -28,6 +28,7 @@ class Drafter:
         self._corpus, self._seed = corpus, seed
         self._candidates: dict[int, Candidate] = {}
         self._doubts = Counter[Construction]()
+        self._bundled: tuple[object, list[Pair]] = None, []
         self.adopt(base, taught)
         self._converter = Converter(base, Request())
         self._fresh: set[int] = set()
@@ -42,7 +43,9 @@ class Drafter:
             self._corpus.settled = self._taught
             trees = {item.number: item.tree for item in self._corpus.items() if item.tree}
             own = self._pairs([*trees.items()][-_MOST_REMEMBERED:])
-            self._earlier = own + bundled_part(self._base)
+            if (style := style_of(self._base)) != self._bundled[0]:
+                self._bundled = style, bundled_part(self._base)
+            self._earlier = own + self._bundled[1]
         return self._earlier
 
     def catch_up(self, settled: Settled, request: Request) -> RuleSet | None:
