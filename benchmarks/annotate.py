@@ -21,7 +21,8 @@ from dep2tag.corpora.brackets.penn import parse_tree
 from dep2tag.corpora.phrases import located_trees
 from dep2tag.workbench.project import ACCEPTED
 
-TRIES, ACCEPTED_BEFORE, LESSONS = 20, 200, 5
+TRIES, ACCEPTED_BEFORE, LESSONS = 15, 200, 5
+LOOKING = 0.4  # seconds before each key
 KILLS, SENTENCES = 100, 20
 
 # From a key to the frame after the page has changed, in the browser's own clock.
@@ -54,7 +55,9 @@ def speed(work: Path) -> None:
             first_cpu = served.cpu_seconds
             for _ in range(TRIES):
                 page.locator("#tree svg > g.node:not(.tag)").last.click()
+                page.wait_for_timeout(1000 * LOOKING)
                 edits.append(page.evaluate(_TIMED_KEY, ["u", "tree"]))
+                page.wait_for_timeout(1000 * LOOKING)
                 nexts.append(page.evaluate(_TIMED_KEY, ["s", "sentence"]))
     header("seconds", "median", "most")
     row("from the command to the first tree", first, "")

@@ -32,9 +32,16 @@ def brackets(tree: Tree) -> Counter:
     return Counter((*key, node.is_preterminal) for key, node in brackets_of(tree))
 
 
+def chains(tree: Tree) -> Counter:
+    unary = ((key, node) for key, node in brackets_of(tree) if len(node.children) == 1)
+    return Counter((*key, node.children[0].label) for key, node in unary if not node.is_preterminal)
+
+
 def distance(tree: Tree, gold: Tree) -> float:
-    ours, theirs = brackets(tree), brackets(gold)
-    return (ours - theirs).total() + (theirs - ours).total() + 0.5 * (str(tree) != str(gold))
+    """The brackets that differ, and a little for each unary step that does."""
+    both = (brackets(tree), brackets(gold)), (chains(tree), chains(gold))
+    wrong, misordered = ((ours - theirs).total() + (theirs - ours).total() for ours, theirs in both)
+    return wrong + misordered / 4
 
 
 def promising(tree: Tree, gold: Tree) -> Iterator[Operation]:
@@ -83,6 +90,7 @@ def perform(page: Page, operation: Operation) -> str:
         nodes.nth(operation.first).click()
         if operation.last != operation.first:
             nodes.nth(operation.last).click(modifiers=["Shift"])
+    before = page.query_selector("#tree svg")
     with page.expect_response("**/api/edit") as answer:
         page.keyboard.press(operation.text if operation.name == "pick" else operation.name[0])
         if operation.name == "move":
@@ -93,7 +101,7 @@ def perform(page: Page, operation: Operation) -> str:
             page.get_by_role("option").filter(has_text=operation.text).evaluate_all(
                 "(all, text) => all.find((each) => each.firstChild.data === text).click()", operation.text
             )
-    page.wait_for_function("document.querySelector('#do-undo').disabled === false")
+    before.wait_for_element_state("hidden")
     return answer.value.json()["view"]["brackets"]
 
 

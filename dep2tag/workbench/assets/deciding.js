@@ -6,7 +6,7 @@ import { promptAt } from "./prompt.js";
 import { openNext } from "./queue.js";
 import { ask } from "./server.js";
 import { refreshStatus } from "./status.js";
-import { inTurn, isEdited, ofTree, on, openSentence, replaceTree, view, work } from "./work.js";
+import { inTurn, isEdited, ofTree, on, openSentence, replaceTree, stage, view, work } from "./work.js";
 
 const KEEP = "Show what was saved", REPLACE = "Replace it with mine";
 const LONGEST_NOTE = 2000;
@@ -70,9 +70,9 @@ function dropOffer() {
 
 // The tree never changes under the user's eyes. If learning has a better draft, it is offered.
 async function lookForNewerDraft() {
-  const { sheet, status } = work, stage = `${status.followed} ${status.is_behind}`;
-  if (stage === checkedFor || !sheet || !["draft", "skipped"].includes(sheet.state)) return;
-  checkedFor = stage;
+  const { sheet } = work;
+  if (stage() === checkedFor || !sheet || !["draft", "skipped"].includes(sheet.state)) return;
+  checkedFor = stage();
   const { view: draft, revision } = await ask("open", { number: sheet.number });
   if (sheet !== work.sheet || revision !== sheet.revision || sheet.views.some((each) => each.brackets === draft.brackets)) return;
   offer("What was just learnt gives this sentence another draft.", "Take it", () => takeDraft(draft));

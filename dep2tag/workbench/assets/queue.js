@@ -3,7 +3,7 @@
 import { aside, byId, counted } from "./dom.js";
 import { ask } from "./server.js";
 import { showQueue } from "./tree.js";
-import { closeSentence, inTurn, isUnfinished, on, openSentence, work } from "./work.js";
+import { closeSentence, fetchAhead, inTurn, isUnfinished, on, openSentence, work } from "./work.js";
 
 const SEARCHES = { words: "words, an id or @12", pattern: "NP < (JJ $ NN)" };
 const SHRINKING = ["suggested", "breaches"]; // a sentence leaves these when it is settled
@@ -29,6 +29,11 @@ function drawList() {
   // An unchanged list is left alone, or a click that has begun on it would be lost.
   const isSame = entries.length === list.children.length && entries.every((each, place) => each.isEqualNode(list.children[place]));
   if (!isSame) list.replaceChildren(...entries);
+}
+
+function lookAhead() {
+  const others = rows.filter((row) => row.number !== work.sheet?.number && row.state === "draft");
+  if (work.sheet && others.length && SHRINKING.includes(wanted.source)) fetchAhead(others[0].number);
 }
 
 async function load() {
@@ -114,6 +119,7 @@ export function startQueue() {
     inTurn(() => chooseQueue({ source: wanted.source, query: byId("query").value.trim() }));
   };
   on("status", followStatus);
+  on("status", lookAhead);
   on("sentence", () => {
     drawList();
     byId("queue").querySelector("[aria-current]")?.scrollIntoView({ block: "nearest" });

@@ -5,7 +5,7 @@ import { ask } from "./server.js";
 
 const listeners = { sentence: [], tree: [], selection: [], status: [], ready: [] }; // ready: for the next key
 const unfinished = new Map(); // by number, the sheets that were left with edits
-let turn = Promise.resolve(), waiting = 0;
+let turn = Promise.resolve(), waiting = 0, ahead = {};
 
 // A sheet is what `open` answers, with `views` from the first to the newest, and `at` the present one.
 // The selection is two nodes by their numbers in preorder: where it began, and where it ends.
@@ -56,8 +56,19 @@ export function closeSentence() {
   tell("sentence", "tree", "selection");
 }
 
+// It changes when the drafts may have.
+export const stage = () => String([work.status?.followed, work.status?.is_behind, work.status?.overrides]);
+
+// The likely next sentence is fetched while the user looks at this one.
+export function fetchAhead(number) {
+  if (ahead.number === number && ahead.stage === stage()) return;
+  ahead = { number, stage: stage(), opened: ask("open", { number }).catch(() => null) };
+}
+
 async function newSheet(number) {
-  const opened = await ask("open", { number });
+  const fetched = ahead.number === number && ahead.stage === stage() && ahead.opened;
+  ahead = {};
+  const opened = (await fetched) || (await ask("open", { number }));
   return { ...opened, views: [opened.view], at: 0, saved: opened.view.brackets };
 }
 
