@@ -43,7 +43,7 @@ def test_work_follows_its_sentence_and_outlasts_its_absence(tmp_path):
     }
     assert [stray.line for stray in project.strays] == [1]
     accept(project, corpus, 5)
-    assert sorted(opened(tmp_path)[0].settled) == [1, 2, 3, 6]
+    assert sorted(opened(tmp_path)[0].decisions) == [1, 2, 3, 6]
 
 
 def test_what_is_written_by_hand_meanwhile_is_kept(tmp_path):
