@@ -39,28 +39,13 @@ class CoarseParser:
     def __init__(self, layout: Layout, labels: Labels, tree_counts: np.ndarray, starts: np.ndarray) -> None:
         self.labels = labels
         rules, size = _productions(layout, labels, tree_counts)
-        empty = masses(rules, rules["weight"], np.zeros(size))
-        binary = rules[rules["right"] != NONE]
-        chains = _chains(rules[rules["left"] != NONE], empty)
         goals = totals(
             np.array([labels.of_symbol[symbol] for symbol in layout.start_symbols], int), starts, size
         )
-        by_right = np.sort(binary, order=["right", "parent"])
-        self.pcfg = Pcfg(
-            grouped(by_right, by_right["left"], size),
-            grouped(binary, binary["parent"], size),
-            grouped(chains, chains["left"], size),
-            grouped(chains, chains["parent"], size),
-            goals,
-            empty[:-1] > 0,
-        )
+        self.pcfg = pcfg_of(rules, goals)
 
     def inside(self, emissions: np.ndarray, crossing: np.ndarray) -> np.ndarray | None:
-        """`emissions` is P(word | tag), (words, tags). None if the sentence has no parse."""
-        size = len(emissions)
-        inside = np.zeros((size + 1, len(self.pcfg.goals), size + 1))
-        _inside(self.pcfg, emissions, crossing, self.labels.count, inside)
-        return inside if inside[0, :, size] @ self.pcfg.goals > 0 else None
+        return inside_sums(self.pcfg, emissions, crossing, self.labels.count)
 
     def allowed(self, inside: np.ndarray, threshold: float) -> np.ndarray:
         """The posterior of each role in each cell of the fine chart, (cells, roles); 0 if it is pruned."""
@@ -71,6 +56,34 @@ class CoarseParser:
         allowed[:, Extent.FREE, 0] = 1
         _spread_roles(alive, self.pcfg.nullable, allowed)
         return allowed.reshape(len(allowed), -1)
+
+
+def pcfg_of(rules: np.ndarray, goals: np.ndarray) -> Pcfg:
+    """`goals` is the probability of starting with each symbol."""
+    size = len(goals)
+    empty = masses(rules, rules["weight"], np.zeros(size))
+    binary = rules[rules["right"] != NONE]
+    chains = _chains(rules[rules["left"] != NONE], empty)
+    by_right = np.sort(binary, order=["right", "parent"])
+    return Pcfg(
+        grouped(by_right, by_right["left"], size),
+        grouped(binary, binary["parent"], size),
+        grouped(chains, chains["left"], size),
+        grouped(chains, chains["parent"], size),
+        goals,
+        empty[:-1] > 0,
+    )
+
+
+def inside_sums(pcfg: Pcfg, emissions: np.ndarray, crossing: np.ndarray, labels: int) -> np.ndarray | None:
+    """`emissions` is P(word | tag), (words, tags). None if the sentence has no parse.
+
+    The first symbols, as many as `labels`, cannot stand over a span that is `crossing`.
+    """
+    size = len(emissions)
+    inside = np.zeros((size + 1, len(pcfg.goals), size + 1))
+    _inside(pcfg, emissions, crossing, labels, inside)
+    return inside if inside[0, :, size] @ pcfg.goals > 0 else None
 
 
 def _productions(layout: Layout, labels: Labels, tree_counts: np.ndarray) -> tuple[np.ndarray, int]:
