@@ -197,8 +197,12 @@ class GenerativeModel:
         return self._prefix_parser.log_probabilities(words)
 
     def surprisal(self, words: Sequence[str]) -> list[float | None]:
-        """Each word's surprisal in bits; None from the first impossible word on."""
-        return [
-            max(before - after, 0.0) / math.log(2) if after > -math.inf else None
-            for before, after in pairwise(self.prefix_log_probabilities(words))
-        ]
+        return surprisal_from(self.prefix_log_probabilities(words))
+
+
+def surprisal_from(prefix_logs: Sequence[float]) -> list[float | None]:
+    """Each word's surprisal in bits; None from the first impossible word on."""
+    return [
+        max(before - after, 0.0) / math.log(2) if after > -math.inf else None
+        for before, after in pairwise(prefix_logs)
+    ]

@@ -19,7 +19,7 @@ GENERATIVE_VERSION = 1
 
 
 @dataclass
-class _Versioned:
+class Versioned:
     version: int
 
 
@@ -52,20 +52,12 @@ def store(structure: Structure, vocabulary: Vocabulary, counts: Counts, smoothin
 
 
 def restore(part: Part, grammar: Grammar) -> tuple[Structure, Vocabulary, Counts, Smoothing]:
-    require_version(part.typed(_Versioned).version, GENERATIVE_VERSION, "generative model", part.file)
+    require_version(part.typed(Versioned).version, GENERATIVE_VERSION, "generative model", part.file)
     stored = part.typed(_Stored)
     structure = Structure(grammar, stored.settings, stored.modifiers)
     if stored.templates != _digest(structure):
         raise part.damaged("its counts are for other templates than its grammar's")
-    if "" not in stored.classes:
-        raise part.damaged("it has no class for unknown words")
-    classes = range(len(stored.classes))
-    vocabulary = Vocabulary(
-        stored.words,
-        stored.classes,
-        part.array("wider", np.int32, len(classes), within=classes),
-        part.array("word_classes", np.int32, len(stored.words), within=classes),
-    )
+    vocabulary = restore_vocabulary(part, stored.words, stored.classes)
     emitters = structure.emitters
     pairs = part.array("pairs", np.int64, None, within=range(len(vocabulary) * len(emitters)))
     if np.any(np.diff(pairs) <= 0) or np.any(pairs % max(len(emitters), 1) >= emitters.open_count):
@@ -77,6 +69,14 @@ def restore(part: Part, grammar: Grammar) -> tuple[Structure, Vocabulary, Counts
         raise part.damaged("a count is negative or not a number")
     counts = Counts(parameters, pairs, pair_counts, stored.sentences, 0, stored.word_count)
     return structure, vocabulary, counts, stored.smoothing
+
+
+def restore_vocabulary(part: Part, words: list[str], classes: list[str]) -> Vocabulary:
+    if "" not in classes:
+        raise part.damaged("it has no class for unknown words")
+    numbers = range(len(classes))
+    wider = part.array("wider", np.int32, len(classes), within=numbers)
+    return Vocabulary(words, classes, wider, part.array("word_classes", np.int32, len(words), within=numbers))
 
 
 def _digest(structure: Structure) -> str:

@@ -5,6 +5,7 @@ take time linear in the number of edges.
 """
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,7 @@ NEGLIGIBLE = 1e-9  # a substate with a lower posterior passes nothing down
 
 ITEM = record("symbol start end")
 EDGE = record("parent left right rule")
+_ENDS = ("parent", "left", "right")
 
 
 class Forest(NamedTuple):
@@ -33,6 +35,28 @@ class Forest(NamedTuple):
 
     def keeping(self, kept: np.ndarray) -> "Forest":
         return Forest(self.items, self.edges[kept], self.roots)
+
+    def compacted(self) -> "Forest":
+        """Without the items that no edge has."""
+        used = np.unique(np.concatenate([[NOTHING], *(self.edges[name] for name in _ENDS)]))
+        edges = self.edges.copy()
+        for name in _ENDS:
+            edges[name] = np.searchsorted(used, edges[name])
+        return Forest(self.items[used], edges, np.searchsorted(used, self.roots))
+
+
+def joined(forests: Sequence[Forest]) -> Forest:
+    """The forests side by side, with their words numbered throughout."""
+    parts, item_count, word_count = [], 0, 0
+    for forest in forests:
+        items, edges = forest.items.copy(), forest.edges.copy()
+        items["start"] += word_count
+        items["end"] += word_count
+        for name in _ENDS:
+            edges[name] += item_count * (edges[name] != NOTHING)
+        parts.append((items, edges, forest.roots + item_count))
+        item_count, word_count = item_count + len(items), int(items["end"].max())
+    return Forest(*map(np.concatenate, zip(*parts, strict=True)))
 
 
 class Weights(NamedTuple):

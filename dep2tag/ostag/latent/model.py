@@ -8,24 +8,28 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dep2tag.errors import Dep2tagError
 from dep2tag.ostag.arrays import totals
 from dep2tag.ostag.chart.observation import Observation
 from dep2tag.ostag.chart.weighted import NoRoom
 from dep2tag.ostag.latent.backbone import derived_tree
 from dep2tag.ostag.latent.decoding import Decoder
 from dep2tag.ostag.latent.forest import Forest, Sums
+from dep2tag.ostag.latent.prefix import Prefixes
 from dep2tag.ostag.latent.pruning import Pruner
 from dep2tag.ostag.latent.refinement import Refinement
 from dep2tag.ostag.latent.words import Sources
+from dep2tag.ostag.model import surprisal_from
 from dep2tag.trees.derivation import Step
 
 FIRST_BEAM = 1e-5  # the least posterior of an edge under the unrefined rules
 GUIDE_BEAM = 1e-4  # and under each guide
 WIDENINGS = (1, 1e-2, 1e-5, 0)
-DECODER_BEAMS = (1e-2, 1e-4, 1e-7, 0)
+DECODER_BEAMS = (3e-2, 1e-3, 1e-5, 1e-9, 0)
 MAX_DECODED_EDGES = 200_000
+MAX_PREFIX_WORDS = 100
 BRACKET_COST = 0.4  # a bracket is worth having if its posterior is higher
-RULE_WEIGHT = 0.05  # of an edge's log posterior, beside the brackets
+RULE_WEIGHT = 0.1  # of an edge's log posterior, beside the brackets
 
 
 class Found(NamedTuple):
@@ -47,6 +51,10 @@ class LatentModel:
     @cached_property
     def _pruner(self) -> Pruner:
         return Pruner(self.guides[0])
+
+    @cached_property
+    def _prefixes(self) -> list[Prefixes]:
+        return [*map(Prefixes, self.members)]
 
     def terminals(self, words: Sequence[str]) -> np.ndarray:
         return np.array([self.words.vocabulary.terminal(word) for word in words], np.int64)
@@ -83,11 +91,31 @@ class LatentModel:
                 break
         return [Found(score, self.log_probability(steps, words), steps) for score, steps in found], total
 
+    def prefix_log_probabilities(self, words: Sequence[str]) -> list[float]:
+        """For each length from 0 up, the log probability that a sentence starts with so many of these."""
+        if len(words) > MAX_PREFIX_WORDS:
+            raise Dep2tagError("the sentence is too long for surprisal with this grammar")
+        sources, shape = self.every_tag(self.terminals(words)), (len(words), self.words.tag_count, -1)
+        logs = [
+            prefixes.log_probabilities(member.emissions(sources).reshape(shape))
+            for member, prefixes in zip(self.members, self._prefixes, strict=True)
+        ]
+        return [*map(float, np.logaddexp.reduce(logs) - math.log(len(logs)))]
+
+    def surprisal(self, words: Sequence[str]) -> list[float | None]:
+        return surprisal_from(self.prefix_log_probabilities(words))
+
+    def spectral_radius(self) -> float:
+        """The largest of the members'."""
+        return max(prefixes.spectral_radius() for prefixes in self._prefixes)
+
     def forests(
         self, observation: Observation, prune: bool = True, tags: Sequence[str | None] | None = None
     ) -> Iterator[Forest]:
         """Ever wider forests of the words, in which no node crosses a bracket."""
         terminals = self.terminals(observation.words)
+        if not len(terminals):
+            return
         emissions = self._coarse_emissions(terminals, tags or ())
         inside = self._pruner.inside(emissions, observation.crossing())
         if inside is None:

@@ -11,8 +11,8 @@ from dep2tag.ostag.latent.forest import Weights
 from dep2tag.ostag.latent.words import Sources, Words, row_totals
 
 # How many of a rule's uses forget the substate of its parent, or of a child: a number, and a share of all.
-PARENT_BACKOFF = (1.0, 0.01)
-CHILD_BACKOFF = (0.3, 0.002)
+PARENT_BACKOFF = (2.0, 0.04)
+CHILD_BACKOFF = (2.0, 0.01)
 LEAST_WEIGHT = 1e-14  # keeps products clear of denormal numbers, which are slow
 
 
@@ -27,7 +27,7 @@ class Counts(NamedTuple):
 class Refinement:
     """`uses` are the counts of each symbol's substates."""
 
-    def __init__(self, backbone: Backbone, words: Words, counts: Counts, smoothing: float) -> None:
+    def __init__(self, backbone: Backbone, words: Words, counts: Counts) -> None:
         self.backbone, self.words, self.counts = backbone, words, counts
         self.sizes = counts.sizes.astype(np.uint64)
         self.firsts = block_firsts(backbone, counts.sizes)
@@ -37,12 +37,12 @@ class Refinement:
         self.uses = self._with_rules(emitting, counts.rules)
         self.rules = counts.rules.copy()
         shares = self.uses / self.uses.sum(axis=1, keepdims=True).clip(LEAST_WEIGHT)
-        backoffs = smoothing * np.array([PARENT_BACKOFF, CHILD_BACKOFF, CHILD_BACKOFF])
+        backoffs = words.smoothing * np.array([PARENT_BACKOFF, CHILD_BACKOFF, CHILD_BACKOFF])
         _smooth(backbone.rules, self.sizes, self.firsts, shares.astype(np.float32), backoffs, self.rules)
         sums = self._with_rules(emitting, self.rules).clip(LEAST_WEIGHT)
         _divide(backbone.rules, self.sizes, self.firsts, sums, self.rules)
         self._word_shares = (emitting / sums)[backbone.tags].astype(np.float32)
-        self._table = words.table(counts.words, by_tag, smoothing)
+        self._table = words.table(counts.words, by_tag)
 
     def _with_rules(self, emitting: np.ndarray, rules: np.ndarray) -> np.ndarray:
         sums = emitting.copy()

@@ -5,29 +5,50 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dep2tag.ostag.latent.backbone import Backbone, Branch
-from dep2tag.ostag.latent.forest import LEAF, NOTHING, Sums
+from dep2tag.ostag.latent.backbone import Backbone, derived_tree
+from dep2tag.ostag.latent.forest import LEAF, NEGLIGIBLE, NOTHING, Forest, Sums
 from dep2tag.ostag.latent.refinement import Counts, Refinement
-from dep2tag.ostag.latent.words import Words, vocabulary_of
+from dep2tag.ostag.latent.spines import Spines
+from dep2tag.ostag.latent.words import Words, row_totals, vocabulary_of
+from dep2tag.ostag.probabilities.events import Derived
+from dep2tag.trees.grammar import Grammar
 
-NOISE = 0.3  # how far the halves of a split may differ at first
+NOISE = 0.4  # how far the halves of a split may differ at first
 MERGED = 0.5  # the share of the splits that is undone
+LEAST_USABLE = 0.9  # of the derivations
 
 
 class Treebank:
-    """The training derivations as one forest."""
+    """The training sentences as one forest. `text` has the words of them all, in order."""
 
-    def __init__(self, backbone: Backbone, trees: Sequence[Branch], words: Sequence[str], smoothing: float):
-        """`words` are those of all the trees, in order."""
+    def __init__(
+        self, backbone: Backbone, forest: Forest, text: Sequence[str], smoothing: float, uses: np.ndarray | None = None
+    ) -> None:
+        """`uses` are the posteriors of the forest's leaves, unless all are certain."""
+        self.backbone, self.forest, self.text = backbone, forest, text
+        vocabulary, tag_count, leaves = vocabulary_of(Counter(text)), len(backbone.tags), forest.leaves()
+        terminals = np.array([vocabulary.terminal(word) for word in text])
+        codes = terminals[leaves["start"]] * tag_count + backbone.tag_of[leaves["symbol"]]
+        pairs, self._rows = np.unique(codes, return_inverse=True)
+        by_pair = np.bincount(self._rows, uses).astype(np.float32).clip(NEGLIGIBLE)
+        self.words = Words(vocabulary, tag_count, pairs, by_pair, smoothing)
+        self._sources = self.words.sources(*np.divmod(pairs, tag_count))
+
+    @classmethod
+    def of(cls, grammar: Grammar, derivations: Sequence[Derived], smoothing: float) -> "Treebank | None":
+        """None if too many derivations use a tree that has no spine. A few such are left out."""
+        spines = Spines(grammar)
+        usable = [(tree, each.words) for each in derivations if (tree := derived_tree(each.etrees, spines))]
+        if not usable or len(usable) < LEAST_USABLE * len(derivations):
+            return None
+        trees = [tree for tree, _ in usable]
+        backbone = Backbone.learn(spines, trees)
         forest = backbone.forest(trees)
         assert forest is not None
-        self.backbone, self.forest, self.smoothing = backbone, forest, smoothing
-        vocabulary, tag_count = vocabulary_of(Counter(words)), len(backbone.tags)
-        terminals = np.array([vocabulary.terminal(word) for word in words])
-        codes = terminals * tag_count + backbone.tag_of[forest.leaves()["symbol"]]
-        pairs, self._rows, uses = np.unique(codes, return_inverse=True, return_counts=True)
-        self.words = Words(vocabulary, tag_count, pairs, uses.astype(np.float32))
-        self._sources = self.words.sources(*np.divmod(pairs, tag_count))
+        return cls(backbone, forest, [word for _, words in usable for word in words], smoothing)
+
+    def by_pair(self, by_leaf: np.ndarray) -> np.ndarray:
+        return row_totals(self._rows, by_leaf, len(self.words.pairs)).astype(np.float32)
 
     def unrefined(self) -> Counts:
         rules = self.forest.edges["rule"]
@@ -35,7 +56,7 @@ class Treebank:
         return Counts(np.ones(len(self.backbone.labels), np.int64), counts, self.words.uses[:, None].copy())
 
     def refinement(self, counts: Counts) -> Refinement:
-        return Refinement(self.backbone, self.words, counts, self.smoothing)
+        return Refinement(self.backbone, self.words, counts)
 
     def sums(self, refinement: Refinement) -> Sums:
         return Sums(self.forest, refinement.weights(self._sources, self._rows))
@@ -64,8 +85,12 @@ class Treebank:
         moves = [np.eye(size).repeat(2, axis=1) / 2 for size in counts.sizes]
         moves[NOTHING] = moves[self.backbone.goal] = np.eye(1)
         halves = self.refinement(counts).regrouped(moves)
-        for amounts in (halves.rules, halves.words):
-            amounts *= random.uniform(1 - NOISE, 1 + NOISE, amounts.shape)
+        words = halves.words
+        words *= _noise(words.size, random).reshape(words.shape)
+        # Noise in single weights would average out, so each rule leans towards one half of each split.
+        for block in self.refinement(halves).blocks(halves.rules):
+            for factors in np.ix_(*(_noise(size, random) for size in block.shape)):
+                block *= factors
         return halves
 
     def _merged(self, halves: Refinement) -> Counts:
@@ -90,3 +115,9 @@ class Treebank:
             left = 1 - (inside * outside).sum(axis=1) + (inside * shares).sum(axis=1) * outside.sum(axis=1)
             losses[:, split] = np.bincount(symbols, -np.log(left.clip(1e-30)), len(losses))
         return losses
+
+
+def _noise(size: int, random: np.random.Generator) -> np.ndarray:
+    """Factors that come in pairs, each with the mean 1."""
+    leanings = random.uniform(-NOISE, NOISE, size // 2)
+    return np.append(1 + np.outer(leanings, [1, -1]), np.ones(size % 2))

@@ -6,13 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from dep2tag.ostag.arrays import totals
+from dep2tag.ostag.latent.forest import NEGLIGIBLE
 from dep2tag.ostag.probabilities.vocabulary import RARE, Vocabulary
 
 CLASS_COUNT = 0.3  # the uses that a known word borrows from its class
-SPELLING_COUNT = 0.6  # and from the commonest word that differs from it only in case
+SPELLING_COUNT = 1.0  # and from the commonest word that differs from it only in case
 UNSEEN_SPELLING = 0.03  # scales both, for a spelling that was never seen
-CLASS_BACKOFF = 4.0  # how many words a wider class counts for
-STATE_BACKOFF = 0.5  # how many uses of a word with a tag are spread over all its substates
+CLASS_BACKOFF = 10.0  # how many words a wider class counts for
+STATE_BACKOFF = 1.0  # how many uses of a word with a tag are spread over all its substates
 LEAST_STATE_BACKOFF = 0.02
 
 
@@ -36,20 +37,21 @@ class Words:
     A table of counts has a row for each pair, then one for each class and tag, and last one of zeros.
     """
 
-    def __init__(self, vocabulary: Vocabulary, tag_count: int, pairs: np.ndarray, uses: np.ndarray) -> None:
+    def __init__(self, vocabulary: Vocabulary, tag_count: int, pairs: np.ndarray, uses: np.ndarray, smoothing: float) -> None:
+        self.smoothing = smoothing
         self.vocabulary, self.tag_count, self.pairs, self.uses = vocabulary, tag_count, pairs, uses
         terminals, self.pair_tags = np.divmod(pairs, tag_count)
         word_count, class_count = len(vocabulary.words), len(vocabulary.classes)
-        frequency = totals(terminals, uses, len(vocabulary))
+        frequency = np.rint(totals(terminals, uses, len(vocabulary)))
         self._classes = np.concatenate([vocabulary.word_classes, np.arange(class_count)])
         self._spellings = _other_spellings(vocabulary, frequency)
         self._rare = np.flatnonzero(frequency[terminals] < RARE + 0.5)
         self._rare_rows = (self._classes[terminals] * tag_count + self.pair_tags)[self._rare]
-        trust = np.where(frequency > 0, 1, UNSEEN_SPELLING)
+        trust = smoothing * np.where(frequency > 0, 1, UNSEEN_SPELLING)
         others = np.where(self._spellings < 0, 0, frequency[self._spellings])
         from_spelling = trust * SPELLING_COUNT * (others > 0) / (others + 1)
         from_class = trust * CLASS_COUNT
-        from_class[word_count:] = totals(self._classes, frequency == 1, class_count) + CLASS_COUNT
+        from_class[word_count:] = smoothing * (totals(self._classes, frequency == 1, class_count) + CLASS_COUNT)
         self._weights = np.stack([np.ones(len(trust)), from_spelling, from_class], 1).astype(np.float32)
         lent = totals(self._spellings + 1, from_spelling, len(vocabulary) + 1)[1:]
         self._pair_loans = 1 + lent[terminals, None]
@@ -62,13 +64,13 @@ class Words:
         rows = np.column_stack([np.where(self.pairs[places] == codes, places, -1), classes])
         return Sources(tags, rows, self._weights[terminals])
 
-    def table(self, counts: np.ndarray, by_tag: np.ndarray, smoothing: float) -> np.ndarray:
+    def table(self, counts: np.ndarray, by_tag: np.ndarray) -> np.ndarray:
         """From counts by pair and by tag. For each substate, the terminals' weighted rows sum to one."""
-        shares = by_tag / by_tag.sum(axis=1, keepdims=True)
-        strength = smoothing * (STATE_BACKOFF + LEAST_STATE_BACKOFF * self.uses[:, None])
-        backoff = strength / (strength + self.uses[:, None])
-        own = (1 - backoff) * counts + backoff * self.uses[:, None] * shares[self.pair_tags]
-        classes = self._by_class(own, by_tag / by_tag.sum())
+        uses = counts.sum(axis=1, keepdims=True).clip(NEGLIGIBLE)
+        shares = by_tag / by_tag.sum(axis=1, keepdims=True).clip(NEGLIGIBLE)
+        strength = self.smoothing * (STATE_BACKOFF + LEAST_STATE_BACKOFF * uses)
+        own = (counts + strength * shares[self.pair_tags]) * (uses / (uses + strength))
+        classes = self._by_class(own, by_tag / max(by_tag.sum(), NEGLIGIBLE))
         sums = row_totals(self.pair_tags, own * self._pair_loans, self.tag_count)
         sums += np.tensordot(self._class_loans, classes, 1)
         sums[sums == 0] = 1
@@ -84,7 +86,7 @@ class Words:
             rows[wider[number]] += rows[number]
         for number, row in enumerate(rows):
             row += CLASS_BACKOFF * (rows[wider[number]] if number else overall)
-            row /= row.sum()
+            row /= row.sum() or 1
         return rows
 
 
