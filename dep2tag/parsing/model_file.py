@@ -12,8 +12,9 @@ from dep2tag.output import STANDARD_STREAM, Output
 from dep2tag.progress import SILENT, Progress
 from dep2tag.trees.grammar import Grammar, parse_grammar
 
-MODEL_VERSION = 1
+MODEL_VERSION = 2
 GENERATIVE = "generative"
+LATENT = "latent"
 LEXICAL = "lexical"
 TOKENISER = "tokeniser"
 
@@ -32,7 +33,8 @@ class Model:
 
     def save(self, output: Output) -> None:
         archive = Archive(self.about, {_GRAMMAR: self.grammar.to_text()}, self.parts)
-        write_archive(output, _KIND, MODEL_VERSION, archive)
+        # A reader of version 1 would pass over the latent part, and parse worse in silence.
+        write_archive(output, _KIND, MODEL_VERSION if LATENT in self.parts else 1, archive)
 
 
 def check_model_output(output: Output) -> None:

@@ -93,7 +93,9 @@ class Backbone:
         keys = sorted(rules, key=lambda key: (numbers[key[0]], key[1]))
         rows = [(*(numbers[each] for each in (key[0], *rules[key])), NOTHING)[:3] for key in keys]
         labels, texts = [label for label, _ in symbols], [text for _, text in keys]
-        return cls(spines, labels, np.array(rows, RULE), texts, np.array(sorted(map(numbers.__getitem__, tags))))
+        return cls(
+            spines, labels, np.array(rows, RULE), texts, np.array(sorted(map(numbers.__getitem__, tags)))
+        )
 
     def forest(self, trees: Iterable[Branch]) -> Forest | None:
         """The trees side by side, with their words numbered throughout. None if one needs another rule."""

@@ -103,7 +103,9 @@ class Sums:
     def _go_down(self, slopes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         posteriors, emitted = np.zeros(len(self.forest.edges)), np.zeros_like(self.weights.emissions)
         self.outside[self.forest.roots, 0] = 1
-        _outside(self.forest, self.weights, self.inside, self.scales, self.outside, posteriors, slopes, emitted)
+        _outside(
+            self.forest, self.weights, self.inside, self.scales, self.outside, posteriors, slopes, emitted
+        )
         return posteriors, emitted
 
 

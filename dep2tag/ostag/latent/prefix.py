@@ -66,7 +66,12 @@ class Prefixes:
 
 @dense_kernel
 def _complete(
-    rules: np.ndarray, offsets: np.ndarray, firsts: np.ndarray, weights: np.ndarray, pairs: np.ndarray, cell: np.ndarray
+    rules: np.ndarray,
+    offsets: np.ndarray,
+    firsts: np.ndarray,
+    weights: np.ndarray,
+    pairs: np.ndarray,
+    cell: np.ndarray,
 ) -> None:
     """Add to each parent what the binary rules make of `pairs`, (left, right)."""
     flat = np.zeros(pairs.size)
@@ -89,7 +94,12 @@ def _complete(
 
 @dense_kernel
 def _predict(
-    rules: np.ndarray, offsets: np.ndarray, firsts: np.ndarray, weights: np.ndarray, pairs: np.ndarray, needed: np.ndarray
+    rules: np.ndarray,
+    offsets: np.ndarray,
+    firsts: np.ndarray,
+    weights: np.ndarray,
+    pairs: np.ndarray,
+    needed: np.ndarray,
 ) -> None:
     """Add to each right child how much the binary rules need it, given `pairs`, (parent, left)."""
     for number, rule in enumerate(rules):

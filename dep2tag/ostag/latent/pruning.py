@@ -41,7 +41,12 @@ class Pruner:
 
 @kernel
 def _descend(
-    by_parent: Grouped, inside: np.ndarray, emissions: np.ndarray, threshold: float, items: np.ndarray, edges: np.ndarray
+    by_parent: Grouped,
+    inside: np.ndarray,
+    emissions: np.ndarray,
+    threshold: float,
+    items: np.ndarray,
+    edges: np.ndarray,
 ) -> tuple[int, int]:
     """Pass each item's posterior down its edges, and list those that get enough. -1 if there is no room."""
     rules, starts = by_parent
@@ -66,7 +71,11 @@ def _descend(
                     edge_count += 1
                 outside = posteriors[parent] / inside[start, symbol, end]
                 for rule in range(starts[symbol], starts[symbol + 1]):
-                    left, right, above = rules[rule]["left"], rules[rule]["right"], outside * rules[rule]["weight"]
+                    left, right, above = (
+                        rules[rule]["left"],
+                        rules[rule]["right"],
+                        outside * rules[rule]["weight"],
+                    )
                     is_unary = right == NONE
                     for middle in range(end if is_unary else start + 1, end + is_unary):
                         share = above * inside[start, left, middle]
@@ -83,7 +92,11 @@ def _descend(
                                     item_count += 1
                                 posteriors[numbers[first, last, child]] += share
                         edge = edges[edge_count]
-                        edge["parent"], edge["left"], edge["rule"] = parent, numbers[start, middle, left], rule
+                        edge["parent"], edge["left"], edge["rule"] = (
+                            parent,
+                            numbers[start, middle, left],
+                            rule,
+                        )
                         edge["right"] = NOTHING if is_unary else numbers[middle, end, right]
                         edge_count += 1
     return item_count, edge_count

@@ -22,7 +22,12 @@ class Treebank:
     """The training sentences as one forest. `text` has the words of them all, in order."""
 
     def __init__(
-        self, backbone: Backbone, forest: Forest, text: Sequence[str], smoothing: float, uses: np.ndarray | None = None
+        self,
+        backbone: Backbone,
+        forest: Forest,
+        text: Sequence[str],
+        smoothing: float,
+        uses: np.ndarray | None = None,
     ) -> None:
         """`uses` are the posteriors of the forest's leaves, unless all are certain."""
         self.backbone, self.forest, self.text = backbone, forest, text

@@ -75,7 +75,9 @@ def _rungs(template: Template) -> list[Rung]:
         if kinds.count(Kind.INNER) != 1 or len(others) > 1 or others[0] not in allowed:
             break
         head = kinds.index(Kind.INNER)
-        shown = [child if child is not heard[head][0] else _without_children(child) for child in node.children]
+        shown = [
+            child if child is not heard[head][0] else _without_children(child) for child in node.children
+        ]
         text = " ".join([node.symbol, *map(str, shown)])
         level = Level(text, tuple(label_of(child) for child, _ in heard), head, others[0])
         rungs.append(Rung(level, address, heard[1 - head][1] if level.other == Kind.SLOT else ""))

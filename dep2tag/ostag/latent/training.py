@@ -81,7 +81,10 @@ class Refining:
         """The next state, and a line that tells of it."""
         number, members = len(history.rounds) + 1, state[-MEMBERS:]
         following = state[:-MEMBERS] + members[:1] * (number == GUIDE_ROUND + 1)
-        jobs = [[(counts, self.iterations, (self.seed % 2**63, number, place))] for place, counts in enumerate(members)]
+        jobs = [
+            [(counts, self.iterations, (self.seed % 2**63, number, place))]
+            for place, counts in enumerate(members)
+        ]
         logs = []
         with self.progress.task(f"EM round {number}", MEMBERS) as advance:
             for batch in self.workers.map(_rounds, self.treebank, [[], *jobs]):  # the first would run alone
@@ -106,7 +109,9 @@ class Refining:
         """The forest and the words of each observation that has a derivation."""
         found, total = [], 0.0
         with self.progress.task(name, len(observations)) as advance:
-            for batch in self.workers.map(_forests, model, batched(observations, _SENTENCES_A_BATCH, first=2)):
+            for batch in self.workers.map(
+                _forests, model, batched(observations, _SENTENCES_A_BATCH, first=2)
+            ):
                 found += [(forest, words) for forest, words, _ in filter(None, batch)]
                 total += sum(log for _, _, log in filter(None, batch))
                 advance(len(batch))
@@ -119,14 +124,18 @@ class Refining:
         forest = joined([self.treebank.forest, *(forest for forest, _ in found)])
         text = [*self.treebank.text, *(word for _, words in found for word in words)]
         terminals = model.terminals(text)
-        counted = [model.sums(forest, terminals, [each])[0].counts() for each in (*model.guides, *model.members)]
+        counted = [
+            model.sums(forest, terminals, [each])[0].counts() for each in (*model.guides, *model.members)
+        ]
         leaf_uses = np.mean([by_leaf.sum(axis=1) for _, by_leaf in counted[-MEMBERS:]], axis=0)
         treebank = Treebank(model.backbone, forest, text, model.words.smoothing, leaf_uses)
         state = [
             Counts(each.counts.sizes, by_rule, treebank.by_pair(by_leaf))
             for each, (by_rule, by_leaf) in zip((*model.guides, *model.members), counted, strict=True)
         ]
-        runs = [treebank.em(counts, min(self.iterations, FURTHER_ITERATIONS) - 1) for counts in state[-MEMBERS:]]
+        runs = [
+            treebank.em(counts, min(self.iterations, FURTHER_ITERATIONS) - 1) for counts in state[-MEMBERS:]
+        ]
         history.further = [logs for _, logs in runs]
         self.progress.note(f"EM on all sentences: log likelihood a word {_climb(history.further, len(text))}")
         return LatentModel([*map(treebank.refinement, state[:-MEMBERS])], [member for member, _ in runs])
@@ -143,7 +152,9 @@ def _rounds(
     return [treebank.round(*job) for job in jobs]
 
 
-def _forests(model: LatentModel, batch: list[Observation]) -> list[tuple[Forest, Sequence[str], float] | None]:
+def _forests(
+    model: LatentModel, batch: list[Observation]
+) -> list[tuple[Forest, Sequence[str], float] | None]:
     return [_forest(model, observation) for observation in batch]
 
 

@@ -37,7 +37,9 @@ class Words:
     A table of counts has a row for each pair, then one for each class and tag, and last one of zeros.
     """
 
-    def __init__(self, vocabulary: Vocabulary, tag_count: int, pairs: np.ndarray, uses: np.ndarray, smoothing: float) -> None:
+    def __init__(
+        self, vocabulary: Vocabulary, tag_count: int, pairs: np.ndarray, uses: np.ndarray, smoothing: float
+    ) -> None:
         self.smoothing = smoothing
         self.vocabulary, self.tag_count, self.pairs, self.uses = vocabulary, tag_count, pairs, uses
         terminals, self.pair_tags = np.divmod(pairs, tag_count)
@@ -51,7 +53,9 @@ class Words:
         others = np.where(self._spellings < 0, 0, frequency[self._spellings])
         from_spelling = trust * SPELLING_COUNT * (others > 0) / (others + 1)
         from_class = trust * CLASS_COUNT
-        from_class[word_count:] = smoothing * (totals(self._classes, frequency == 1, class_count) + CLASS_COUNT)
+        from_class[word_count:] = smoothing * (
+            totals(self._classes, frequency == 1, class_count) + CLASS_COUNT
+        )
         self._weights = np.stack([np.ones(len(trust)), from_spelling, from_class], 1).astype(np.float32)
         lent = totals(self._spellings + 1, from_spelling, len(vocabulary) + 1)[1:]
         self._pair_loans = 1 + lent[terminals, None]
@@ -93,7 +97,9 @@ class Words:
 def row_totals(places: np.ndarray, rows: np.ndarray, size: int) -> np.ndarray:
     """The sums of the rows that have the same place."""
     width = rows.shape[1]
-    return totals((places[:, None] * width + np.arange(width)).ravel(), rows.ravel(), size * width).reshape(size, width)
+    return totals((places[:, None] * width + np.arange(width)).ravel(), rows.ravel(), size * width).reshape(
+        size, width
+    )
 
 
 def _other_spellings(vocabulary: Vocabulary, frequency: np.ndarray) -> np.ndarray:
