@@ -25,7 +25,7 @@ def command(
     ],
     output: Annotated[Path, Option("--output", "-o", metavar="MODEL", help="The model file to write.")],
     generative: Annotated[
-        bool, Option("--generative", help="Leave out the supertagger and lexical attachment.")
+        bool, Option("--generative", help="Train only the OSTAG parser, and let EM refine its nodes.")
     ] = False,
     adjunction: Annotated[
         Adjunction | None,
@@ -60,7 +60,7 @@ def command(
             "--iterations",
             metavar="N",
             min=0,
-            help="Most EM iterations. Default: 0 for a folder alone, else 10.",
+            help="Most EM iterations. Default: 20 a round with --generative, 0 for a folder alone, else 10.",
         ),
     ] = None,
     smoothing: Annotated[

@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from dep2tag.corpora.grammar_files import load_grammar
-from dep2tag.ostag.model import GenerativeModel
-from dep2tag.parsing.model_file import GENERATIVE, LEXICAL, is_model_file, load_model
+from dep2tag.parsing.model_file import LEXICAL, is_model_file, load_model
+from dep2tag.parsing.weighting import generative_model, latent_model
 from dep2tag.progress import SILENT, Progress
 from dep2tag.tag.checks.report import CheckReport, check_grammar, check_model
 
@@ -14,4 +14,4 @@ def check(path: Path, progress: Progress = SILENT) -> CheckReport:
     if not is_model_file(path):
         return check_grammar(load_grammar(path, progress))
     model = load_model(path, skip=[LEXICAL])
-    return check_model(GenerativeModel.from_part(model.parts[GENERATIVE], model.grammar))
+    return check_model(generative_model(model), latent_model(model))

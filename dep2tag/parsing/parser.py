@@ -32,6 +32,7 @@ from dep2tag.trees.template import Kind, Template
 if TYPE_CHECKING:
     from conllu import TokenList
 
+    from dep2tag.ostag.latent.model import LatentModel
     from dep2tag.ostag.model import GenerativeModel
     from dep2tag.parsing.tokeniser.model import Tokeniser
     from dep2tag.supertagger.model import LexicalModel
@@ -163,6 +164,8 @@ class Parser:
             if self.search == LEXICAL
             else []
         )
+        if not found and self.search == GENERATIVE:
+            found = self._search_with_substates(derivation, tags)
         if not found and supertags is None:
             found = self._search_generatively(derivation, tags)
         templates: Mapping[str, Template] = self.grammar.templates
@@ -172,7 +175,7 @@ class Parser:
             derivation.etrees, templates = glued(self._likeliest_tags(words, tags), self.grammar)
             derivation.fallback = True
         if self.options.surprisal:
-            derivation.surprisal = self.generative.surprisal(words)
+            derivation.surprisal = (self.latent or self.generative).surprisal(words)
         if not self._is_lexicalised:  # a few words with links, and the rest without, would mislead
             for steps in (derivation.etrees, *(each.etrees for each in derivation.alternatives)):
                 for step in steps:
@@ -217,6 +220,17 @@ class Parser:
         # Both sums are lower bounds: the pruned chart may lack the lexical parser's derivations.
         derivation.sentence_log_probability = _finite(max(total, float(np.logaddexp.reduce(logs))))
 
+    def _search_with_substates(self, derivation: Derivation, tags: list[str] | None) -> list[Alternative]:
+        if self.latent is None:
+            return []
+        best, total = self.latent.parse(derivation.words, self.options.k_best or 1, self.options.prune, tags)
+        if best:
+            derivation.sentence_log_probability = total
+            derivation.confidence = round(min(1.0, math.exp(best[0].log_probability - total)), 4)
+        return [
+            Alternative(steps, round(score, 4), log_probability=_finite(log)) for score, log, steps in best
+        ]
+
     def _search_generatively(self, derivation: Derivation, tags: list[str] | None) -> list[Alternative]:
         words, k, prune = derivation.words, self.options.k_best or 1, self.options.prune
         if self.search == FULL_TAG:
@@ -225,6 +239,8 @@ class Parser:
             best, total = parse_full_tag(self._full_tag_weights, words, k, prune)
         else:
             best, total = self.generative.parse(words, k, prune, tags)
+        if self.search == GENERATIVE and self.latent:  # these are not the model's probabilities
+            return [Alternative(steps, log) for log, steps in best]
         if best:
             derivation.sentence_log_probability = total
             derivation.confidence = round(min(1.0, math.exp(best[0][0] - total)), 4)
@@ -294,6 +310,12 @@ class Parser:
         from dep2tag.parsing.weighting import generative_model
 
         return generative_model(self.source)
+
+    @cached_property
+    def latent(self) -> "LatentModel | None":
+        from dep2tag.parsing.weighting import latent_model
+
+        return latent_model(self.source)
 
     @cached_property
     def _full_tag_weights(self) -> "Weights":

@@ -14,11 +14,13 @@ from dep2tag.learning.archive import Part
 from dep2tag.learning.checkpoint import Checkpoint, digest, resumable
 from dep2tag.ostag.em import Estimation
 from dep2tag.ostag.model import GenerativeModel, Observation
+from dep2tag.ostag.probabilities.counts import Smoothing
 from dep2tag.ostag.probabilities.settings import Settings
 from dep2tag.output import Output
 from dep2tag.parsing.annotation.annotator import train_annotations
 from dep2tag.parsing.model_file import (
     GENERATIVE,
+    LATENT,
     LEXICAL,
     TOKENISER,
     Model,
@@ -173,7 +175,14 @@ class _Training:
             parts.pop(LEXICAL, None)
         about: dict[str, Any] = {"command": "train", "options": asdict(self.options)}
         about["sentences"] = len(self.data.observations)
-        generative = self._estimated(about)
+        if refined := self._refined(about):
+            parts[LATENT] = refined
+        generative = self._initial() if refined else self._estimated(about)
+        if not refined and LATENT in parts and self._changes(generative, about):
+            self.progress.note(
+                "the model's substates are dropped, as only a folder's derivations can train them"
+            )
+            del parts[LATENT]
         parts[GENERATIVE] = generative.to_part()
         grammar = self.grammar
         if self.data.derivations:
@@ -188,6 +197,42 @@ class _Training:
                 grammar, counts={name: float(f"{uses[name]:.6g}") for name in grammar.templates}
             )
         return Model(grammar, parts, about)
+
+    def _refined(self, about: dict[str, Any]) -> Part | None:
+        """With --generative, EM learns substates from a folder, unless an option asks for plain weights."""
+        data, options = self.data, self.options
+        if not (options.generative and data.derivations) or options.iterations == 0:
+            return None
+        if options.insertion or {options.adjunction, options.spine_adjunctions, options.prior} != {None}:
+            self.progress.note("no substates are learnt with an adjunction option or --prior")
+            return None
+        from dep2tag.ostag.latent import storage, training
+        from dep2tag.ostag.latent.rounds import Treebank
+
+        treebank = Treebank.of(self.grammar, data.derivations, Smoothing.of(self._smoothing()).trees)
+        if treebank is None:
+            self.progress.note("no substates are learnt, as too many trees are not binary with one word")
+            return None
+        if unused := len(data.derivations) - len(treebank.forest.roots):
+            self.progress.note(
+                f"EM leaves out {unused:,} derivations with a tree that is not binary with one word"
+            )
+        refining = training.Refining(
+            treebank,
+            data.observations[len(data.derivations) :],
+            data.dev_observations,
+            _given(options.iterations, training.ITERATIONS),
+            options.seed,
+            self.workers,
+            self.progress,
+        )
+        model, history = refining.run(self.checkpoint.stage("latent"))
+        about["latent"] = msgspec.to_builtins(history)
+        return storage.store(model)
+
+    def _changes(self, generative: GenerativeModel, about: dict[str, Any]) -> bool:
+        """Whether these are other weights than the source's."""
+        return "em" in about or generative.settings != generative_model(self.start).settings
 
     def _estimated(self, about: dict[str, Any]) -> GenerativeModel:
         """A folder's own trees are recounted only if there is nothing else; else its counts are the prior."""

@@ -27,7 +27,8 @@ class Decoder:
         self._anchors: dict[int, int] = {}
         for (parent, left, right, rule), gain in zip(forest.edges.tolist(), gains.tolist(), strict=True):
             if rule == LEAF:
-                self._add_word(parent, *forest.items[parent].item(), -gain)
+                symbol, _, end = forest.items[parent].item()
+                self._add_word(parent, symbol, end, -gain)
             elif parent != forest.roots[0]:
                 self._add_edge(parent, (left, right), rule, -gain)
             elif tree := self._whole(left):
@@ -37,13 +38,13 @@ class Decoder:
 
     def best(self, count: int) -> list[tuple[float, list[Step]]]:
         found = []
-        for rank, way in enumerate(self._ranking.ways(self._goal, count)):
+        for way in self._ranking.ways(self._goal, count):
             steps: list[Step] = []
             self._read(way.left, way.left_rank, Step("", 0, ROOT), steps)
             found.append((-way.cost, _in_word_order(steps)))
         return found
 
-    def _add_word(self, item: int, symbol: int, _: int, end: int, cost: float) -> None:
+    def _add_word(self, item: int, symbol: int, end: int, cost: float) -> None:
         text = preterminal_text(self._backbone.labels[symbol].removeprefix("@"))
         if path := self._spines.after.get((BOTTOM, text)):
             self._add(item, path, Way(cost, _WORD, _NO_NODE, _NO_NODE))

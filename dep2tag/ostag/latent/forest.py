@@ -16,9 +16,11 @@ from dep2tag.ostag.arrays import record
 NOTHING = 0  # the symbol and the item of a missing child
 LEAF = -1  # the rule of an edge over a word
 NEGLIGIBLE = 1e-9  # a substate with a lower posterior passes nothing down
+LEAST_COUNTED = 1e-4  # the same for EM's counts, where it saves two thirds of the work
 
 ITEM = record("symbol start end")
 EDGE = record("parent left right rule")
+_BLOCK = 500  # sentences whose items fit in the cache together
 _ENDS = ("parent", "left", "right")
 
 
@@ -35,6 +37,16 @@ class Forest(NamedTuple):
 
     def keeping(self, kept: np.ndarray) -> "Forest":
         return Forest(self.items, self.edges[kept], self.roots)
+
+    def by_rule(self) -> "Forest":
+        """With like edges together, so that a rule's weights stay in the processor's cache."""
+        parents = self.edges["parent"]
+        rules = np.zeros(len(self.items), np.int64)
+        rules[parents] = self.edges["rule"]
+        items = self.items[parents]
+        blocks = np.searchsorted(self.items["start"][self.roots[::_BLOCK]], items["start"], "right")
+        order = np.lexsort((parents, rules[parents], items["symbol"], items["end"] - items["start"], blocks))
+        return Forest(self.items, self.edges[order], self.roots)
 
     def compacted(self) -> "Forest":
         """Without the items that no edge has."""
@@ -168,7 +180,7 @@ def _outside(
     sizes, firsts, rules, emissions, rows = weights
     pairs = np.zeros(inside.shape[1] ** 2, np.float32)
     around = np.zeros(inside.shape[1] ** 2, np.float32)
-    leaf = len(rows)
+    leaf, least = len(rows), LEAST_COUNTED if len(slopes) else NEGLIGIBLE
     for number in range(len(edges) - 1, -1, -1):
         edge = edges[number]
         parent, left, right = edge["parent"], edge["left"], edge["right"]
@@ -190,7 +202,7 @@ def _outside(
                 pairs[one * rights + other] = inside[left, one] * inside[right, other]
                 around[one * rights + other] = 0
         for state in range(size):
-            if outside[parent, state] * inside[parent, state] > NEGLIGIBLE:
+            if outside[parent, state] * inside[parent, state] > least:
                 above, row = np.float32(factor * outside[parent, state]), first + state * width
                 for pair in range(width):
                     around[pair] += above * rules[row + pair]

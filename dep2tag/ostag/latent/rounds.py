@@ -50,7 +50,7 @@ class Treebank:
         backbone = Backbone.learn(spines, trees)
         forest = backbone.forest(trees)
         assert forest is not None
-        return cls(backbone, forest, [word for _, words in usable for word in words], smoothing)
+        return cls(backbone, forest.by_rule(), [word for _, words in usable for word in words], smoothing)
 
     def by_pair(self, by_leaf: np.ndarray) -> np.ndarray:
         return row_totals(self._rows, by_leaf, len(self.words.pairs)).astype(np.float32)

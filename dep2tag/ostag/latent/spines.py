@@ -71,7 +71,7 @@ def _rungs(template: Template) -> list[Rung]:
         heard = [(child, place) for child, place in template.children[address] if not _is_silent(child)]
         kinds = [child.kind for child, _ in heard]
         allowed = [Kind.FOOT] if template.foot and not rungs else [Kind.SLOT, None]
-        others = [kind for kind in kinds if kind != Kind.INNER] or [None]
+        others: list[Kind | None] = [kind for kind in kinds if kind != Kind.INNER] or [None]
         if kinds.count(Kind.INNER) != 1 or len(others) > 1 or others[0] not in allowed:
             break
         head = kinds.index(Kind.INNER)

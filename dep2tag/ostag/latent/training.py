@@ -31,7 +31,7 @@ _SENTENCES_A_BATCH = 100
 
 
 class History(msgspec.Struct):
-    """`rounds` has the log likelihoods by round, member, run of EM and iteration. `dev` is by round, from 0."""
+    """`rounds` has log likelihoods by round, member, run of EM and iteration. `dev` is by round, from 0."""
 
     rounds: list[list[list[list[float]]]] = []
     further: list[list[float]] = []
@@ -121,7 +121,7 @@ class Refining:
         """The further sentences' forests join the derivations, and their words the vocabulary."""
         found, fit = self._observe(model, self.further, "further sentences")
         self.progress.note(f"the further sentences have the log likelihood {fit}")
-        forest = joined([self.treebank.forest, *(forest for forest, _ in found)])
+        forest = joined([self.treebank.forest, *(forest for forest, _ in found)]).by_rule()
         text = [*self.treebank.text, *(word for _, words in found for word in words)]
         terminals = model.terminals(text)
         counted = [
@@ -174,7 +174,8 @@ def _forest(model: LatentModel, observation: Observation) -> tuple[Forest, Seque
 
 
 def _bracketed(tree: Tree) -> tuple[Observation, list[str]]:
-    brackets, tags = [], []
+    brackets: list[tuple[int, int]] = []
+    tags: list[str] = []
 
     def visit(node: Tree) -> None:
         start = len(tags)

@@ -1,4 +1,4 @@
-"""P(word | substate of a tag): the word's own counts, its other spelling's, and those of rare words like it."""
+"""P(word | substate of a tag): from the word's counts, its other spelling's, and like rare words'."""
 
 from collections import Counter, defaultdict
 from typing import NamedTuple

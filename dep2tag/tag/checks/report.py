@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from dep2tag.errors import Skipped
 from dep2tag.ostag.model import GenerativeModel
@@ -13,6 +14,9 @@ from dep2tag.trees.grammar import NO_ADJUNCTION, Grammar
 from dep2tag.trees.labelling import is_silent
 from dep2tag.trees.sites import auxiliaries_by_symbol, initials_by_symbol
 from dep2tag.trees.template import Kind
+
+if TYPE_CHECKING:
+    from dep2tag.ostag.latent.model import LatentModel
 
 SUM_TOLERANCE = 0.0011  # three weights of 0.333 pass
 RADIUS_TOLERANCE = 1e-7
@@ -53,9 +57,17 @@ def check_grammar(grammar: Grammar) -> CheckReport:
     return report
 
 
-def check_model(model: GenerativeModel) -> CheckReport:
+def check_model(model: GenerativeModel, latent: "LatentModel | None" = None) -> CheckReport:
     """A model's weights are estimated from its counts on loading, so their sums are not in question."""
-    return _report(model.grammar, Process(model, full_tag=False), model.settings.spine_adjunctions, [])
+    report = _report(model.grammar, Process(model, full_tag=False), model.settings.spine_adjunctions, [])
+    if latent:
+        radius = latent.spectral_radius()
+        report.notes.append(f"from substate to substate, the spectral radius is {radius:.4f}")
+        if radius > 1 + RADIUS_TOLERANCE:
+            reason = "inconsistent: with its substates, some derivations never end"
+            report.faults.append(Skipped(model.grammar.file, 0, "", reason))
+            report.consistent = False
+    return report
 
 
 def _report(grammar: Grammar, process: Process, bound: int | None, faults: list[_Fault]) -> CheckReport:
