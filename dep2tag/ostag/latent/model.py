@@ -23,7 +23,7 @@ from dep2tag.ostag.model import surprisal_from
 from dep2tag.trees.derivation import Step
 
 FIRST_BEAM = 1e-5  # the least posterior of an edge under the unrefined rules
-GUIDE_BEAM = 1e-4  # and under each guide
+GUIDE_BEAM = 2e-4  # and under each guide
 WIDENINGS = (1, 1e-2, 1e-5, 0)
 DECODER_BEAMS = (3e-2, 1e-3, 1e-5, 1e-9, 0)
 MAX_DECODED_EDGES = 200_000

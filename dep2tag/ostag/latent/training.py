@@ -24,7 +24,7 @@ ITERATIONS = 20  # after each split; half as many follow the merge
 FURTHER_ITERATIONS = 3
 MEMBERS = 4
 MOST_ROUNDS = 5
-GUIDE_ROUND = 2  # whose first member prunes for the later ones
+GUIDE_ROUNDS = (2, 3)  # the first member of each is kept to prune for the later ones
 _WORDS_FOR_A_ROUND = 150  # each round needs four times the words of the last
 _KEPT_POSTERIOR = 1e-3  # of an edge in the forest of a further sentence
 _SENTENCES_A_BATCH = 100
@@ -80,7 +80,7 @@ class Refining:
     def _round(self, state: list[Counts], history: History) -> tuple[list[Counts], str]:
         """The next state, and a line that tells of it."""
         number, members = len(history.rounds) + 1, state[-MEMBERS:]
-        following = state[:-MEMBERS] + members[:1] * (number == GUIDE_ROUND + 1)
+        following = state[:-MEMBERS] + members[:1] * (number - 1 in GUIDE_ROUNDS)
         jobs = [
             [(counts, self.iterations, (self.seed % 2**63, number, place))]
             for place, counts in enumerate(members)

@@ -9,11 +9,11 @@ from dep2tag.ostag.arrays import totals
 from dep2tag.ostag.latent.forest import NEGLIGIBLE
 from dep2tag.ostag.probabilities.vocabulary import RARE, Vocabulary
 
-CLASS_COUNT = 0.3  # the uses that a known word borrows from its class
+CLASS_COUNT = 0.6  # the uses that a known word borrows from its class
 SPELLING_COUNT = 1.0  # and from the commonest word that differs from it only in case
 UNSEEN_SPELLING = 0.03  # scales both, for a spelling that was never seen
-CLASS_BACKOFF = 10.0  # how many words a wider class counts for
-STATE_BACKOFF = 1.0  # how many uses of a word with a tag are spread over all its substates
+CLASS_BACKOFF = 20.0  # how many words a wider class counts for
+STATE_BACKOFF = 2.5  # how many uses of a word with a tag are spread over all its substates
 LEAST_STATE_BACKOFF = 0.02
 
 
