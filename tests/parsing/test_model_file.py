@@ -76,8 +76,8 @@ def test_changed_bytes_are_refused_or_harmless(saved):
 
 
 def test_a_newer_model_asks_for_an_upgrade(saved):
-    replace_member(saved, MANIFEST, lambda _: json.dumps({"version": 2}))
-    with pytest.raises(Dep2tagError, match="model format 2 .* upgrade"):
+    replace_member(saved, MANIFEST, lambda _: json.dumps({"version": 3}))
+    with pytest.raises(Dep2tagError, match="model format 3 .* upgrade"):
         load_model(saved)
 
 
