@@ -11,10 +11,11 @@ import tempfile
 import time
 from functools import cache
 from pathlib import Path
+from random import Random
 
 import numpy as np
 
-from benchmarks.common import Run, dep2tag, header, row, yardstick
+from benchmarks.common import Run, data_folder, dep2tag, header, row, yardstick
 from benchmarks.heads import head_agreement
 from benchmarks.parsing import ROWS, dev_set
 from dep2tag.api.evaluation import evaluate
@@ -26,9 +27,11 @@ from dep2tag.parsing.model_file import load_model
 from dep2tag.parsing.weighting import generative_model
 from dep2tag.trees.grammar import parse_grammar
 from dep2tag.trees.parseval import Counts, score_sentence
+from dep2tag.trees.phrase import Tree, bracket_safe
 from dep2tag.trees.replay import derive
 
 SHORT = 20
+FURTHER_SENTENCES = 2_000
 LENGTHS = (20, 40, 80, 160)
 WRAPPING_GRAMMAR = """
 a1 2 (S NP! (VP (V <>) NP!))
@@ -83,18 +86,47 @@ def models(work: Path, every: int) -> None:
         parse_dev(adjunction, "ewt", trained("ewt", work, "--adjunction", adjunction), work)
 
 
-def hindi(work: Path, every: int) -> None:
+def substates(work: Path, every: int) -> None:
     parsing_header("trained on")
-    parse_dev("hdtb", "hdtb", trained("hdtb", work), work)
+    for name in ("ewt", "hdtb"):
+        parse_dev(f"{name}, counted", name, trained(name, work, "--iterations", 0), work)
+        parse_dev(f"{name}, with EM", name, trained(name, work), work)
 
 
 def em(work: Path, every: int) -> None:
-    """One whole `train` with one pass, so the figure also holds reading, counting and compiling the rules."""
-    options = "--generative", "--iterations", 1, "--jobs", 1, "-o", work / "ewt-em.model"
-    trained("ewt-1000", work, "--iterations", 1)  # compiles the kernels
-    run = dep2tag("train", ROWS["ewt"].converted(work / "ewt"), *options)
+    """One whole `train`, so the figure also holds reading, counting, and learning the dependencies."""
+    trained("ewt-1000", work)  # compiles the kernels
+    model = work / "ewt-generative.model"
+    run = dep2tag("train", ROWS["ewt"].converted(work / "ewt"), "--generative", "--jobs", 1, "-o", model)
     header("training", "CPU s", "yardsticks", "MB")
-    row("with one pass of EM over the trees", *costs(run))
+    row("ewt, with EM", *costs(run))
+
+
+def further(work: Path, every: int) -> None:
+    """What EM gains from more sentences beside 1,000 trees, as plain text or with half of their brackets."""
+    seen = {tuple(tree.words()) for tree in read_trees(data_folder() / ROWS["ewt-1000"].trees)}
+    trees = [
+        tree for tree in read_trees(data_folder() / ROWS["ewt"].trees) if tuple(tree.words()) not in seen
+    ]
+    random = Random(0)
+    trees = random.sample(trees, FURTHER_SENTENCES)
+    parsing_header("beside 1,000 trees")
+    parse_dev("nothing", "ewt", trained("ewt-1000", work), work)
+    for option, share in (("text", 0.0), ("brackets", 0.5)):
+        lines, model = work / f"further.{option}", work / f"ewt-1000-{option}.model"
+        lines.write_text(
+            "".join(partly_bracketed(tree, share, random) + "\n" for tree in trees), encoding="utf-8"
+        )
+        dep2tag("train", work / "ewt-1000", "--generative", f"--{option}", lines, "-o", model)
+        parse_dev(option, "ewt", model, work)
+
+
+def partly_bracketed(tree: Tree, share: float, random: Random) -> str:
+    parts = [
+        bracket_safe(child) if isinstance(child, str) else partly_bracketed(child, share, random)
+        for child in tree.children
+    ]
+    return f"( {' '.join(parts)} )" if len(parts) > 1 and random.random() < share else " ".join(parts)
 
 
 def pruning(work: Path, every: int) -> None:
@@ -134,7 +166,7 @@ def growth(work: Path, every: int) -> None:
     row(*(1000 * each for each in seconds), float(np.polyfit(np.log(LENGTHS), np.log(seconds), 1)[0]))
 
 
-PARTS = {part.__name__: part for part in (models, hindi, em, pruning, growth)}
+PARTS = {part.__name__: part for part in (models, em, substates, further, pruning, growth)}
 
 
 def main() -> None:
