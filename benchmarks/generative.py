@@ -17,17 +17,20 @@ import numpy as np
 
 from benchmarks.common import Run, data_folder, dep2tag, header, row, yardstick
 from benchmarks.heads import head_agreement
-from benchmarks.parsing import ROWS, dev_set
+from benchmarks.parsing import DEV, ROWS, dev_set
 from dep2tag.api.evaluation import evaluate
-from dep2tag.corpora.folder import TREES, read_derivations
+from dep2tag.corpora.folder import TREES, read_derivations, read_grammar
 from dep2tag.corpora.phrases import read_trees
-from dep2tag.ostag.model import GenerativeModel
+from dep2tag.ostag.latent.model import LatentModel
+from dep2tag.ostag.latent.rounds import Treebank
+from dep2tag.ostag.latent.training import Refining, bracketed
+from dep2tag.ostag.model import GenerativeModel, Observation
 from dep2tag.ostag.probabilities.settings import ADJUNCTION_MODELS
 from dep2tag.parsing.model_file import load_model
 from dep2tag.parsing.weighting import generative_model
 from dep2tag.trees.grammar import parse_grammar
 from dep2tag.trees.parseval import Counts, score_sentence
-from dep2tag.trees.phrase import Tree, bracket_safe
+from dep2tag.trees.phrase import Tree
 from dep2tag.trees.replay import derive
 
 SHORT = 20
@@ -104,29 +107,35 @@ def em(work: Path, every: int) -> None:
 
 def further(work: Path, every: int) -> None:
     """What EM gains from more sentences beside 1,000 trees, as plain text or with half of their brackets."""
-    seen = {tuple(tree.words()) for tree in read_trees(data_folder() / ROWS["ewt-1000"].trees)}
+    folder, random = ROWS["ewt-1000"].converted(work / "ewt-1000"), Random(0)
+    derivations = list(read_derivations(folder))
+    treebank = Treebank.of(read_grammar(folder), derivations, 1.0)
+    assert treebank
+    seen = {tuple(each.words) for each in derivations}
     trees = [
         tree for tree in read_trees(data_folder() / ROWS["ewt"].trees) if tuple(tree.words()) not in seen
     ]
-    random = Random(0)
-    trees = random.sample(trees, FURTHER_SENTENCES)
-    parsing_header("beside 1,000 trees")
-    parse_dev("nothing", "ewt", trained("ewt-1000", work), work)
-    for option, share in (("text", 0.0), ("brackets", 0.5)):
-        lines, model = work / f"further.{option}", work / f"ewt-1000-{option}.model"
-        lines.write_text(
-            "".join(partly_bracketed(tree, share, random) + "\n" for tree in trees), encoding="utf-8"
+    whole = [bracketed(tree)[0] for tree in random.sample(trees, FURTHER_SENTENCES)]
+    dev = list(read_trees(data_folder() / DEV["ewt"].trees))[::every]
+    model, history = Refining(treebank).run()
+    header("beside 1,000 trees", f"F1 on {len(dev)} sentences")
+    row("nothing", latent_f1(model, dev))
+    for name, share in (("text", 0.0), ("half of the brackets", 0.5)):
+        observations = [
+            Observation(each.words, [span for span in sorted(set(each.brackets)) if random.random() < share])
+            for each in whole
+        ]
+        row(name, latent_f1(Refining(treebank, observations).with_further(model, history), dev))
+
+
+def latent_f1(model: LatentModel, trees: list[Tree]) -> float:
+    total, templates = Counts(), model.backbone.spines.templates
+    for tree in trees:
+        found, _ = model.parse(tree.words())
+        total += score_sentence(
+            tree, derive(found[0].steps, tree.words(), templates).flattened() if found else None
         )
-        dep2tag("train", work / "ewt-1000", "--generative", f"--{option}", lines, "-o", model)
-        parse_dev(option, "ewt", model, work)
-
-
-def partly_bracketed(tree: Tree, share: float, random: Random) -> str:
-    parts = [
-        bracket_safe(child) if isinstance(child, str) else partly_bracketed(child, share, random)
-        for child in tree.children
-    ]
-    return f"( {' '.join(parts)} )" if len(parts) > 1 and random.random() < share else " ".join(parts)
+    return total.f1
 
 
 def pruning(work: Path, every: int) -> None:
@@ -174,7 +183,7 @@ def main() -> None:
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(PARTS)}; default: all")
     parser.add_argument("--work", type=Path, metavar="DIR")
     parser.add_argument(
-        "--every", type=int, default=1, metavar="N", help="in `pruning`, take each Nth sentence"
+        "--every", type=int, default=1, metavar="N", help="in `pruning` and `further`, take each Nth sentence"
     )
     arguments = parser.parse_args()
     if unknown := set(arguments.parts) - set(PARTS):

@@ -71,7 +71,7 @@ class Refining:
             checkpoint.save(Part(msgspec.to_builtins(history), arrays))
             self.progress.note(line)
         model = self._model(state)
-        return self._with_further(model, history) if self.further else model, history
+        return self.with_further(model, history) if self.further else model, history
 
     def _model(self, state: list[Counts]) -> LatentModel:
         refinements = [self.treebank.refinement(counts) for counts in state]
@@ -117,7 +117,7 @@ class Refining:
                 advance(len(batch))
         return found, Fit(total, sum(len(words) for _, words in found), len(observations) - len(found))
 
-    def _with_further(self, model: LatentModel, history: History) -> LatentModel:
+    def with_further(self, model: LatentModel, history: History) -> LatentModel:
         """The further sentences' forests join the derivations, and their words the vocabulary."""
         found, fit = self._observe(model, self.further, "further sentences")
         self.progress.note(f"the further sentences have the log likelihood {fit}")
@@ -162,7 +162,7 @@ def _forest(model: LatentModel, observation: Observation) -> tuple[Forest, Seque
     """The likely edges, the words and the log probability. A tree counts as its brackets and its tags."""
     tags = None
     if observation.tree is not None:
-        observation, tags = _bracketed(observation.tree)
+        observation, tags = bracketed(observation.tree)
     terminals = model.terminals(observation.words)
     for forest in model.forests(observation, tags=tags):
         sums = model.sums(forest, terminals, model.members)
@@ -173,7 +173,8 @@ def _forest(model: LatentModel, observation: Observation) -> tuple[Forest, Seque
     return None
 
 
-def _bracketed(tree: Tree) -> tuple[Observation, list[str]]:
+def bracketed(tree: Tree) -> tuple[Observation, list[str]]:
+    """The tree as words with brackets, and its tags."""
     brackets: list[tuple[int, int]] = []
     tags: list[str] = []
 
