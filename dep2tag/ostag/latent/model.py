@@ -22,8 +22,8 @@ from dep2tag.ostag.latent.words import Sources
 from dep2tag.ostag.model import surprisal_from
 from dep2tag.trees.derivation import Step
 
-FIRST_BEAM = 1e-5  # the least posterior of an edge under the unrefined rules
-GUIDE_BEAM = 2e-4  # and under each guide
+FIRST_BEAM = 5e-5  # the least posterior of an edge under the unrefined rules
+GUIDE_BEAMS = (3e-4, 1e-3)  # and under each guide
 WIDENINGS = (1, 1e-2, 1e-5, 0)
 DECODER_BEAMS = (3e-2, 1e-3, 1e-5, 1e-9, 0)
 MAX_DECODED_EDGES = 200_000
@@ -126,10 +126,10 @@ class LatentModel:
         with suppress(NoRoom):
             for widening in WIDENINGS:
                 forest = self._pruner.forest(inside, emissions, FIRST_BEAM * widening)
-                for guide in self.guides[1:] if widening else ():
+                for guide, beam in zip(self.guides[1:], GUIDE_BEAMS if widening else (), strict=False):
                     (sums,) = self.sums(forest, terminals, [guide])
-                    forest = forest.keeping(sums.posteriors() > GUIDE_BEAM * widening)
-                yield forest
+                    forest = forest.keeping(sums.posteriors() > beam * widening)
+                yield forest.by_rule()
 
     def _coarse_emissions(self, terminals: np.ndarray, tags: Sequence[str | None]) -> np.ndarray:
         by_tag = self.guides[0].emissions(self.every_tag(terminals)).reshape(len(terminals), -1)
