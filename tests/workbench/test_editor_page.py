@@ -30,6 +30,7 @@ def visit(tabs, served):
         )
 
     def visit(number, tab=0):
+        tabs[tab].bring_to_front()  # one behind gets a frame a second
         tabs[tab].goto(f"{served.address}#@{number}")
         expect(tabs[tab].locator("#facts")).to_contain_text(f"@{number} ·")
         tabs[tab].focus("#tree")
