@@ -62,7 +62,8 @@ class Queues:
         if draft := self.follower.drafts.get(number):
             remark = ", ".join(draft.breaches) or f"{draft.confidence:.0%} sure"
             return Row(number, draft.id, draft.text, state, remark)
-        found = self.follower.drafts.broken.get(number) or or_skipped(item.sentence)
+        broken = self.follower.drafts.broken
+        found = broken[number] if number in broken else or_skipped(item.sentence)
         if isinstance(found, Skipped):
             return Row(number, found.id, " ".join(item.words()), "broken", str(found))
         return Row(number, found.id, " ".join(found.words), state, "")
