@@ -34,7 +34,7 @@ from dep2tag.trees.phrase import Tree
 from dep2tag.trees.replay import derive
 
 SHORT = 20
-FURTHER_SENTENCES = 2_000
+FURTHER_SENTENCES = 1_000
 LENGTHS = (20, 40, 80, 160)
 WRAPPING_GRAMMAR = """
 a1 2 (S NP! (VP (V <>) NP!))
