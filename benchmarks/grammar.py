@@ -41,10 +41,11 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         work = Path(name)
         pairs = [ewt / "train.conllu", "--phrases", ewt / "train.mrg", "--propbank", ewt / "train.gold_conll"]
-        dep2tag("extract", *pairs, "-o", work / "rules")
+        dep2tag("extract", *pairs[:3], "-o", work / "rules")
         dev = [ewt / "dev.conllu", "--propbank", ewt / "dev.gold_conll", "--rules", work / "rules"]
-        measure("EWT", pairs, dev, ewt / "dev.mrg", work)
-        measure("HDTB", [hdtb / "train-words.ssf.gz"], [hdtb / "dev-words"], None, work)
+        measure("EWT, all pairs", pairs, dev, ewt / "dev.mrg", work)
+        measure("EWT, bundled", [ewt / "train.conllu"], [ewt / "dev.conllu"], ewt / "dev.mrg", work)
+        measure("HDTB, bundled", [hdtb / "train-words.ssf.gz"], [hdtb / "dev-words"], None, work)
 
 
 if __name__ == "__main__":

@@ -83,9 +83,8 @@ class Converter:
         self.overrides = Overrides([*rules.profile.files(OVERRIDES_FILE), *request.overrides], rules.table)
         self.conventions = rules.conventions
         self.tracer = Tracer.of(rules.arguments, self.cutter) if request.traces else None
-        self.given = request.grammar and GivenGrammar(
-            request.grammar, self.cutter.templates, bool(self.tracer)
-        )
+        grammar, has_traces = request.grammar, self.tracer is not None
+        self.given = GivenGrammar(grammar, self.cutter.templates, has_traces) if grammar else None
         self.templates = self.given.templates if self.given else self.cutter.templates  # as results name them
         self.labeller = Labeller(rules.profile, self.templates, finds_gaps=not self.tracer)
         self._index, self._counts = RuleIndex(rules.table), Counts(rules.table)
