@@ -196,4 +196,6 @@ def test_traces_leave_the_phrases_of_real_trees_as_they_are(data, tmp_path):
     for name, traces in (("plain", False), ("traced", True)):
         dep2tag.convert_treebank(tmp_path / "in.conllu", tmp_path / name, traces=traces, jobs=1)
     assert (tmp_path / "traced/trees.mrg").read_text("utf-8").count("-NONE-") > 40
-    assert dep2tag.evaluate_trees(tmp_path / "plain", tmp_path / "traced")["f1"] > 99.8
+    assert (
+        dep2tag.evaluate_trees(tmp_path / "plain", tmp_path / "traced")["f1"] > 99.5
+    )  # a subject may add an S
