@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from dep2tag.api.inputs import File, Files, Trees, paths, profile_name, sentence_inputs, tree_inputs
+from dep2tag.api.inputs import File, Files, Trees, opened, paths, profile_name, sentence_inputs
 from dep2tag.convert.converter import RANKED, Converter, Request
 from dep2tag.convert.jobs import Job
 from dep2tag.convert.rule_set import RuleSet
@@ -66,7 +66,7 @@ def extract_rules(
 ) -> Rules:
     """`dep2tag extract`. `phrases` may also be `nltk.Tree`s or dep2tag's own trees."""
     encodings = encoding, phrases_encoding, propbank_encoding
-    treebank, _ = _treebank(deps, phrases, propbank, format, encodings, use_propbank)
+    treebank, _ = opened(Treebank, deps, phrases, propbank, format, encodings, use_propbank)
     return Rules(*Job(treebank, profile_name(profile), bundled, seed, strict, progress).extract())
 
 
@@ -103,7 +103,7 @@ def convert_treebank(
         method, k_best, all_up_to, _texts(overrides), traces, _grammar(grammar, progress), closed
     )
     encodings = encoding, phrases_encoding, propbank_encoding
-    treebank, inputs = _treebank(deps, phrases, propbank, format, encodings, use_propbank)
+    treebank, inputs = opened(Treebank, deps, phrases, propbank, format, encodings, use_propbank)
     folder = _output(output, [*inputs, *paths(overrides), *paths(grammar or ())], rules, profile, progress)
     check_folder(folder)
     job = Job(treebank, profile_name(profile), bundled, seed, strict, progress)
@@ -166,7 +166,7 @@ def suggest_sentences(
 ) -> dict[str, Any]:
     """`dep2tag suggest`: write the folder and give its report."""
     encodings = encoding, phrases_encoding, propbank_encoding
-    treebank, inputs = _treebank(deps, phrases, propbank, format, encodings, use_propbank)
+    treebank, inputs = opened(Treebank, deps, phrases, propbank, format, encodings, use_propbank)
     folder = _output(output, [*inputs, *paths(overrides)], rules, profile, progress)
     folder.check_folder(FILES)
     request = Request(overrides=_texts(overrides))
@@ -197,23 +197,6 @@ def _grammar(path: File | None, progress: Progress) -> "Grammar | None":
 def _texts(files: Files) -> list[tuple[str, str]]:
     sources = [source for path in paths(files) for source in open_sources(path)]
     return [(source.name, "\n".join(line for _, line in source.lines())) for source in sources]
-
-
-def _treebank(
-    deps: Any,
-    phrases: Any,
-    propbank: Files,
-    format: str | None,
-    encodings: tuple[str | None, ...],
-    use_propbank: bool,
-) -> tuple[Treebank, list[object]]:
-    """With all that it is read from."""
-    layers = sentence_inputs(deps), tree_inputs(phrases), paths(propbank)
-    treebank = Treebank(
-        *layers, format=format, encoding=encodings[0], phrases_encoding=encodings[1],
-        propbank_encoding=encodings[2], use_propbank=use_propbank,
-    )  # fmt: skip
-    return treebank, [given for layer in layers for given in layer]
 
 
 def _output(

@@ -3,16 +3,20 @@
 import os
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from dep2tag.corpora.conll.documents import is_annotated
 from dep2tag.corpora.conll.token_lists import source_of
 from dep2tag.corpora.reading.sources import Source
 from dep2tag.trees.phrase import bracket_safe
 
+if TYPE_CHECKING:
+    from dep2tag.corpora.treebank import Treebank
+
 File = str | os.PathLike[str]
 Files = File | Iterable[File]
 Trees = Files | Iterable[Any]  # files, `nltk.Tree`s or dep2tag's own trees
+Opened = TypeVar("Opened", bound="Treebank")
 
 
 def paths(given: Files) -> list[Path]:
@@ -59,3 +63,21 @@ def _bracketed(tree: Any) -> str:
     if not callable(tree.label):  # one of ours
         return str(tree)
     return f"({tree.label()} {' '.join([_bracketed(child) for child in tree])})"
+
+
+def opened(
+    kind: type[Opened],
+    deps: Any,
+    phrases: Any,
+    propbank: Files,
+    format: str | None,
+    encodings: tuple[str | None, ...],
+    use_propbank: bool,
+) -> tuple[Opened, list[object]]:
+    """A treebank, with all that it is read from."""
+    layers = sentence_inputs(deps), tree_inputs(phrases), paths(propbank)
+    treebank = kind(
+        *layers, format=format, encoding=encodings[0], phrases_encoding=encodings[1],
+        propbank_encoding=encodings[2], use_propbank=use_propbank,
+    )  # fmt: skip
+    return treebank, [given for layer in layers for given in layer]

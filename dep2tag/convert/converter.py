@@ -245,7 +245,7 @@ class Converter:
             for line in (*demand.always.values(), *demand.never.values())
         ]
         ds_const = choosing.start.sentence
-        if request.closed and not self._outside(source, ds_const, best.steps):
+        if request.closed and derivation.alternatives and not self._outside(source, ds_const, best.steps):
             derivation.alternatives = [
                 each for each in derivation.alternatives if not self._outside(source, ds_const, each.etrees)
             ]

@@ -8,7 +8,7 @@ from pathlib import Path
 from threading import Thread
 from typing import Any
 
-from dep2tag.api.inputs import File, Files, Trees, paths, profile_name, sentence_inputs, tree_inputs
+from dep2tag.api.inputs import File, Files, Trees, opened, profile_name
 from dep2tag.convert.converter import Request
 from dep2tag.convert.jobs import Job
 from dep2tag.errors import Dep2tagError
@@ -45,13 +45,9 @@ def annotate_treebank(
     progress: Progress = SILENT,
 ) -> None:
     """`dep2tag annotate`: serve the page until interrupted. `on_ready` is given its address."""
-    layers = sentence_inputs(deps), tree_inputs(phrases), paths(propbank)
-    corpus = Corpus(
-        *layers, format=format, encoding=encoding, phrases_encoding=phrases_encoding,
-        propbank_encoding=propbank_encoding, use_propbank=use_propbank,
-    )  # fmt: skip
+    encodings = encoding, phrases_encoding, propbank_encoding
+    corpus, inputs = opened(Corpus, deps, phrases, propbank, format, encodings, use_propbank)
     job = Job(corpus, profile_name(profile), bundled, seed, progress=progress)
-    inputs: list[object] = [given for layer in layers for given in layer]
     with _running(job, corpus, Path(project), port, inputs, jobs) as address, suppress(KeyboardInterrupt):
         progress.note(f"Your work is saved in {project} as you go. Ctrl-C stops the page at this address:")
         on_ready(address)
