@@ -10,6 +10,7 @@ import pytest
 
 import dep2tag
 from dep2tag import workers
+from dep2tag.caches import user_cache
 from tests.parsing.samples import AMBIGUOUS, ATTACHMENT, HINDI_PAIRS, files_of, written
 from tests.test_imports import PACKAGE
 
@@ -24,9 +25,9 @@ def test_from_a_zip_file(run, tmp_path):
             if "__pycache__" not in file.parts:
                 archive.write(file, file.relative_to(PACKAGE.parent))
     run("demo", "-o", tmp_path / "plain")
-    # The kernels that the line above has compiled serve here too, as their source is the same.
+    # The kernels and rules that the line above has made serve here too, as their source is the same.
     (kept := tmp_path / "cache" / "dep2tag").mkdir(parents=True)
-    for file in PACKAGE.rglob("*.nbc"):
+    for file in [*PACKAGE.rglob("*.nbc"), *user_cache().glob("*.rules")]:
         shutil.copy(file, kept)
     zipped = {"PYTHONPATH": str(tmp_path / "dep2tag.whl"), "XDG_CACHE_HOME": str(kept.parent)}
     options = {"cwd": tmp_path, "env": os.environ | zipped}

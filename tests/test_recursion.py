@@ -11,14 +11,15 @@ from tests.view.samples import chain, parsed, write
 
 
 def host(program, folder):
-    """Run on a small stack, which recursion in C would overflow. The limit must end as it began."""
+    """Run on a small stack, which recursion in C would overflow. The settings must end as they began."""
     source = f"""
-import pickle, sys, threading, dep2tag
+import gc, pickle, sys, threading, dep2tag
 from concurrent.futures import ThreadPoolExecutor
 sys.setrecursionlimit(900)
+gc.set_threshold(50_000)
 threading.stack_size(1 << 20)
 ThreadPoolExecutor().submit(exec, {dedent(program)!r}, globals()).result()
-assert sys.getrecursionlimit() == 900
+assert (sys.getrecursionlimit(), gc.get_threshold()[0]) == (900, 50_000)
 """
     result = subprocess.run([sys.executable, "-c", source], cwd=folder, capture_output=True, text=True)
     assert result.returncode == 0, result.stderr[-2000:]

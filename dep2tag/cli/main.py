@@ -65,7 +65,6 @@ def _repeat_swallowed_stop(swallowed: "sys.UnraisableHookArgs") -> None:
 def main() -> None:
     sys.unraisablehook = _repeat_swallowed_stop
     signal.signal(signal.SIGTERM, _stop)
-    gc.set_threshold(100_000, 20, 100)  # trees have no cycles, and looking for some takes a third of a run
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(encoding="utf-8", errors="replace")

@@ -33,6 +33,8 @@ _NOT_LISTS = {RULES_FILE, TRACES_FILE, CONVENTIONS_FILE, OVERRIDES_FILE, _BUNDLE
 # The share of a treebank's labels that a profile must know to be chosen for it.
 _LEAST_KNOWN = 0.93
 
+_Start = tuple[str, str, str, bool]  # a node's label, UPOS, XPOS and emptiness
+
 
 class Profile(Scheme):
     """`texts` has the profile's files by name, less the pairs, and an extended one's under `extends/`.
@@ -61,6 +63,7 @@ class Profile(Scheme):
         }
         self.rules, self._rule_mentions = read_rules(self.files(RULES_FILE), self, self._lists)
         self.rule_index = Memo(self._index_entry)
+        self.trace_index = Memo[_Start, tuple[int, ...]](lambda key: _starting(self.trace_rules, *key))
         self.conventions = Conventions(self._marked(read_conventions(self.files(CONVENTIONS_FILE))), self)
 
     @classmethod
@@ -180,14 +183,10 @@ class Profile(Scheme):
             self.texts = self.texts | {_BUNDLED_DIGESTS: digests}
         return marked
 
-    def _index_entry(self, key: tuple[str, str, str, bool]) -> tuple[str, tuple[int, ...]]:
-        """For a label, UPOS, XPOS and emptiness: the folded label, and the rules that can start there."""
-        deprel, upos, xpos, empty = key
-        token = Token(0, "", upos=upos, xpos=xpos, deprel=self.fold_label(deprel), empty=empty)
-        starting = [
-            number for number, rule in enumerate(self.rules) if all(test(token) for test in rule.index_tests)
-        ]
-        return token.deprel, tuple(starting)
+    def _index_entry(self, key: _Start) -> tuple[str, tuple[int, ...]]:
+        """The folded label, and the rules that can start there."""
+        label = self.fold_label(key[0])
+        return label, _starting(self.rules, label, *key[1:])
 
 
 def bundled_names() -> list[str]:
@@ -299,3 +298,9 @@ def _read_text(file: Traversable) -> str:
         raise Dep2tagError("a profile's files must be UTF-8", str(file), line) from None
     except OSError as error:
         raise Dep2tagError(f"cannot be read: {error.strerror}", str(file)) from None
+
+
+def _starting(rules: list[Rule], label: str, upos: str, xpos: str, empty: bool) -> tuple[int, ...]:
+    """The numbers of the rules that can start at such a node."""
+    token = Token(0, "", upos=upos, xpos=xpos, deprel=label, empty=empty)
+    return tuple(number for number, rule in enumerate(rules) if all(test(token) for test in rule.index_tests))

@@ -10,17 +10,29 @@ def with_traces(source: Sentence, ds_const: Sentence, profile: Profile) -> Sente
     """None if the rules add nothing. An antecedent is named by the word that heads its whole phrase."""
     draft = Draft.resumed(source, ds_const, profile)
     draft.displaced = _displaced(draft)
-    first_new = len(draft.tokens)
-    for rule in profile.trace_rules:
+    first_new, edits = len(draft.tokens), -1
+    for number, rule in enumerate(profile.trace_rules):
         draft.rule = rule.name
-        for node in draft.order[1:]:
-            if all(test(draft.tokens[node]) for test in rule.index_tests):
+        if edits != len(draft.changes):
+            edits, agendas = len(draft.changes), _agendas(draft, profile)
+        for node in agendas[number]:
+            if edits == len(draft.changes) or all(test(draft.tokens[node]) for test in rule.index_tests):
                 rule.apply(draft, node)
     for trace in draft.tokens[first_new:]:
         top = trace.antecedent and draft.phrase_head(trace.antecedent)
         if top and not draft.dominates(top, trace.id):
             draft.coindex(trace.id, top)
     return draft.finished() if len(draft.tokens) > first_new else None
+
+
+def _agendas(draft: Draft, profile: Profile) -> list[list[int]]:
+    """For each rule, the nodes at which it can start."""
+    agendas: list[list[int]] = [[] for _ in profile.trace_rules]
+    for node in draft.order[1:]:
+        token = draft.tokens[node]
+        for number in profile.trace_index[token.deprel, token.upos, token.xpos, token.empty]:
+            agendas[number].append(node)
+    return agendas
 
 
 def _displaced(draft: Draft) -> set[int]:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+import dep2tag
 from benchmarks import hindi as measures
 from dep2tag.corpora.treebank import Treebank
 from dep2tag.extract.pairs import bundled_pairs
@@ -16,15 +17,11 @@ DEMO = BUNDLED / "hindi" / "demo.ssf"
 
 
 @pytest.fixture(scope="module")
-def convert(run, tmp_path_factory):
-    scratch = tmp_path_factory.mktemp("hindi")
-    dependencies, trees = load_profile("hindi").pair_files
-    run("extract", *dependencies, "--phrases", *trees, "-o", scratch / "rules")
-
-    def convert(*inputs, options=()):
-        folder = scratch / "".join((inputs[0].name, *options))
-        run("convert", *inputs, *options, "--rules", scratch / "rules", "--jobs", 1, "-o", folder)
-        run("verify", folder)
+def convert(tmp_path_factory):
+    def convert(*inputs, **options):
+        folder = tmp_path_factory.mktemp("hindi")
+        dep2tag.convert_treebank(inputs, folder, jobs=1, **options)
+        assert dep2tag.verify_folder(folder) == []
         return folder
 
     return convert
@@ -101,7 +98,7 @@ def test_case_follows_propbank(convert, data):
 
 @pytest.mark.parametrize(("name", "controlled"), [("hindi-propbank", 213), ("urdu-propbank", 49)])
 def test_control_agrees_with_propbank(convert, data, name, controlled):
-    counts = measures.control_counts(convert(data / name, options=["--no-propbank"]), data / name)
+    counts = measures.control_counts(convert(data / name, use_propbank=False), data / name)
     assert counts["right"] >= 0.75 * counts.total() >= 0.75 * controlled
 
 
