@@ -63,6 +63,10 @@ class Optimiser:
         squares = {f"{name}_squares": squares for name, squares in self._row_squares.items()}
         return {"flat": self._flat, "means": self._means, "squares": self._squares, **tables, **squares}
 
+    def resume_rows(self, table: str, squares: np.ndarray) -> None:
+        """As if the rows had had gradients with these summed squares. The greater, the less a row moves."""
+        self._row_squares[table][:] = squares
+
     def run_epoch(
         self,
         epoch: int,

@@ -21,6 +21,10 @@ class Parent(NamedTuple):
     old_names: Names = ()
     new_names: Names = ()
 
+    @property
+    def lacks_classes(self) -> bool:
+        return any({*new} - {*old} for old, new in zip(self.old_names, self.new_names, strict=True))
+
     def dense(self, forest: Forest, examples: np.ndarray, task: Task) -> dict[str, np.ndarray]:
         """A new class starts as the old one that its examples are taken for, with its share of that one.
 

@@ -26,7 +26,9 @@ _DROPOUTS = 0.45, 0.35  # of features: with fewer examples, and with many
 # By the decisions in a pass. Small batches are slow, and a short run with large ones needs longer steps.
 _DECISIONS, _BATCHES, _DENSE_RATES = (600, 2_500, 20_000), (32, 128, 128), (0.002, 0.004, 0.002)
 _COPIES = 0.5  # reordered examples in a pass, for each bundled one
-_BRIEF_PASSES, _BRIEF_RATE, _BRIEF_KEPT = 20, 0.2, 0.8  # a brief run moves mostly its own features' rows
+# A brief run has no dropout, and moves the rows of features: each the less, the commoner it is.
+_BRIEF_PASSES, _BRIEF_RATES = 20, replace(_RATES, tables={"embeddings": 0.3}, row_floor=0.1, tiny=0.003)
+_FOR_NEW_CLASSES = 0.002  # its dense rate, where rows alone could not tell a new class from an old one
 _RESTYLING = 3  # passes over the relabelled bundled pairs
 _REHEARSED, _LEAST_REHEARSED = 2, 300  # bundled examples in a pass: for each of the user's, and besides
 _FADING = 12  # they are all rehearsed until the user has about this many times `_HALF_KEPT` words
@@ -78,25 +80,27 @@ class Trainer:
         epochs = self._epochs(forest.sentences_of(nodes), worth, size.effort, kept, noise)
         # Few examples need more noise.
         longest = worth * max(map(len, epochs), default=0)
-        feature_dropout = _DROPOUTS[longest >= _MANY]
+        is_brief = self.is_brief and parent is not None
+        dropout = 0 if is_brief else _DROPOUTS[longest >= _MANY]
         batch, rate = (float(np.interp(longest, _DECISIONS, each)) for each in (_BATCHES, _DENSE_RATES))
         items_in_batch = max(1, round(batch / worth))
         shapes = {"embeddings": (len(keys), size.width), **dense_shapes(size.width, task.outputs, in_trees)}
-        pace = (rate * _BRIEF_RATE, kept * _BRIEF_KEPT) if self.is_brief else (rate, kept)
-        optimiser = _new_optimiser(shapes, *pace, noise)
+        if parent and is_brief:
+            kept, rates = 1, replace(_BRIEF_RATES, dense=_FOR_NEW_CLASSES * parent.lacks_classes)
+            optimiser = _new_optimiser(shapes, rates, noise)
+            optimiser.resume_rows("embeddings", np.bincount(rows.ravel(), minlength=len(keys) + 1)[1:])
+        else:
+            optimiser = _new_optimiser(shapes, _rates(rate, kept), noise)
         if parent:
-            old = parent.network
-            scales = old.scales * np.float32(kept / (1 - feature_dropout))
-            optimiser.weights["embeddings"][: len(old.keys)] = old.embeddings * scales[:, None]
-            for name, weights in parent.dense(forest, examples, task).items():
-                optimiser.weights[name] *= np.float32(1 - kept)
-                optimiser.weights[name][..., : weights.shape[-1]] += np.float32(kept) * weights
-        run, unscaled = Pass(optimiser.weights, optimiser.slopes, noise), np.ones(len(keys), np.float32)
+            _inherit(optimiser.weights, parent.network, parent.dense(forest, examples, task), kept, dropout)
+        run = Pass(optimiser.weights, optimiser.slopes, None if is_brief else noise)
+        unscaled = np.ones(len(keys), np.float32)
 
         def gradient(items: np.ndarray) -> dict[str, Rows]:
             chosen = task.examples_of(items)
             active, heads = rows[chosen], local_heads(forest.heads, chosen) if in_trees else None
-            _drop_features(active, templates.groups, feature_dropout, noise.bit_generator.random_raw() >> 1)
+            if dropout:
+                _drop_features(active, templates.groups, dropout, noise.bit_generator.random_raw() >> 1)
             errors, back = forward(run, active, run.weights["embeddings"], unscaled, heads)
             task.to_gradient(errors, items)
             return {"embeddings": Rows(active, back(errors))}
@@ -110,7 +114,7 @@ class Trainer:
         if isinstance(task, WithParts):
             dense |= {name: task.summed(dense[name]) for name in ("output", "output_bias")}
         rounded, scales = _in_bytes(optimiser.weights["embeddings"])
-        return Network(templates, keys, rounded, scales * np.float32(1 - feature_dropout), dense)
+        return Network(templates, keys, rounded, scales * np.float32(1 - dropout), dense)
 
     def _epochs(
         self, sentences: np.ndarray, worth: float, effort: float, kept: float, noise: np.random.Generator
@@ -147,17 +151,18 @@ def _frequent(hashes: np.ndarray, most: int) -> np.ndarray:
     return keys[commonest[counts[commonest] >= (2 if len(hashes) > _MANY else 1)]]
 
 
-def _new_optimiser(
-    shapes: dict[str, tuple[int, ...]], rate: float, kept: float, noise: np.random.Generator
-) -> Optimiser:
+def _rates(rate: float, kept: float) -> Rates:
     """The more is kept of a parent, the less a small gradient moves it."""
     caution = kept**4
-    rates = replace(
+    return replace(
         _RATES,
         dense=rate * (1 - kept / 2),
         tiny=_RATES.tiny + 0.003 * caution,
         row_floor=_RATES.row_floor + 0.5 * caution,
     )
+
+
+def _new_optimiser(shapes: dict[str, tuple[int, ...]], rates: Rates, noise: np.random.Generator) -> Optimiser:
     optimiser = Optimiser(shapes, rates)
     optimiser.weights["bias"][:] = 0.05
     spread = _DEEP_SPREAD if "tell" in shapes else 1
@@ -165,6 +170,17 @@ def _new_optimiser(
         if (matrix := optimiser.weights[name]).ndim == 2:
             matrix[:] = noise.normal(0, spread * len(matrix) ** -0.5, matrix.shape)
     return optimiser
+
+
+def _inherit(
+    weights: dict[str, np.ndarray], old: Network, dense: dict[str, np.ndarray], kept: float, dropout: float
+) -> None:
+    weights["embeddings"][: len(old.keys)] = (
+        old.embeddings * (old.scales * np.float32(kept / (1 - dropout)))[:, None]
+    )
+    for name, inherited in dense.items():
+        weights[name] *= np.float32(1 - kept)
+        weights[name][..., : inherited.shape[-1]] += np.float32(kept) * inherited
 
 
 def _in_bytes(embeddings: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
