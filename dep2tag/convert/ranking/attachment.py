@@ -7,12 +7,13 @@ import numpy as np
 
 from dep2tag.convert.ranking.attachment_kernel import COLUMNS, MOST_CANDIDATES, best_projective_tree, nearby
 from dep2tag.convert.ranking.encoding import Forest
+from dep2tag.convert.ranking.families import WholeTrees
 from dep2tag.convert.ranking.features import Templates
 from dep2tag.convert.ranking.inheriting import Parent
 from dep2tag.convert.ranking.network import Network
 from dep2tag.convert.ranking.training import Size, Trainer
 from dep2tag.extract.analysis import Analysis, head_ids, revised
-from dep2tag.learning.softmax import Choices, Classes, log_softmax_in_groups
+from dep2tag.learning.softmax import Choices, log_softmax_in_groups
 from dep2tag.trees.sentence import Sentence
 
 LEARNT_ATTACHMENT = "learnt-attachment"
@@ -121,7 +122,8 @@ def learn_attachment(
     words = np.arange(len(gold))[:, None]
     parents = (Parent(old.moves), Parent(old.targets)) if old else (None, None)
     size = Size("which links move", 48, 60_000, effort=1.5)
-    moves = trainer.train(Templates(_MOVES), forest, words, Classes([2], moved), size, parents[0])
+    which = WholeTrees([2], moved, forest.starts)
+    moves = trainer.train(Templates(_MOVES), forest, words, which, size, parents[0])
     task = Choices(group_starts(pairs), pairs[:, 1] == gold[pairs[:, 0]])
     size = Size("where links go", 48, 60_000)
     return AttachmentModel(moves, trainer.train(Templates(_TARGETS), forest, pairs, task, size, parents[1]))

@@ -29,7 +29,7 @@ from dep2tag.trees.sentence import Sentence, Token
 
 _BOUND = 0.9  # the share of a kind's ECs that have an antecedent, if it is a kind of trace
 _SURE = 0.8  # a phrase that is this surely displaced gets a trace, however unsure its place is
-_ENOUGH = 0.25  # else the chance of both must be this
+_ENOUGH = 0.15  # else the chance of both must be this
 
 # Columns: the phrase's head, the head that a crossing link gave it, and whether there is one.
 _PHRASES = """
@@ -178,14 +178,14 @@ def learn_displacement(
     return DisplacementModel(
         classes,
         trainer.train(
-            Templates(_PHRASES), forest, rows, which, Size("displaced phrases", 32, 30_000), parents[0]
+            Templates(_PHRASES), forest, rows, which, Size("displaced phrases", 64, 30_000), parents[0]
         ),
         trainer.train(
             Templates(_HEADS),
             forest,
             pairs[reachable],
             whose,
-            Size("heads of traces", 32, 30_000),
+            Size("heads of traces", 64, 30_000),
             parents[1],
         ),
         trainer.train(
@@ -193,7 +193,7 @@ def learn_displacement(
             forest,
             gaps,
             where,
-            Size("places of traces", 32, 30_000),
+            Size("places of traces", 64, 30_000),
             parents[2],
         ),
     )

@@ -174,7 +174,7 @@ def learn_indices(
     rows, points, starts = _examples(forest, analyses, [seeker for seeker, _ in asked])
     answers = np.repeat([link.antecedent for _, link in asked], np.diff(starts), axis=0)
     task = Choices(starts, (np.array(points) == answers).all(axis=1))
-    size = Size("the nodes of antecedents", 16, 10_000)
+    size = Size("the nodes of antecedents", 32, 10_000)
     nodes = trainer.train(Templates(_NODES), forest, rows, task, size, Parent(old.nodes) if old else None)
     votes = Counter[str]()
     for number, link in traces:
@@ -218,5 +218,5 @@ def _learn_echoes(
     model.classes.first_mark = max(first_marks, key=first_marks.__getitem__, default=TRACE)
     points, rows = _may_echo(forest, analyses, kinds)
     task = Classes([1 + len(_MARKS)], np.array([gold.get(point, 0) for point in points]))
-    size = Size("gapping and associates", 16, 10_000)
+    size = Size("gapping and associates", 32, 10_000)
     model.echoes = trainer.train(Templates(_ECHOES), forest, rows, task, size, Parent(old) if old else None)

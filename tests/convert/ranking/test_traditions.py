@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import dep2tag
-from dep2tag.convert.ranking.empty_categories import EmptyClasses, _rivals
+from dep2tag.convert.ranking.empty_categories import EmptyClasses
 from dep2tag.convert.ranking.network import dense_shapes, forward
 from dep2tag.learning.layers import Pass
 from tests.convert.samples import trees, write_pairs
@@ -80,11 +80,11 @@ def test_a_construction_is_learnt(construction, rules, tmp_path):
     assert trees(tmp_path / "out") == [tree for _, tree in pairs]
 
 
-def test_a_head_gets_the_likelier_of_two_ecs_that_never_share_one():
-    kinds = [("*pro*", "subject"), ("*T*", "subject"), ("*pro*", "object")]
-    classes = EmptyClasses(kinds, 0.3, _rivals(np.array([[1, 0, 1], [0, 1, 1], [1, 0, 0]])))
-    chosen = classes.chosen(np.log([[0.5, 0.6, 0.4], [0.5, 0.4, 0.1], [0.1, 0.2, 0.1]]))
-    assert chosen.tolist() == [[False, True, True], [True, False, False], [False, False, False]]
+def test_a_doubt_between_labels_gives_one_ec_and_not_none_or_both():
+    kinds = [("0", "adverb"), ("0", "noun"), ("*pro*", "subject")]
+    classes = EmptyClasses(kinds, [(), (0,), (1,), (2,), (1, 2)], 0.35)
+    chances = [[0.4, 0.26, 0.32, 0.01, 0.01], [0.7, 0.1, 0.1, 0.05, 0.05], [0.1, 0.3, 0.1, 0.3, 0.2]]
+    assert [classes.sets[each] for each in classes.chosen(np.log(chances))] == [(1,), (), (1, 2)]
 
 
 def test_the_gradient_through_a_family_agrees_with_differences():
