@@ -33,11 +33,13 @@ def learn_ranker(
 ) -> Ranker | None:
     """None if the pairs have no phrases to learn from. The user's come first, and then the bundled ones.
 
-    The networks continue from those of `old`. They keep the classes of the `untaught` pairs.
+    The networks continue from those of `old`. They keep the classes of the `untaught` pairs. A brief run
+    also rehearses those of them that are the user's, which come first, or a new class could take all.
     """
     encoder = Encoder(profile)
     own = sum(not pair.is_bundled for pair in pairs)
-    trainer = replace(trainer, ends=(own, len(pairs), len(pairs) + len(untaught)))
+    rehearsed = sum(not pair.is_bundled for pair in untaught) if trainer.is_brief else 0
+    trainer = replace(trainer, ends=(own, len(pairs) + rehearsed, len(pairs) + len(untaught)))
     copied, pairs = pairs[own:], [*pairs, *untaught]
     sources = [pair.source for pair in pairs]
     analyses = [pair.unwrapped for pair in pairs]

@@ -29,7 +29,7 @@ def style_of(rules: RuleSet) -> object:
 def adjusted(rules: RuleSet, given: list[Pair], earlier: list[Pair], seed: int) -> RuleSet:
     """The rules of the last few pairs that they get wrong join the table, and the networks step towards them.
 
-    The networks keep the classes of the `earlier` pairs, but do not train on them, so the time hardly grows.
+    `earlier` has the user's other pairs, and then the bundled. Each step rehearses only a few.
     """
     from dep2tag.convert.ranking.learning import learn_ranker
     from dep2tag.convert.ranking.training import Trainer
