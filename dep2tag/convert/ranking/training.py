@@ -141,8 +141,10 @@ class Trainer:
 
 
 def _passes(decisions: float, effort: float) -> int:
-    """Few examples need more."""
-    return int(np.clip(2400 * effort / np.sqrt(decisions), 4, 30)) if decisions else 0
+    """Few examples need more. Many still gain from eight, as long as that does not take too long."""
+    if not decisions:
+        return 0
+    return int(np.clip(effort * max(2400 / np.sqrt(decisions), min(8, 1.7e6 / decisions)), 4, 30))
 
 
 def _frequent(hashes: np.ndarray, most: int) -> np.ndarray:
