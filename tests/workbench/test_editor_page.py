@@ -109,6 +109,7 @@ def test_brackets_are_checked_as_they_are_typed(visit):
 
 def test_a_click_on_a_word_says_why_and_another_writes_an_override(visit, folder):
     page = visit(FIRST_HINDI)
+    press(page, "h")
     node(page, HINDI[0]).click()
     expect(page.locator("#panel code")).to_contain_text("[<A>] mod>")
     page.click(".card.taken button:text('always')")

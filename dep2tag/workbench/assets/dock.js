@@ -40,8 +40,9 @@ export async function showPanel(name) {
   (byId("panel").querySelector(".first") ?? byId("tree")).focus();
 }
 
+// A closed dock stays closed, and brackets that are being typed stay in sight.
 export function showWhileOnWord(name) {
-  if (shown !== "dependencies") return;
+  if (["", "brackets", name].includes(shown)) return;
   [resting, shown] = [shown, name];
   draw();
 }

@@ -18,7 +18,7 @@ from dep2tag.workbench.learning.student import Student, Written
 
 QUEUE = 25
 _BATCH, _BATCHES_TO_A_RANKING = 40, 8
-_FIRST_SAMPLE = 80  # the first queue is the best of so many
+_FIRST_SAMPLE = 60  # the first queue is the best of so many
 _WATCHED = 200  # random sentences that are drafted after every lesson, and as many of the most doubtful
 _LEAST_NEW = 1 / 10  # of the trees must be new for thorough learning to start, unless the user pauses
 _PAUSE = 45  # seconds
@@ -51,7 +51,9 @@ class Follower:
         self._is_base_checked = student.rules is not None  # saved rules may be of other trees
         self._taught_at = time.monotonic()
         self._is_closed = False
-        self._drafter = Resident(Drafter(corpus, rules, lesson.settled, seed), niceness=8)
+        drafter = Drafter(corpus, rules, lesson.settled, seed)
+        drafter.draft(self._order[:1])  # so that the kernels are loaded once, before the fork
+        self._drafter = Resident(drafter, niceness=8)
         self._student = Resident(student, niceness=19)
         self._bells = threading.Event(), threading.Event()
 
