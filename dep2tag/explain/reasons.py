@@ -12,13 +12,14 @@ from dep2tag.convert.overrides import ALWAYS, Overrides
 from dep2tag.corpora.folder import DERIVATIONS, read_grammar
 from dep2tag.errors import Dep2tagError
 from dep2tag.explain.matched_rules import read_matched_rules
-from dep2tag.extract.outlines import etree_of
+from dep2tag.extract.analysis import split_label
+from dep2tag.extract.outlines import Etree, etree_of
 from dep2tag.extract.rule_table import Rule, RuleTable
 from dep2tag.output import REPORT
 from dep2tag.progress import SILENT, Progress
 from dep2tag.trees.derivation import Derivation, Step
 from dep2tag.trees.replay import derive
-from dep2tag.trees.template import Template
+from dep2tag.trees.template import ANCHOR, Kind, Node, Template
 from dep2tag.view.picture import find_sentence
 from dep2tag.view.sheet import described_changes, words_of_nodes
 
@@ -148,7 +149,7 @@ def _matches(rules: Iterable[Rule], taken: str, tag: str, by_text: bool) -> list
         text, etree = rule.template, general(rule)
         if etree and (own := etree_of(text)):
             etree = anchored(etree, tag)
-            text = text.replace(f"({own.preterminal} <>)", f"({etree.preterminal} <>)")
+            text = text.replace(_over_the_word(own), _over_the_word(etree))
         is_taken = text == taken or bool(etree and etree == etree_of(taken))
         match = Match(0, text, rule.example_id, rule.example, is_taken)
         found.setdefault(text if by_text or not etree else etree, match).count += rule.count
@@ -156,6 +157,12 @@ def _matches(rules: Iterable[Rule], taken: str, tag: str, by_text: bool) -> list
         for match in found.values():
             match.taken = match.etree == taken
     return sorted(found.values(), key=lambda match: -match.count)
+
+
+def _over_the_word(etree: Etree) -> str:
+    """The preterminal as a template spells it, in quotes where a tag such as `$,` needs them."""
+    category, tags = split_label(etree.preterminal)
+    return str(Node(Kind.INNER, category, (ANCHOR,), False, tags))
 
 
 def override_line(frame: str, etree: str) -> str:

@@ -4,6 +4,7 @@ from msgspec.structs import replace
 import dep2tag
 from dep2tag.explain.reasons import explain
 from dep2tag.explain.text import explanation_text
+from dep2tag.extract.outlines import etree_of
 from dep2tag.extract.rule_table import Rule, RuleTable
 from dep2tag.trees.derivation import Unmet
 from tests.explain.conftest import FRAME, PLAIN, WRAPPED
@@ -23,6 +24,15 @@ def test_each_word_has_its_frame_its_rules_and_what_decided(convert, method, jud
         (1, WRAPPED, "<shy> hens sleep"),
     ]
     assert [rule["etree"] for rule in adjective["exact_rules"] if rule["taken"]] == [adjective["etree"]]
+
+
+@pytest.mark.parametrize("tag", ["$,", "N*", "V@x", "{"])
+def test_a_rule_that_takes_an_odd_tag_is_still_a_template(tmp_path, tag):
+    (tmp_path / "in.conllu").write_text(f"1\tkora\t_\tNOUN\t{tag}\t_\t0\troot\t_\t_\n\n")
+    dep2tag.convert_treebank(tmp_path / "in.conllu", tmp_path / "out", profile="ud-neutral", jobs=1)
+    rules = first_word(tmp_path / "out")["exact_rules"]
+    assert {etree_of(rule["etree"]).preterminal for rule in rules} == {tag}
+    assert sum(rule["taken"] for rule in rules) == 1
 
 
 def test_a_word_without_rules_names_its_rung(convert):
