@@ -86,7 +86,8 @@ class Overrides:
 def _demand(lines: Iterable[Override], tag: str) -> Demand:
     demand = Demand()
     for line in lines:
-        etree = anchored(line.etree, tag)
+        is_own = f"<{line.etree.preterminal}>" in line.frame  # as in RULES, where a frame may have UPOS
+        etree = line.etree.with_preterminal(tag) if is_own else anchored(line.etree, tag)
         if line.verb == NEVER:
             demand.never[etree] = line
             demand.always.pop(etree, None)

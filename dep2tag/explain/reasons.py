@@ -7,7 +7,7 @@ import msgspec
 from msgspec import Struct
 
 from dep2tag.convert.converter import RULES
-from dep2tag.convert.etree_sets import COARSE, EXACT, GIVEN, OVERRIDE, PROJECTION, anchored, general
+from dep2tag.convert.etree_sets import COARSE, EXACT, GIVEN, OVERRIDE, OWN_TAG, PROJECTION, anchored, general
 from dep2tag.convert.overrides import ALWAYS, Overrides
 from dep2tag.corpora.folder import DERIVATIONS, read_grammar
 from dep2tag.errors import Dep2tagError
@@ -66,6 +66,7 @@ class Word(Struct):
     rewritings: list[Rewriting] = []
     unmet_overrides: list[str] = []
     override_line: str = ""
+    tag: str = ""
 
 
 class Explanation(Struct):
@@ -134,11 +135,11 @@ def _report(folder: Path) -> _Report:
 def _word(step: Step, derivation: Derivation, etree: str, tag: str, table: RuleTable) -> Word:
     form = derivation.words[step.anchor - 1]
     recorded = step.backoff, step.frame, step.coarse_frame, step.passed_over, step.override, step.convention
-    word = Word(step.anchor, form, etree, *recorded)
+    word = Word(step.anchor, form, etree, *recorded, tag=tag)
     if step.frame:
         word.exact_rules = _matches(table.exact.get(step.frame, ()), etree, tag, by_text=True)
         word.coarse_rules = _matches(table.coarse.get(step.coarse_frame, ()), etree, tag, by_text=False)
-        word.override_line = override_line(step.frame, etree)
+        word.override_line = override_line(word, etree)
     return word
 
 
@@ -165,8 +166,11 @@ def _over_the_word(etree: Etree) -> str:
     return str(Node(Kind.INNER, category, (ANCHOR,), False, tags))
 
 
-def override_line(frame: str, etree: str) -> str:
+def override_line(word: Word, etree: str) -> str:
     """Empty if no override can name the etree. A star that would be read as a wildcard is escaped."""
+    frame, own = word.frame, etree_of(etree)
+    if own and own.preterminal == word.tag and f"<{word.tag}>" not in frame:  # it fits words with other tags
+        etree = etree.replace(_over_the_word(own), _over_the_word(own.with_preterminal(OWN_TAG)))
     try:
         [read] = Overrides([("", f"{ALWAYS}\t{frame}\t{etree}")], RuleTable([])).lines
     except (Dep2tagError, ValueError):

@@ -40,5 +40,5 @@ def _etree(word: Word, match: Match) -> Etree:
     for box in root.boxes():
         if box.style == WORD:
             box.label = word.word
-    about = override_line(word.frame, text).partition("\t")[2]
+    about = override_line(word, text).partition("\t")[2]
     return Etree(Figure([root]), match.count, match.source, match.taken, about)

@@ -35,6 +35,18 @@ def test_a_rule_that_takes_an_odd_tag_is_still_a_template(tmp_path, tag):
     assert sum(rule["taken"] for rule in rules) == 1
 
 
+@pytest.mark.parametrize("spelt", ["_", "NOUN"])
+def test_an_override_for_a_frame_of_upos_leaves_each_word_its_tag(tmp_path, spelt):
+    rows = "1\tkora\t_\tNOUN\t{}\t_\t0\troot\t_\t_\n\n"
+    (deps := tmp_path / "in.conllu").write_text(rows.format("Na") + rows.format("Nb"))
+    dep2tag.convert_treebank(deps, tmp_path / "out", profile="ud-neutral", jobs=1)
+    line = first_word(tmp_path / "out")["override_line"]
+    assert line == "always\tROOT <NOUN>\t(TOP (NP (_ <>)))"
+    (overrides := tmp_path / "overrides.txt").write_text(line.replace("(NP (_", f"(XP ({spelt}"))
+    results = dep2tag.convert_sentences(deps, profile="ud-neutral", overrides=overrides)
+    assert [str(each.tree) for each in results] == ["(TOP (XP (Na kora)))", "(TOP (XP (Nb kora)))"]
+
+
 def test_a_word_without_rules_names_its_rung(convert):
     word = first_word(convert("plain"), "@2")
     assert (word["decided_by"], word["exact_rules"]) == ("no-rule", [])
