@@ -2,7 +2,6 @@
 
 from collections import Counter
 from dataclasses import dataclass, field
-from itertools import compress
 
 from dep2tag.convert.rule_set import RuleSet
 from dep2tag.extract.frames import read_frame
@@ -22,7 +21,8 @@ class Inventory:
 
     def add(self, source: Sentence, ds_const: Layer) -> None:
         self.tags.update([(token.upos, token.xpos) for token in source.tokens if not token.empty])
-        self.labels.update(compress(ds_const.labels, ds_const.heads))  # the root's label says nothing
+        labels, heads = ds_const.labels, ds_const.heads  # the root's label says nothing, nor does an EC's
+        self.labels.update([labels[word - 1] for word in ds_const.word_positions() if heads[word - 1]])
 
     def update(self, other: "Inventory") -> None:
         self.tags.update(other.tags)
