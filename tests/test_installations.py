@@ -1,6 +1,7 @@
 """Other ways to install and start dep2tag than the developer's."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -63,3 +64,10 @@ def test_windows_takes_at_most_61_workers(monkeypatch, platform, expected):
     monkeypatch.setattr(workers, "_map_in_pool", lambda jobs, *_: [jobs])
     monkeypatch.setattr(sys, "platform", platform)
     assert list(workers.Workers(64).map(max, 0, [1, 2])) == [1, expected]
+
+
+def test_no_pattern_repeats_a_group_possessively():
+    """Python up to 3.11.4 matches `(?:ab)*+` wrongly. `(?>(?:ab)*)` means the same."""
+    possessive = re.compile(r"(?<!\\)\)(?:[*+?]|\{[\d,]+\})\+")
+    assert possessive.search("(?:ab){2,}+")
+    assert [file for file in PACKAGE.rglob("*.py") if possessive.search(file.read_text("utf-8"))] == []

@@ -19,7 +19,7 @@ from dep2tag.progress import SILENT, Progress
 from dep2tag.trees.sentence import Sentence, Token
 
 _FORMATS = (TEXT, *dependencies.FORMATS)
-_IDS_AND_SENTENCES = re.compile(r"(?:(?=\S*?[0-9])\S++\t[^\t\n]++\n\s*+){2,}+(?:[^\n]*+)")
+_IDS_AND_SENTENCES = re.compile(r"(?>(?:(?=\S*?[0-9])\S++\t[^\t\n]++\n\s*+){2,})[^\n]*+")
 
 
 def read_words(

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from dep2tag.corpora.reading.spelling import quoted
 
 _LETTER = r"[^\s!-@\[-`{-~«»“”„‘’…¿¡，。！？；：、।॥،؟]"  # vowel signs too, which `\w` lacks
-_WORD = rf"{_LETTER}++(?:['’-]{_LETTER}++)*+"
+_WORD = rf"{_LETTER}++(?>(?:['’-]{_LETTER}++)*)"
 _JOINED = re.compile(
     rf"""[("“„«\[¿¡]*+{_WORD}(?:[,;:?!)"”»\]…।॥،؟]|\.\.\.)[.,;:?!)"”»\]]*+"""
     rf"""|[("“„«\[¿¡]++{_WORD}\.?|.*{_LETTER}[，。！？；、].*"""

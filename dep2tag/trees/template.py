@@ -140,7 +140,7 @@ _BARE_KIND = re.compile(r'[^\s()"]+')
 _TAG = re.compile(rf"{_QUOTED}|{_BARE}")
 _LABEL = re.compile(rf'(@?)({_NAME})(?:\^({_NAME}))?(?:\{{((?:{_QUOTED}|[^"}}])*)\}})?(\[NA\])?([!*↓]?)')
 _LINE_BREAKS = re.compile("[\x85\u2028\u2029]")
-TOKEN = re.compile(rf'[()]|(?:{_QUOTED}|[^\s()"])++|".*', re.DOTALL)  # an open quote takes the rest
+TOKEN = re.compile(rf'[()]|(?>(?:{_QUOTED}|[^\s()"])+)|".*', re.DOTALL)  # an open quote takes the rest
 
 
 def quoted(text: str) -> str:

@@ -6,12 +6,12 @@ COMMENT_MARKS = ("#", "%", ";", "*x*", "//", "<")
 
 _TREE_START = re.compile(r"\(\s*+[^\s()<>]*+\s*+(?:\(|$)")
 _ID_AND_TAB = re.compile(
-    r"(?![#%;/]++\s)((?:[^\t()]|\([^\s()]*+\))++)\t"  # an id, which is no comment and has no open bracket
+    r"(?![#%;/]++\s)((?>(?:[^\t()]|\([^\s()]*+\))+))\t"  # an id: no comment, and with no open bracket
     r"(?:[^\t]*+\t)*? *+(?=\((?:\S|\s*+\(|$))"  # further columns, then the tree
 )
 _ID_AND_SPACE = re.compile(r"([^\s()#%;/<*][^\s()]*+) ++(?=\(\s*+[^\s()]*+\s*+\([^\s()])")
 _MARKUP_LINE = re.compile(r"^[ \t]*+<[A-Za-z/?!][^<>\n]*+>", re.MULTILINE)
-_MARKUP_AFTER_TREE = re.compile(r"(?<=\))[ \t]*+</?[A-Za-z][^<>()]*+>(?:[^()]|\([^\s()]*+\))*+")
+_MARKUP_AFTER_TREE = re.compile(r"(?<=\))[ \t]*+</?[A-Za-z][^<>()]*+>(?>(?:[^()]|\([^\s()]*+\))*)")
 _FEATURES = re.compile(r"(\([^\s()#]++)##(?:\S*##|[^()#]*+##)")
 _ASIDE = re.compile(r"\([^\s()]*+\)")
 

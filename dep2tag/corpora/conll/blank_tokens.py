@@ -9,7 +9,7 @@ BLANK = "\0"  # stands for such a token's form; no input can hold it
 # The form, and perhaps the lemma, is white space, which may break the row over several lines.
 _ROW = re.compile(r"^([0-9]++)\t([ \t\n]++)((?:[^\t\n]++\t){6,7}[^\t\n]++)\t*+$", re.MULTILINE)
 _START = re.compile(r"^[0-9]++\t[ \t\n]", re.MULTILINE)
-_SPILT_TEXT = re.compile(r"^# *text\b.*+(?:\n(?!#)[^\t\n]*+$)++", re.MULTILINE)
+_SPILT_TEXT = re.compile(r"^# *text\b.*+(?>(?:\n(?!#)[^\t\n]*+$)+)", re.MULTILINE)
 _NODE_NUMBER = re.compile(r"(?<![^|-])[0-9]++")
 
 

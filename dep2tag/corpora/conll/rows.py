@@ -24,7 +24,8 @@ _NOT_A_COMMENT = re.compile(r"^[ \t]*+[^#\s]", re.MULTILINE)
 _OPEN_ROW = re.compile(r"[0-9]++\t[ \t]*+")
 _FORMS = re.compile(r"\n[0-9]+\t([^\t\n]*)")
 _LAST_ROW = re.compile(
-    r"^[0-9].*+\n(?=(?:#.*+\n)++(?:0\.1|1-[0-9]++|1)\t)|^(?:[2-9]|[0-9]{2}).*+\n(?=1-[0-9]++\t|1\t.*+\n2\t)",
+    r"^[0-9].*+\n(?=(?>(?:#.*+\n)+)(?:0\.1|1-[0-9]++|1)\t)"
+    r"|^(?:[2-9]|[0-9]{2}).*+\n(?=1-[0-9]++\t|1\t.*+\n2\t)",
     re.MULTILINE,
 )
 _UNTIDY = re.compile(r"\t(?:[\t \n]|(?<= \t))")

@@ -8,7 +8,7 @@ from dep2tag.corpora.reading.sources import Block
 from dep2tag.corpora.reading.spelling import GAP, quoted
 from dep2tag.limits import MAX_WORDS, TOO_LONG
 
-_CELL = re.compile(r"((?:\([^()*]++\*?)*+)\*?(\)*+)")
+_CELL = re.compile(r"((?>(?:\([^()*]++\*?)*))\*?(\)*+)")
 _ROW = re.compile(r"\S++[ \t]++[0-9]++[ \t]++[0-9]++[ \t]")
 _WORD, _LEMMA, _ROLESET, _ROLES, _ONTONOTES_ROLES = 3, 6, 7, 8, 11
 

@@ -14,7 +14,7 @@ from dep2tag.errors import Dep2tagError, Skipped
 from dep2tag.trees.phrase import Tree
 
 _NUMBER = "[0-9]{1,9}"
-_ARGUMENT = re.compile(rf"({_NUMBER}:{_NUMBER}(?:[*,;]{_NUMBER}:{_NUMBER})*+)-(\S+)")
+_ARGUMENT = re.compile(rf"({_NUMBER}:{_NUMBER}(?>(?:[*,;]{_NUMBER}:{_NUMBER})*))-(\S+)")
 _START = re.compile(rf"(\S+)\s+({_NUMBER})\s+({_NUMBER})\s(.*)")
 _EXTENSIONS = re.compile(r"(?:\.(?:gz|xz|bz2|mrg|parse|gold_parse|tree|trees|ptb|txt))*$")
 

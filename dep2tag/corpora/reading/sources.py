@@ -32,7 +32,7 @@ _SAMPLE_CHARACTERS = 1 << 16
 _BLANK = "\ufeff \t\n\x1a"
 _DECOMPRESSORS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"\xfd7zXZ\0": lzma.open, b"BZh91AY": bz2.open}
 _MARK_AT_LINE_START = re.compile("^\ufeff+", re.MULTILINE)  # joined files have several
-_BLANK_LINES = re.compile(r"\n(?:[ \t]*+\n)++")
+_BLANK_LINES = re.compile(r"\n(?>(?:[ \t]*+\n)+)")
 
 
 class Block(Struct, gc=False):

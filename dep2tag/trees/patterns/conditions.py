@@ -22,7 +22,7 @@ from dep2tag.trees.patterns.scanner import PatternError, Scanner
 
 # In TGrep2 a relation must follow `[`, so a letter there is free to start a condition.
 OPENING = re.compile(r"\[\s*(?=[A-Za-z])")
-_KEY = re.compile(r"([A-Za-z](?:[^\s=!\[\]]|\[\w+\])*+)\s*(!?)=")
+_KEY = re.compile(r"([A-Za-z](?>(?:[^\s=!\[\]]|\[\w+\])*))\s*(!?)=")
 _REFERENCE = re.compile(r"=([A-Za-z0-9]+)((?:\.[\w-]+)*)")
 _BARE = re.compile(r"[^\s|\]]+")
 

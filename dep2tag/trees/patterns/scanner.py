@@ -7,8 +7,8 @@ from collections.abc import Callable
 from dep2tag.errors import Dep2tagError
 
 _GAP = re.compile(r"(?:\s+|#.*)*")
-_QUOTED = re.compile(r'(i@)?"((?:[^"\\\n]|\\.)*+)("?)')
-_REGEX = re.compile(r"(i@)?/((?:[^/\\\n]|\\.)*+)(/?)")
+_QUOTED = re.compile(r'(i@)?"((?>(?:[^"\\\n]|\\.)*))("?)')
+_REGEX = re.compile(r"(i@)?/((?>(?:[^/\\\n]|\\.)*))(/?)")
 
 
 class PatternError(Dep2tagError):

@@ -30,7 +30,8 @@ _RELATION_START = re.compile(r"!?\s*(?:[$%,.<>]|\[(?!\s*[A-Za-z]))")
 _POSITION = re.compile(r"N\(((?:\s*[0-9]{1,9}\s*(?:,|(?=\))))*)\s*\)")
 _DEFINITION = re.compile(rf"@\s+({_NAME})")
 # A macro is read where it is used, since it may use one that is defined later.
-_BODY = re.compile(rf"""(?:(?:i@)?(?:"(?:[^"\\\n]|\\.)*+"|/(?:[^/\\\n]|\\.)*+/)|\#.*|{_NAME}|[^;])*+""")
+_DELIMITED = r"""(?:i@)?(?:"(?>(?:[^"\\\n]|\\.)*)"|/(?>(?:[^/\\\n]|\\.)*)/)"""
+_BODY = re.compile(rf"(?>(?:{_DELIMITED}|\#.*|{_NAME}|[^;])*)")
 
 
 class Reader:
