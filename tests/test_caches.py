@@ -35,16 +35,22 @@ DAMAGE = {
 }
 
 
-@pytest.fixture
-def package(tmp_path):
-    """The package's top modules, with two kernels beside them."""
-    (folder := tmp_path / "dep2tag").mkdir()
+@pytest.fixture(scope="module")
+def compiled(tmp_path_factory):
+    """The package's top modules, with two kernels beside them that have run once."""
+    (folder := tmp_path_factory.mktemp("compiled") / "dep2tag").mkdir()
     for file in PACKAGE.glob("*.py"):
         shutil.copy(file, folder)
     (folder / "__init__.py").write_text('"""Nothing is imported."""')
     for name, source in MODULES.items():
         (folder / f"{name}.py").write_text(source)
+    assert total(folder) == (11, True)
     return folder
+
+
+@pytest.fixture
+def package(compiled, tmp_path):
+    return shutil.copytree(compiled, tmp_path / "dep2tag")
 
 
 def total(package, before=""):
@@ -63,7 +69,6 @@ def edit(file, old, new):
 
 
 def test_an_edit_to_anything_that_a_kernel_uses_compiles_it_again(package):
-    assert total(package) == (11, True)
     edit(package / "limits.py", "Sizes", "Amounts")
     assert total(package) == (11, False)
     edit(package / "constants.py", "1", "2")
@@ -82,17 +87,20 @@ def test_no_import_is_missed():
 
 
 def test_damaged_kernels_are_compiled_again_and_kept(package):
-    total(package)
-    for name in ("emptied", "cut", "garbled", "loop", "folder"):
-        caller, callee = sorted(package.glob("__pycache__/*.nbc"))
-        DAMAGE[name](caller)
-        DAMAGE[name](callee)
-        assert total(package) == (11, True), name
+    for names in (("emptied", "cut"), ("garbled", "loop"), ("folder", "folder")):
+        for name, file in zip(names, files := sorted(package.glob("__pycache__/*.nbc")), strict=True):
+            DAMAGE[name](file)
+        damaged = [file.read_bytes() if file.is_file() else None for file in files]
+        assert total(package) == (11, True), names
+        assert all(
+            file.is_dir() or file.read_bytes() != old for file, old in zip(files, damaged, strict=True)
+        )
     assert total(package) == (11, False)
 
 
 def test_kernels_run_where_no_cache_can_be_written(package):
     pytest.importorskip("resource")
+    shutil.rmtree(package / "__pycache__")
     assert total(package, "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (99, 99))") == (
         11,
         True,
@@ -108,7 +116,6 @@ def test_kernels_run_where_no_cache_can_be_written(package):
     ],
 )
 def test_a_numba_that_differs_costs_only_the_cache(package, change):
-    total(package)
     assert total(package, f"import numba; {change}") == (11, True)
 
 

@@ -26,10 +26,16 @@ def test_each_word_has_its_frame_its_rules_and_what_decided(convert, method, jud
     assert [rule["etree"] for rule in adjective["exact_rules"] if rule["taken"]] == [adjective["etree"]]
 
 
+def nouns(file, *tags):
+    """In no language that the bundled pairs have, so frames have UPOS."""
+    rows = "1\tkora\t_\tNOUN\t{}\t_\t0\troot\t_\t_\n\n"
+    file.write_text("".join(map(rows.format, tags)))
+    return file
+
+
 @pytest.mark.parametrize("tag", ["$,", "N*", "V@x", "{"])
 def test_a_rule_that_takes_an_odd_tag_is_still_a_template(tmp_path, tag):
-    (tmp_path / "in.conllu").write_text(f"1\tkora\t_\tNOUN\t{tag}\t_\t0\troot\t_\t_\n\n")
-    dep2tag.convert_treebank(tmp_path / "in.conllu", tmp_path / "out", profile="ud-neutral", jobs=1)
+    dep2tag.convert_treebank(nouns(tmp_path / "in.conllu", tag), tmp_path / "out", profile="ud", jobs=1)
     rules = first_word(tmp_path / "out")["exact_rules"]
     assert {etree_of(rule["etree"]).preterminal for rule in rules} == {tag}
     assert sum(rule["taken"] for rule in rules) == 1
@@ -37,13 +43,13 @@ def test_a_rule_that_takes_an_odd_tag_is_still_a_template(tmp_path, tag):
 
 @pytest.mark.parametrize("spelt", ["_", "NOUN"])
 def test_an_override_for_a_frame_of_upos_leaves_each_word_its_tag(tmp_path, spelt):
-    rows = "1\tkora\t_\tNOUN\t{}\t_\t0\troot\t_\t_\n\n"
-    (deps := tmp_path / "in.conllu").write_text(rows.format("Na") + rows.format("Nb"))
-    dep2tag.convert_treebank(deps, tmp_path / "out", profile="ud-neutral", jobs=1)
+    dep2tag.convert_treebank(
+        deps := nouns(tmp_path / "in.conllu", "Na", "Nb"), tmp_path / "out", profile="ud", jobs=1
+    )
     line = first_word(tmp_path / "out")["override_line"]
     assert line == "always\tROOT <NOUN>\t(TOP (NP (_ <>)))"
     (overrides := tmp_path / "overrides.txt").write_text(line.replace("(NP (_", f"(XP ({spelt}"))
-    results = dep2tag.convert_sentences(deps, profile="ud-neutral", overrides=overrides)
+    results = dep2tag.convert_sentences(deps, profile="ud", overrides=overrides)
     assert [str(each.tree) for each in results] == ["(TOP (XP (Na kora)))", "(TOP (XP (Nb kora)))"]
 
 

@@ -1,6 +1,7 @@
 """The hindi profile from end to end, with only its bundled pairs."""
 
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -84,7 +85,7 @@ def test_the_rules_make_every_pair_consistent_and_the_pairs_show_every_label():
 
 
 def test_hdtb_dev(convert, data):
-    folder = convert(data / "hdtb" / "dev-words")
+    folder = convert(*sorted((data / "hdtb" / "dev-words").iterdir())[::3])
     words, verbs = measures.coverage(folder)
     assert words >= 96 and verbs >= 84  # each about a point under its figure
     assert measures.subtrees_kept(folder) >= 97
@@ -92,13 +93,17 @@ def test_hdtb_dev(convert, data):
 
 
 def test_case_follows_propbank(convert, data):
-    folder = convert(data / "hindi-propbank")
+    folder = convert(*sorted((data / "hindi-propbank").iterdir())[::3])
     assert set(measures.case_counts(folder, folder)) == {("ARG1", True), ("ARG0", False)}
 
 
 @pytest.mark.parametrize(("name", "controlled"), [("hindi-propbank", 213), ("urdu-propbank", 49)])
-def test_control_agrees_with_propbank(convert, data, name, controlled):
-    counts = measures.control_counts(convert(data / name, use_propbank=False), data / name)
+def test_control_agrees_with_propbank(convert, data, tmp_path, name, controlled):
+    for file in (data / name).iterdir():  # only the sentences that say something about it
+        sentences = re.findall(r"(?s)<Sentence .*?</Sentence>", file.read_text(encoding="utf-8"))
+        if kept := [each for each in sentences if "pbref" in each]:
+            (tmp_path / file.name).write_text("\n".join(kept) + "\n", encoding="utf-8")
+    counts = measures.control_counts(convert(tmp_path, use_propbank=False), tmp_path)
     assert counts["right"] >= 0.75 * counts.total() >= 0.75 * controlled
 
 

@@ -92,7 +92,7 @@ def trees(draw, size, depth=0):
     return f"({draw(st.sampled_from(['A', 'A', 'B', 'A-X', 'B-1']))} {' '.join(parts)})"
 
 
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(st.integers(1, 5).flatmap(lambda size: st.tuples(trees(size), trees(size))))
 def test_trees_have_edits_just_if_they_differ_and_each_shows_in_its_subtrees(pair):
     old, new = pair

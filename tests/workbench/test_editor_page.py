@@ -115,6 +115,7 @@ def test_a_click_on_a_word_says_why_and_another_writes_an_override(visit, folder
     page.click(".card.taken button:text('always')")
     expect(page.locator(".card [aria-pressed=true]")).to_have_count(1)
     assert (folder / "project" / "overrides.txt").read_text().startswith("always\t[<A>] mod>")
+    page.click("#do-dependencies")  # the next test has the same page
 
 
 def test_two_tabs_cannot_overwrite_each_other_in_silence(visit, folder):
