@@ -53,6 +53,10 @@ SOV = "kora/NOUN/4/nsubj tumi/NOUN/4/obj ne/ADP/2/case pal/VERB/0/root ./PUNCT/4
         ("kora/NOUN/2/nsubj sulu/ADJ/0/root", "(S (NP kora) (ADJP sulu))"),
         ("kora/NOUN/2/nsubj tumi/NOUN/0/root ne/ADP/2/case", "(S (NP kora) (PP (NP tumi) ne))"),
         ("kora/NOUN/2/nsubj el/NOUN/0/root pal/VERB/2/compound:lvc", "(S (NP kora) (VP (NP el) pal))"),
+        (
+            "kora/NOUN/2/nsubj el/NOUN/0/root pal/VERB/2/compound/_/Tense=Past",
+            "(S (NP kora) (VP (NP el) pal))",
+        ),
         ("kora/NOUN/2/nsubj pal/VERB/0/root ka/SCONJ/2/mark", "(S (NP kora) (VP pal) ka)"),
         (
             "pal/VERB/4/advcl ka/SCONJ/1/mark kora/NOUN/4/nsubj dem/VERB/0/root",
