@@ -52,9 +52,8 @@ def ewt(data, tmp_path_factory):
     """A thousand converted pairs, and every third of dev's short trees."""
     train, ewt = tmp_path_factory.mktemp("ewt"), data / "ewt"
     dep2tag.convert_treebank(ewt / "train-1000.conllu", train, phrases=ewt / "train-1000.mrg", jobs=1)
-    return train, [tree for tree in map(parse_tree, lines(ewt / "dev.mrg")) if len(tree.words()) <= SHORT][
-        ::3
-    ]
+    short = [tree for tree in map(parse_tree, lines(ewt / "dev.mrg")) if len(tree.words()) <= SHORT]
+    return train, short[::3]
 
 
 def parsed_f1(model, gold, **options):

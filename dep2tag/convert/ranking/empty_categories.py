@@ -71,7 +71,8 @@ class EmptyClasses(Struct):
         The leaves are settled first, whatever their labels: a doubt between two labels is none about the EC.
         """
         leaves = [self._leaves(own) for own in self.sets]
-        has = np.array([[leaf in own for leaf in sorted(set().union(*leaves))] for own in leaves], np.float32)
+        every = sorted(set().union(*leaves))
+        has = np.array([[leaf in own for leaf in every] for own in leaves], np.float32)
         gains = (np.exp(scores) @ has - np.float32(self.enough)) @ has.T
         return np.where(gains > gains.max(axis=1, keepdims=True) - 1e-5, scores, -np.inf).argmax(axis=1)
 
