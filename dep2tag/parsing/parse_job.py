@@ -1,6 +1,7 @@
 """`parse`: from a file of sentences to a folder of derivations."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import chain, zip_longest
 from pathlib import Path
@@ -13,6 +14,7 @@ from dep2tag.corpora.reading.anncorra import add_misc
 from dep2tag.corpora.text import read_words
 from dep2tag.corpora.untokenised import Untokenised
 from dep2tag.errors import Dep2tagError, Skipped
+from dep2tag.learning.blas import one_thread
 from dep2tag.output import Output
 from dep2tag.parsing.annotation.words import word_tags
 from dep2tag.parsing.glue import GLUE
@@ -28,7 +30,9 @@ from dep2tag.workers import Workers, batched
 if TYPE_CHECKING:
     from dep2tag.supertagger.supertag_file import Supertagged
 
-_Job = tuple[Sentence, "Supertagged | None"] | Skipped
+_Given = tuple[Sentence, "Supertagged | None"]
+_Job = _Given | Skipped
+_Outcome = tuple[Sentence, Parsed] | Skipped
 
 _BATCH_SENTENCES = 32
 _LEXICAL_BATCH_SENTENCES = 128  # enough for the encoder to find sentences of like length
@@ -117,26 +121,34 @@ def _paired(sentences: Iterable[Sentence | Skipped], supertags: Path | None) -> 
 
 def _parse_batch(parser: Parser, batch: list[_Job]) -> Rendered:
     rendered = Rendered()
-    states = parser.read_ahead([job[0] for job in batch if not isinstance(job, Skipped)])
+    outcomes = iter(
+        _outcomes(parser, [job for job in batch if not isinstance(job, Skipped)], rendered.tallies)
+    )
     for job in batch:
-        if isinstance(job, Skipped):
-            rendered.skipped.append(job)
+        outcome = job if isinstance(job, Skipped) else next(outcomes)
+        if isinstance(outcome, Skipped):
+            rendered.skipped.append(outcome)
             continue
-        sentence, supertags = job
-        try:
-            parsed = parser.parse_sentence(
-                sentence, supertags, rendered.tallies, states.get(tuple(sentence.words))
-            )
-        except Dep2tagError as error:
-            if parser.is_own_fault(error):
-                raise
-            place = (error.file, error.line) if error.file else (sentence.file, sentence.line)
-            rendered.skipped.append(Skipped(*place, sentence.id, error.reason))
-            continue
+        sentence, parsed = outcome
         rendered.tallies["own_heads_kept"] += _fill_columns(sentence, parsed)
         parsed.derivation.line = sentence.line
         rendered.add(sentence, *parsed, labellings=parser.grammar.labellings)
     return rendered
+
+
+def _outcomes(parser: Parser, given: list[_Given], tallies: Counter[str]) -> list[_Outcome]:
+    outcomes: dict[int, _Outcome] = {}
+    with one_thread():  # once, as setting the limit takes as long as parsing a word or two
+        for place, scores in parser.scored([sentence for sentence, _ in given]):
+            sentence, supertags = given[place]
+            try:
+                outcomes[place] = sentence, parser.parse_sentence(sentence, supertags, tallies, scores)
+            except Dep2tagError as error:
+                if parser.is_own_fault(error):
+                    raise
+                where = (error.file, error.line) if error.file else (sentence.file, sentence.line)
+                outcomes[place] = Skipped(*where, sentence.id, error.reason)
+    return [outcomes[place] for place in range(len(given))]
 
 
 def _fill_columns(sentence: Sentence, parsed: Parsed) -> bool:

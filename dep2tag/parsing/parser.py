@@ -5,7 +5,7 @@ Each search is imported and built when it is first needed, since start-up is muc
 
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -36,6 +36,7 @@ if TYPE_CHECKING:
     from dep2tag.ostag.model import GenerativeModel
     from dep2tag.parsing.tokeniser.model import Tokeniser
     from dep2tag.supertagger.model import LexicalModel
+    from dep2tag.supertagger.scores import Scores
     from dep2tag.supertagger.supertag_file import Supertagged
     from dep2tag.tag.weights import Weights
 
@@ -136,21 +137,30 @@ class Parser:
 
     def parse_paragraphs(self, text: str) -> list[Parsed]:
         sentences = list(sentences_in(text, self.tokeniser))
-        states = self.read_ahead(sentences)
-        return [self.parse_sentence(each, states=states.get(tuple(each.words))) for each in sentences]
+        parsed = {
+            place: self.parse_sentence(sentences[place], scores=scores)
+            for place, scores in self.scored(sentences)
+        }
+        return [parsed[place] for place in range(len(sentences))]
 
-    def read_ahead(self, sentences: Sequence[Sentence]) -> dict[tuple[str, ...], np.ndarray]:
-        """The encoder's states for `parse_sentence`, by words."""
-        distinct = dict.fromkeys(tuple(sentence.words) for sentence in sentences)
-        fitting = [words for words in distinct if 0 < len(words) <= MAX_PARSE_WORDS]
-        return dict(zip(fitting, self.lexical.read(fitting), strict=True)) if self.search == LEXICAL else {}
+    def scored(self, sentences: Sequence[Sentence]) -> Iterator[tuple[int, "Scores | None"]]:
+        """Each sentence's place, in the order that is quickest, with any scores for `parse_sentence`."""
+        fitting = []
+        for place, sentence in enumerate(sentences):
+            if self.search == LEXICAL and 0 < len(sentence.words) <= MAX_PARSE_WORDS:
+                fitting.append(place)
+            else:
+                yield place, None
+        if fitting:
+            for number, scores in self.lexical.scored([sentences[place].words for place in fitting]):
+                yield fitting[number], scores
 
     def parse_sentence(
         self,
         sentence: Sentence,
         supertags: "Supertagged | None" = None,
         tallies: Counter[str] | None = None,
-        states: np.ndarray | None = None,
+        scores: "Scores | None" = None,
     ) -> Parsed:
         """Raises Dep2tagError for a sentence that must be skipped. `tallies` takes counts for the report."""
         tallies = Counter() if tallies is None else tallies
@@ -160,7 +170,7 @@ class Parser:
         tags = self._gold_tags(sentence, tallies) if self.options.gold_tags else None
         derivation = Derivation(DERIVATION_VERSION, sentence.id, words, [], offsets=sentence.offsets)
         found = (
-            self._search_lexically(derivation, tags, supertags, tallies, states)
+            self._search_lexically(derivation, tags, supertags, tallies, scores)
             if self.search == LEXICAL
             else []
         )
@@ -190,7 +200,7 @@ class Parser:
         tags: list[str] | None,
         supertags: "Supertagged | None",
         tallies: Counter[str],
-        states: np.ndarray | None,
+        scores: "Scores | None",
     ) -> list[Alternative]:
         options = self.options
         result = self.lexical.parse(
@@ -200,7 +210,7 @@ class Parser:
             supertags=supertags,
             decode=options.decode,
             prune=options.prune,
-            states=states,
+            scores=scores,
         )
         if supertags:
             tallies["unknown_supertags"] += self.lexical.unknown_supertags(supertags)

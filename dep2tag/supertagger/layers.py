@@ -46,7 +46,14 @@ class Pass(layers.Pass):
     ) -> tuple[np.ndarray, Back]:
         """Class scores (pairs, classes) for the listed pairs of rows of `inputs` (rows, width)."""
         projected, back_projected = self.linear(name, inputs)
-        halves = projected.reshape(2 * len(inputs), -1)
+        scores, back_scores = self.projected_pairs(name, projected, firsts, seconds)
+        return scores, lambda gradient: back_projected(back_scores(gradient))
+
+    def projected_pairs(
+        self, name: str, projected: np.ndarray, firsts: np.ndarray, seconds: np.ndarray
+    ) -> tuple[np.ndarray, Back]:
+        """`some_pairs`, for rows that have been through its first layer."""
+        halves = projected.reshape(2 * len(projected), -1)
         hidden = np.maximum(halves[2 * firsts] + halves[2 * seconds + 1], 0)
         scores, back_scores = self.linear(f"{name}_class", hidden)
 
@@ -55,7 +62,7 @@ class Pass(layers.Pass):
             by_half = np.zeros_like(halves)
             add_rows(by_half, 2 * firsts, by_hidden, np.arange(len(hidden)))
             add_rows(by_half, 2 * seconds + 1, by_hidden, np.arange(len(hidden)))
-            return back_projected(by_half.reshape(projected.shape))
+            return by_half.reshape(projected.shape)
 
         return scores, back
 

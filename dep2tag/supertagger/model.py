@@ -67,18 +67,18 @@ class LexicalModel:
         supertags: Supertagged | None = None,
         decode: Decode = "derivation",
         prune: bool = True,
-        states: np.ndarray | None = None,
+        scores: Scores | None = None,
     ) -> Parse:
         """The k best derivations. A score means something only beside another of the same sentence.
 
         `tags` fix the preterminals. `supertags` take the place of the network's own, and raise
         Dep2tagError if they do not fit the words. Without `prune`, the widest beam is tried first.
-        `states` are what `read` gave for the words.
+        `scores` are what `scored` gave for the words.
         """
         if not words:
             return Parse([], 0.0, 0)
         with one_thread():
-            scores = self.scores(words, states)
+            scores = scores or self.scores(words)
             beams: Sequence[Beam] = BEAMS
             if supertags is not None:
                 self._tagger_evidence.apply(supertags, words, scores)
@@ -88,19 +88,18 @@ class LexicalModel:
             beams = list(dict.fromkeys([*beams, last_beam(len(words))]))
             return self.decoder.parse(scores, beams if prune else beams[::-1], k, decode)
 
-    def read(self, sentences: Sequence[Words]) -> list[np.ndarray]:
-        """Each sentence's states. Those of like length are read together, which is much faster."""
-        states = {}
-        with one_thread():
-            for group in _groups([self.encoder.length(words) for words in sentences]):
-                padded, _ = self.encoder.encode(Pass(self.weights), [sentences[row] for row in group])
-                for row, own in zip(group, padded, strict=True):
-                    states[row] = own[: len(sentences[row]) + 2]
-        return [states[row] for row in range(len(sentences))]
+    def scored(self, sentences: Sequence[Words]) -> Iterator[tuple[int, Scores]]:
+        """Each sentence's place and scores. Those of like length are read together, which is much faster."""
+        run = Pass(self.weights)
+        for group in _groups([self.encoder.length(words) for words in sentences]):
+            with one_thread():
+                states, _ = self.encoder.encode(run, [sentences[place] for place in group])
+                lengths = np.array([len(sentences[place]) for place in group])
+                scores = list(Scores.of_each(run, states, lengths, len(self.inventory.sites)))
+            yield from zip(group, scores, strict=True)
 
-    def scores(self, words: Words, states: np.ndarray | None = None) -> Scores:
-        states = self.read([words])[0] if states is None else states
-        return Scores(Pass(self.weights), states, len(self.inventory.sites))
+    def scores(self, words: Words) -> Scores:
+        return next(self.scored([words]))[1]
 
     def unknown_supertags(self, supertags: Supertagged) -> int:
         """How many of the trees are not the grammar's. They are ignored."""

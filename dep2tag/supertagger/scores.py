@@ -1,6 +1,8 @@
-"""Run the network on one sentence, and choose from its scores what a beam lets into the chart."""
+"""Run the scorers, and choose from a sentence's scores what a beam lets into the chart."""
 
 import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -44,33 +46,35 @@ def last_beam(words: int) -> Beam:
     return _WIDEST if words <= _LONG else BEAMS[-1]
 
 
+@dataclass
 class Scores:
     """Log probabilities for one sentence, but for a constant for each word. -inf forbids."""
 
-    def __init__(self, run: Pass, states: np.ndarray, sites: int) -> None:
-        """`states` are those of the words and the marks; `sites` is how many classes of site there are."""
-        words, states = len(states) - 2, states[None]
-        self.weights = dict(WEIGHTS)
-        between, _ = boundaries(states)
-        self._run, self._states, self._sites = run, states[0], sites
-        self.templates = run.hidden("template", states[0, 1:-1])[0] @ run.weights["templates"]
-        self.heads = link_scores(run, states, np.array([words]))[0][0, 1:-1, :-1]  # (words, 1 + words)
-        self.heads[np.arange(words), np.arange(1, words + 1)] = -np.inf
-        positions = np.arange(words + 1)
-        self._spans = np.where(positions > positions[:, None], run.all_pairs("span", between)[0][0], -np.inf)
-        self._crossed = most_crossed(self._spans)
-        self._chain_rows, self._chain_scores = self._chains(between[0])
+    templates: np.ndarray  # (words, templates)
+    heads: np.ndarray  # (words, 1 + words)
+    _spans: np.ndarray
+    _chain_rows: np.ndarray
+    _chain_scores: np.ndarray
+    _linked: np.ndarray  # the marks and words, after the first layer of the site scorer
+    _run: Pass
+    _sites: int  # how many classes of site there are
+    weights: dict[str, float] = field(default_factory=WEIGHTS.copy)
 
-    def _chains(self, between: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        starts, ends, _ = best_of_rows(
-            self._spans, _MOST_LABELLED, np.full(len(between), _LEAST_LABELLED, np.float32)
-        )
-        rows = np.zeros(self._spans.shape, np.int32)
-        rows[starts, ends] = np.arange(1, len(starts) + 1)
-        scores = log_softmax(self._run.some_pairs("chain", between, starts, ends)[0])
-        return rows, self.weights["chain"] * np.vstack(
-            [np.full(scores.shape[1], _UNLABELLED, np.float32), scores]
-        )
+    @classmethod
+    def of_each(cls, run: Pass, states: np.ndarray, lengths: np.ndarray, sites: int) -> Iterator["Scores"]:
+        """From an encoder's padded states. One large product is much faster than one for each sentence."""
+        batch, times, width = states.shape
+        positions = np.arange(times)
+        is_word = (positions > 0) & (positions <= lengths[:, None])
+        templates = run.hidden("template", states[is_word])[0] @ run.weights["templates"]
+        heads = link_scores(run, states, lengths)[0]
+        heads[:, positions, positions] = -np.inf
+        linked = run.linear("site", states.reshape(-1, width))[0].reshape(batch, times, -1)
+        spans, chain_rows, chain_scores = _brackets(run, boundaries(states)[0], lengths)
+        for row, own in enumerate(np.split(templates, np.cumsum(lengths[:-1]))):
+            end = len(own) + 1
+            brackets = spans[row, :end, :end].copy(), chain_rows[row, :end, :end].copy(), chain_scores
+            yield cls(own, heads[row, 1:end, :end].copy(), *brackets, linked[row], run, sites)
 
     def candidates(self, automaton: Automaton, beam: Beam) -> Candidates:
         words = len(self.heads)
@@ -89,7 +93,7 @@ class Scores:
             takes,
             gives,
             *self._links(beam),
-            self._crossed <= beam.crossing,
+            most_crossed(self._spans) <= beam.crossing,
             self.weights["span"] * self._spans,
             self._chain_rows,
             self._chain_scores,
@@ -101,10 +105,27 @@ class Scores:
         scores *= self.weights["link"]
         rows = np.full((words, words + 1), -1, np.int32)
         rows[dependents, heads] = np.arange(len(heads))
-        classes, _ = self._run.some_pairs("site", self._states, dependents + 1, heads)
+        classes, _ = self._run.projected_pairs("site", self._linked, dependents + 1, heads)
         classes[:, : self._sites] = self.weights["site"] * log_softmax(classes[:, : self._sites])
         classes[:, self._sites :] = self.weights["filler"] * log_softmax(classes[:, self._sites :])
         return rows[:, 1:].copy(), scores, classes, np.where(rows[:, 0] >= 0, scores[rows[:, 0]], -np.inf)
+
+
+def _brackets(
+    run: Pass, between: np.ndarray, lengths: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """For (sentence, start, end): the log odds of a bracket, and its row in the weighted scores of chains."""
+    batch, times, width = between.shape
+    positions = np.arange(times)
+    possible = (positions > positions[:, None]) & (positions <= lengths[:, None, None])
+    spans = np.where(possible, run.all_pairs("span", between)[0], -np.inf)
+    floors = np.full(batch * times, _LEAST_LABELLED, np.float32)
+    starts, ends, _ = best_of_rows(spans.reshape(-1, times), _MOST_LABELLED, floors)
+    rows = np.zeros((batch * times, times), np.int32)
+    rows[starts, ends] = np.arange(1, len(starts) + 1)
+    chains, _ = run.some_pairs("chain", between.reshape(-1, width), starts, starts - starts % times + ends)
+    scores = np.vstack([np.full(chains.shape[1], _UNLABELLED, np.float32), log_softmax(chains)])
+    return spans, rows.reshape(spans.shape), WEIGHTS["chain"] * scores
 
 
 def _near_best(scores: np.ndarray, most: int, margin: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from dep2tag.kernels import kernel
+from dep2tag.kernels import kernel, prefetch
 from dep2tag.learning.archive import Part
 from dep2tag.learning.hashing import END, OWN_VALUE, Conjunctions
 from dep2tag.learning.optimiser import Optimiser, Rates, Rows, shuffled_batches
@@ -18,6 +18,7 @@ _RATES = Rates({"weights": 0.08}, row_floor=0.05)
 _NEGLIGIBLE_GRADIENT = 2e-3
 _BATCH = 64
 _MULTIPLIER = 0x100000001B3
+_CACHE_LINE = 16  # in weights
 _MAX_TABLE_BITS = 21
 _MAX_TRAINING_WORDS = 400_000
 _UPDATES_WANTED = 100_000  # a small treebank gets more epochs
@@ -109,6 +110,11 @@ def _scores(places: np.ndarray, classes: int, weights: np.ndarray) -> np.ndarray
     scores = np.zeros((len(places), classes), np.float64)
     for row in range(len(places)):
         for start in places[row]:
+            for line in range(0, classes + _CACHE_LINE - 1, _CACHE_LINE):
+                prefetch(weights, start + line)
+        total = scores[row]
+        for start in places[row]:
+            added = weights[start : start + classes]
             for label in range(classes):
-                scores[row, label] += weights[start + label]
+                total[label] += added[label]
     return scores

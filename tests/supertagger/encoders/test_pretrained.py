@@ -125,8 +125,10 @@ def test_a_sentence_longer_than_the_window_parses(model):
 def test_a_sentence_reads_alike_in_any_company_and_in_a_worker(model):
     sentences = [each.words for each in toy.treebank(8)] + [["cats"] * 20]
     copy = pickle.loads(pickle.dumps(model))
-    for words, states in zip(sentences, model.read(sentences), strict=True):
-        np.testing.assert_allclose(copy.read([words])[0], states, atol=1e-4)
+    together = dict(model.scored(sentences))
+    for place, words in enumerate(sentences):
+        np.testing.assert_allclose(copy.scores(words).templates, together[place].templates, atol=1e-4)
+        np.testing.assert_allclose(copy.scores(words).heads, together[place].heads, atol=1e-4)
 
 
 def test_resumes_inside_an_epoch_with_the_same_result(tiny, tmp_path, monkeypatch):
