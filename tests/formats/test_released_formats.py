@@ -67,6 +67,16 @@ def test_the_rules_of_version_2_convert_as_they_did_and_their_folder_says_why():
     assert all(word["exact_rules"] for word in dep2tag.explain_sentence(folder, "@1")["words"])
 
 
+def test_the_rules_of_version_2_place_ecs_traces_and_indices_as_they_did():
+    folder = OLD.with_name("version-2") / "traces"
+    results = dep2tag.convert_sentences(folder / "supertags.conllu", folder.with_suffix(".rules"))
+    kept = list(dep2tag.read_folder(folder))
+    assert [str(result.tree) for result in results] == [str(result.tree) for result in kept]
+    scores = [result.derivation["score"] for result in kept]
+    assert [result.derivation["score"] for result in results] == pytest.approx(scores, abs=0.01)
+    assert dep2tag.verify_folder(folder) == []
+
+
 def test_the_folder_gives_a_lexicon_and_labelled_supertags(tmp_path):
     dep2tag.export_folder(OLD / "folder", "jsonl", tmp_path / "old.jsonl")
     first = json.loads((tmp_path / "old.jsonl").read_bytes().splitlines()[0])
