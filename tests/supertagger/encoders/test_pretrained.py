@@ -1,30 +1,32 @@
-"""With a tiny encoder of random weights, whose window holds 14 pieces."""
-# ruff: noqa: E402
+"""With a tiny encoder of random weights, whose window holds 14 pieces.
+
+torch is imported late, or each parallel test worker would spend seconds on it.
+"""
 
 import json
 import pickle
 import shutil
 import zipfile
+from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
 import pytest
-
-torch = pytest.importorskip("torch")
-transformers = pytest.importorskip("transformers")
 
 import dep2tag
 from dep2tag.errors import Dep2tagError
 from dep2tag.learning.checkpoint import Checkpoint
 from dep2tag.progress import Progress
 from dep2tag.supertagger import fitting
-from dep2tag.supertagger.encoders.fine_tuning import FineTuned
-from dep2tag.supertagger.encoders.pretrained import Pretrained
 from dep2tag.supertagger.layers import Pass
 from dep2tag.supertagger.loss import Objective
 from dep2tag.supertagger.model import LexicalModel
 from dep2tag.supertagger.training import train_lexical
 from tests.supertagger import toy
+
+pytestmark = pytest.mark.skipif(
+    not all(map(find_spec, ("torch", "transformers"))), reason="needs dep2tag[encoder]"
+)
 
 FORMATS = Path(__file__).parents[2] / "formats"
 WORDS = sorted(word for words in toy.WORDS.values() for word in words)
@@ -33,6 +35,9 @@ PIECES = ["[PAD]", "[UNK]", "[CLS]", "[SEP]", "[MASK]", "[", "]", "SEP", "x", "#
 
 @pytest.fixture(scope="module")
 def tiny(tmp_path_factory):
+    import torch
+    import transformers
+
     folder = tmp_path_factory.mktemp("encoder")
     layout = transformers.BertConfig(
         vocab_size=len(PIECES),
@@ -51,6 +56,8 @@ def tiny(tmp_path_factory):
 
 
 def loaded(folder, device="cpu"):
+    from dep2tag.supertagger.encoders.fine_tuning import FineTuned
+
     return FineTuned.named(str(folder), device, 1)
 
 
@@ -157,8 +164,10 @@ def test_keeps_the_transformer_of_the_best_epoch(tiny, monkeypatch):
 
 
 def test_bfloat16_is_used_only_where_the_processor_has_it(tiny, model, monkeypatch):
+    from dep2tag.supertagger.encoders.pretrained import Pretrained
+
     def error_with(abilities):
-        monkeypatch.setattr(torch.cpu, "get_capabilities", lambda: abilities)
+        monkeypatch.setattr("torch.cpu.get_capabilities", lambda: abilities)
         encoder = loaded(tiny)
         exact = Pretrained(encoder.transformer, encoder.splitter)
         found, wanted = (each.encode(Pass(model.weights), [WORDS])[0] for each in (encoder, exact))
