@@ -1,11 +1,14 @@
 """Files that a release wrote. They are never made again: a new version gets a new folder beside them."""
 
 import json
+import shutil
 from pathlib import Path
 
 import pytest
 
 import dep2tag
+from dep2tag.workbench.corpus import Corpus
+from dep2tag.workbench.project import Project
 
 OLD = Path(__file__).parent / "version-1"
 TREES = (OLD / "folder" / "trees.mrg").read_text(encoding="utf-8").splitlines()
@@ -90,3 +93,16 @@ def test_the_labelled_folder_of_version_2_verifies_and_reads_whole():
     assert dep2tag.load_grammar(folder).to_text() == (folder / "grammar.tag").read_text(encoding="utf-8")
     lines = (folder / "derivations.jsonl").read_bytes().splitlines()
     assert [result.derivation for result in dep2tag.read_folder(folder)] == [*map(json.loads, lines)]
+
+
+def test_a_project_of_annotate_keeps_its_decisions_trees_and_overrides(tmp_path):
+    folder = shutil.copytree(OLD.with_name("version-2") / "project", tmp_path / "project")
+    project = Project(folder, Corpus([folder / "deps.conllu"]))
+    assert [project.state(number) for number in range(1, 5)] == ["accepted", "skipped", "flagged", "draft"]
+    assert project.decisions[3].note == "is the object right?"
+    given = {"phrases": folder / "accepted.mrg", "overrides": folder / "overrides.txt", "method": "rules"}
+    dep2tag.convert_treebank(folder / "deps.conllu", tmp_path / "out", jobs=1, **given)
+    assert (tmp_path / "out" / "trees.mrg").read_text(encoding="utf-8").splitlines()[:2] == [
+        "(S (NP (A old) (N cats)) (VP (V sleep)))",
+        "(S (NP (AP (A old)) (N cats)) (VP (V sing)))",
+    ]
