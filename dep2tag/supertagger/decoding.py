@@ -10,7 +10,8 @@ import numpy as np
 from dep2tag.supertagger.automaton import Automaton
 from dep2tag.supertagger.chart import CELL, DEPENDENT, HEAD, HOST, LABEL, MARK, TARGET, Forest, build_forest
 from dep2tag.supertagger.forest import best_derivations, inside_outside
-from dep2tag.supertagger.scores import Beam, Scores
+from dep2tag.supertagger.scores import Scores
+from dep2tag.supertagger.tuning import Beam
 from dep2tag.trees.derivation import ROOT, Step
 
 Decode = Literal["derivation", "brackets"]

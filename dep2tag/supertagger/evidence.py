@@ -4,10 +4,12 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+from msgspec.structs import replace
 
 from dep2tag.errors import Dep2tagError
-from dep2tag.supertagger.scores import Beam, Scores
+from dep2tag.supertagger.scores import Scores
 from dep2tag.supertagger.supertag_file import Supertagged, canonical
+from dep2tag.supertagger.tuning import Beam
 from dep2tag.trees.template import Template
 
 _OWN_SHARE = 0.002  # beside another tagger, the network only settles what that one leaves open
@@ -45,8 +47,8 @@ class TaggerEvidence:
             known = [(self._numbers[tree], share) for tree, share in trees.items() if tree in self._numbers]
             _overrule(scores.templates[word], known)
             _overrule(scores.heads[word], [([head], share) for head, share in heads.items()])
-        for scorer in ("template", "link"):
-            scores.weights[scorer] /= _OWN_SHARE
+        own = scores.tuning
+        scores.tuning = replace(own, template=own.template / _OWN_SHARE, link=own.link / _OWN_SHARE)
 
 
 def _overrule(row: np.ndarray, choices: list[tuple[list[int], float]]) -> None:

@@ -19,9 +19,10 @@ from dep2tag.supertagger.evidence import TAGGER_BEAMS, TaggerEvidence, keep_to_t
 from dep2tag.supertagger.inventory import Inventory, Numbering
 from dep2tag.supertagger.layers import Pass
 from dep2tag.supertagger.network import Sizes, weight_shapes
-from dep2tag.supertagger.scores import BEAMS, Beam, Scores, last_beam
+from dep2tag.supertagger.scores import Scores
 from dep2tag.supertagger.shapes import Shape, shape_of
 from dep2tag.supertagger.supertag_file import Supertagged
+from dep2tag.supertagger.tuning import Tuning, last_beam
 from dep2tag.trees.grammar import Grammar
 
 LEXICAL_VERSION = 2
@@ -39,6 +40,7 @@ class _Settings(_Versioned):
     sizes: Sizes
     inventory: Inventory
     encoder: dict[str, Any] = {}  # a pretrained one's; since version 2
+    tuning: Tuning = Tuning()  # since version 2
 
 
 class LexicalModel:
@@ -51,12 +53,14 @@ class LexicalModel:
         sizes: Sizes,
         weights: dict[str, np.ndarray],
         encoder: Encoder,
+        tuning: Tuning,
     ) -> None:
         self.grammar = grammar
         self.inventory = inventory
         self.sizes = sizes
         self.weights = weights
         self.encoder = encoder
+        self.tuning = tuning
 
     def parse(
         self,
@@ -79,13 +83,13 @@ class LexicalModel:
             return Parse([], 0.0, 0)
         with one_thread():
             scores = scores or self.scores(words)
-            beams: Sequence[Beam] = BEAMS
+            beams = self.tuning.beams
             if supertags is not None:
                 self._tagger_evidence.apply(supertags, words, scores)
                 beams = TAGGER_BEAMS
             if tags is not None:
                 keep_to_tags(tags, self._preterminals, scores)
-            beams = list(dict.fromkeys([*beams, last_beam(len(words))]))
+            beams = tuple(dict.fromkeys([*beams, last_beam(len(words))]))
             return self.decoder.parse(scores, beams if prune else beams[::-1], k, decode)
 
     def scored(self, sentences: Sequence[Words]) -> Iterator[tuple[int, Scores]]:
@@ -95,7 +99,7 @@ class LexicalModel:
             with one_thread():
                 states, _ = self.encoder.encode(run, [sentences[place] for place in group])
                 lengths = np.array([len(sentences[place]) for place in group])
-                scores = list(Scores.of_each(run, states, lengths, len(self.inventory.sites)))
+                scores = list(Scores.of_each(run, states, lengths, self.tuning, len(self.inventory.sites)))
             yield from zip(group, scores, strict=True)
 
     def scores(self, words: Words) -> Scores:
@@ -107,7 +111,7 @@ class LexicalModel:
 
     def to_part(self) -> Part:
         own = self.encoder.to_part()
-        settings = _Settings(LEXICAL_VERSION, self.sizes, self.inventory, own.settings)
+        settings = _Settings(LEXICAL_VERSION, self.sizes, self.inventory, own.settings, self.tuning)
         return Part(msgspec.to_builtins(settings), self.weights | own.arrays)
 
     @classmethod
@@ -123,7 +127,7 @@ class LexicalModel:
         weights = {name: part.array(name, np.float32, *shape) for name, shape in shapes.items()}
         if not all(abs(array).max() < _LARGEST_WEIGHT for array in weights.values()):
             raise part.damaged("a weight of the supertagger is out of range")
-        model = cls(grammar, inventory, settings.sizes, weights, encoder)
+        model = cls(grammar, inventory, settings.sizes, weights, encoder, settings.tuning)
         if len(model._shapes) != len(inventory.templates):
             raise part.damaged("the supertagger was trained for another grammar")
         return model

@@ -1,9 +1,7 @@
 """Run the scorers, and choose from a sentence's scores what a beam lets into the chart."""
 
-import math
 from collections.abc import Iterator
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -13,37 +11,11 @@ from dep2tag.supertagger.chart import Candidates
 from dep2tag.supertagger.layers import Pass
 from dep2tag.supertagger.network import boundaries, link_scores
 from dep2tag.supertagger.selection import best_by_key, best_of_rows, most_crossed
-
-# The scorers see the same facts, so each one's log probability counts for less than the whole.
-WEIGHTS = {"template": 0.35, "link": 0.55, "site": 0.15, "filler": 0.15, "span": 0.45, "chain": 0.2}
+from dep2tag.supertagger.tuning import Beam, Tuning
 
 _LEAST_LABELLED = -8  # the log odds of a bracket below which its chain is not worth scoring
 _MOST_LABELLED = 16  # spans for each word
 _UNLABELLED = -4.0
-
-
-class Beam(NamedTuple):
-    """Each pair is how many are kept at most, and how far below the best in log probability."""
-
-    templates: tuple[int, float]  # for a word
-    heads: tuple[int, float]  # for a word
-    ports: tuple[int, float]  # in a cell
-    crossing: float  # no item crosses a bracket whose log odds are higher
-
-
-BEAMS = (
-    Beam((20, 8), (8, 8), (32, 7), 6),
-    Beam((20, 9), (8, 9), (32, 14), 7),
-    Beam((50, 13), (14, 14), (48, 24), 10),
-    Beam((100, math.inf), (30, math.inf), (24, math.inf), 4),
-)
-_WIDEST = Beam((200, math.inf), (30, math.inf), (96, math.inf), math.inf)
-_LONG = 70  # words; past this, the widest beam's forest would not fit in the chart
-
-
-def last_beam(words: int) -> Beam:
-    """The widest beam that a sentence of this length can have."""
-    return _WIDEST if words <= _LONG else BEAMS[-1]
 
 
 @dataclass
@@ -52,16 +24,18 @@ class Scores:
 
     templates: np.ndarray  # (words, templates)
     heads: np.ndarray  # (words, 1 + words)
+    tuning: Tuning
     _spans: np.ndarray
     _chain_rows: np.ndarray
     _chain_scores: np.ndarray
     _linked: np.ndarray  # the marks and words, after the first layer of the site scorer
     _run: Pass
     _sites: int  # how many classes of site there are
-    weights: dict[str, float] = field(default_factory=WEIGHTS.copy)
 
     @classmethod
-    def of_each(cls, run: Pass, states: np.ndarray, lengths: np.ndarray, sites: int) -> Iterator["Scores"]:
+    def of_each(
+        cls, run: Pass, states: np.ndarray, lengths: np.ndarray, tuning: Tuning, sites: int
+    ) -> Iterator["Scores"]:
         """From an encoder's padded states. One large product is much faster than one for each sentence."""
         batch, times, width = states.shape
         positions = np.arange(times)
@@ -71,15 +45,16 @@ class Scores:
         heads[:, positions, positions] = -np.inf
         linked = run.linear("site", states.reshape(-1, width))[0].reshape(batch, times, -1)
         spans, chain_rows, chain_scores = _brackets(run, boundaries(states)[0], lengths)
+        chain_scores *= tuning.chain
         for row, own in enumerate(np.split(templates, np.cumsum(lengths[:-1]))):
             end = len(own) + 1
             brackets = spans[row, :end, :end].copy(), chain_rows[row, :end, :end].copy(), chain_scores
-            yield cls(own, heads[row, 1:end, :end].copy(), *brackets, linked[row], run, sites)
+            yield cls(own, heads[row, 1:end, :end].copy(), tuning, *brackets, linked[row], run, sites)
 
     def candidates(self, automaton: Automaton, beam: Beam) -> Candidates:
         words = len(self.heads)
         anchors, templates, template_scores = _near_best(self.templates, *beam.templates)
-        template_scores *= self.weights["template"]
+        template_scores *= self.tuning.template
         first_template = np.searchsorted(anchors, np.arange(words + 1))
         takes, gives = (
             best_by_key(keys, anchors, templates, template_scores, words)
@@ -94,7 +69,7 @@ class Scores:
             gives,
             *self._links(beam),
             most_crossed(self._spans) <= beam.crossing,
-            self.weights["span"] * self._spans,
+            self.tuning.span * self._spans,
             self._chain_rows,
             self._chain_scores,
         )
@@ -102,19 +77,19 @@ class Scores:
     def _links(self, beam: Beam) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
         words = len(self.heads)
         dependents, heads, scores = _near_best(self.heads, *beam.heads)
-        scores *= self.weights["link"]
+        scores *= self.tuning.link
         rows = np.full((words, words + 1), -1, np.int32)
         rows[dependents, heads] = np.arange(len(heads))
         classes, _ = self._run.projected_pairs("site", self._linked, dependents + 1, heads)
-        classes[:, : self._sites] = self.weights["site"] * log_softmax(classes[:, : self._sites])
-        classes[:, self._sites :] = self.weights["filler"] * log_softmax(classes[:, self._sites :])
+        classes[:, : self._sites] = self.tuning.site * log_softmax(classes[:, : self._sites])
+        classes[:, self._sites :] = self.tuning.filler * log_softmax(classes[:, self._sites :])
         return rows[:, 1:].copy(), scores, classes, np.where(rows[:, 0] >= 0, scores[rows[:, 0]], -np.inf)
 
 
 def _brackets(
     run: Pass, between: np.ndarray, lengths: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """For (sentence, start, end): the log odds of a bracket, and its row in the weighted scores of chains."""
+    """For (sentence, start, end): the log odds of a bracket, and its row in the scores of chains."""
     batch, times, width = between.shape
     positions = np.arange(times)
     possible = (positions > positions[:, None]) & (positions <= lengths[:, None, None])
@@ -125,7 +100,7 @@ def _brackets(
     rows[starts, ends] = np.arange(1, len(starts) + 1)
     chains, _ = run.some_pairs("chain", between.reshape(-1, width), starts, starts - starts % times + ends)
     scores = np.vstack([np.full(chains.shape[1], _UNLABELLED, np.float32), log_softmax(chains)])
-    return spans, rows.reshape(spans.shape), WEIGHTS["chain"] * scores
+    return spans, rows.reshape(spans.shape), scores
 
 
 def _near_best(scores: np.ndarray, most: int, margin: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -53,11 +53,12 @@ def train_lexical(
         progress.note(f"supertagger: {unused} templates of a shape that it cannot use are left out")
     words = [word for each in annotations for word in each.words]
     encoder = encoder or BiLSTM.for_words(words)
-    inventory = take_inventory(annotations, shapes, encoder.features if isinstance(encoder, BiLSTM) else [])
+    recipe = encoder.recipe
+    features = encoder.features if isinstance(encoder, BiLSTM) else []
+    inventory = take_inventory(annotations, shapes, features)
     numbering = Numbering(inventory)
     composition = Composition.of(list(shapes.values()))
     seed %= 1 << 64
-    recipe = encoder.recipe
     sizes, epochs = sizes or recipe.sizes, epochs or recipe.default_epochs(len(words))
     learnt = encoder.shapes(sizes) | training_shapes(sizes, inventory, composition.rows.max() + 1)
     fitting = Fitting(
@@ -74,7 +75,7 @@ def train_lexical(
         weights = fitting.run()
     weights["templates"] = composition.vectors(weights["parts"]).T.copy()
     kept = {name: weights[name] for name in encoder.shapes(sizes) | weight_shapes(sizes, inventory)}
-    return LexicalModel(grammar, inventory, sizes, kept, encoder)
+    return LexicalModel(grammar, inventory, sizes, kept, encoder, recipe.tuning)
 
 
 def _usable(derivations: Iterable[Derivation], grammar: Grammar, progress: Progress) -> list[Annotation]:

@@ -14,8 +14,8 @@ from dep2tag.supertagger.encoders.bilstm import BiLSTM
 from dep2tag.supertagger.inventory import OTHER, Inventory, chains_of, shapes_of
 from dep2tag.supertagger.model import LexicalModel
 from dep2tag.supertagger.network import weight_shapes
-from dep2tag.supertagger.scores import Beam
 from dep2tag.supertagger.selection import best_of_rows, most_crossed
+from dep2tag.supertagger.tuning import Beam, Tuning
 from dep2tag.trees.derivation import ADJOIN, ROOT, SUBSTITUTE, Step
 from dep2tag.trees.grammar import parse_grammar
 from dep2tag.trees.replay import derive
@@ -56,7 +56,7 @@ def random_scores(seed):
     encoder = BiLSTM(inventory.features)
     shapes = encoder.shapes(SMALL) | weight_shapes(SMALL, inventory)
     weights = {name: 0.3 * noise.standard_normal(shape, np.float32) for name, shape in shapes.items()}
-    model = LexicalModel(GRAMMAR, inventory, SMALL, weights, encoder)
+    model = LexicalModel(GRAMMAR, inventory, SMALL, weights, encoder, Tuning())
     words = list("abcd"[: 1 + seed % 4])
     scores = model.scores(words)
     root = noise.integers(len(words))

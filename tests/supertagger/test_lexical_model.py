@@ -68,6 +68,14 @@ def test_seed_decides_the_weights():
     assert weights_of(quickly(seed=1)) == weights_of(quickly(seed=1)) != weights_of(quickly(seed=-1))
 
 
+def test_a_sentence_is_scored_alike_in_any_company():
+    sentences = [each.words for each in toy.treebank(12, seed=2)]
+    for place, scores in toy.model().scored(sentences):
+        alone, together = (toy.model().parse(sentences[place], k=3, scores=own) for own in (None, scores))
+        assert [steps for _, steps in together.derivations] == [steps for _, steps in alone.derivations]
+        assert together.derivations[0][0] == pytest.approx(alone.derivations[0][0], abs=1e-3)
+
+
 def test_blas_is_held_to_one_thread_and_let_go():
     def threads():
         return {pool["num_threads"] for pool in threadpool_info() if "numpy" in pool["filepath"]}
@@ -142,6 +150,7 @@ def test_saved_and_pickled_models_parse_alike():
         (lambda part: part.settings["inventory"].update(sites=[]), "empty"),
         (lambda part: part.settings["inventory"]["templates"].__setitem__(0, "gone"), "another grammar"),
         (lambda part: part.settings["sizes"].update(state=25), "wrong type or shape"),
+        (lambda part: part.settings["tuning"].update(first_beam=[[0, 1], [1, 1], [1, 1], 1]), "damaged"),
         (lambda part: part.arrays.update(link=part.arrays["link"] * np.nan), "out of range"),
     ],
 )

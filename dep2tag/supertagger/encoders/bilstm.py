@@ -7,11 +7,13 @@ import numpy as np
 
 from dep2tag.learning.layers import Back
 from dep2tag.learning.optimiser import Rates, Rows
+from dep2tag.memo import Memo
 from dep2tag.supertagger.encoders.interface import BackToWords, Encoder, Recipe, Words
 from dep2tag.supertagger.encoders.lstm import lstm, mirror_of
 from dep2tag.supertagger.encoders.spelling import FEATURES_PER_WORD, features_of
 from dep2tag.supertagger.layers import Pass, add_rows, gathered
 from dep2tag.supertagger.network import Sizes
+from dep2tag.supertagger.tuning import Beam, Tuning
 
 RESERVED_FEATURES = ["other", "<", ">"]  # one that is too rare for a number, and the marks around a sentence
 
@@ -32,12 +34,17 @@ class BiLSTM(Encoder):
         epochs=(4, 30),
         dropout={4: 0.15, 10: 0.2, 30: 0.33},
         rivals=192,
+        span_weight=2,
+        tuning=Tuning(template=0.3, site=0.05, chain=0.25, first_beam=Beam((12, 6), (6, 6), (24, 6), 5)),
     )
 
     def __init__(self, features: list[str], hiding: np.ndarray | None = None) -> None:
         """`hiding` is the chance that training hides each feature."""
         self.features = features
-        self._numbers = {name: number for number, name in enumerate(features)}
+        numbers = {name: number for number, name in enumerate(features)}
+        self._numbers = Memo[str, list[int]](
+            lambda word: [numbers.get(name, _OTHER) for name in features_of(word)]
+        )
         self._hiding = hiding
 
     @classmethod
@@ -80,10 +87,8 @@ class BiLSTM(Encoder):
     def _spelt(self, sentences: Sequence[Words]) -> np.ndarray:
         """(time * batch, FEATURES_PER_WORD)"""
         features = np.full((max(map(len, sentences)) + 2, len(sentences), FEATURES_PER_WORD), _OTHER)
-        number = self._numbers.get
         for row, words in enumerate(sentences):
-            spelt = ([number(feature, _OTHER) for feature in features_of(word)] for word in words)
-            features[: len(words) + 2, row] = [_START, *spelt, _END]
+            features[: len(words) + 2, row] = [_START, *(self._numbers[word] for word in words), _END]
         return features.reshape(-1, FEATURES_PER_WORD)
 
 

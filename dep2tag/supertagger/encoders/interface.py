@@ -10,6 +10,7 @@ from dep2tag.learning.archive import Part
 from dep2tag.learning.optimiser import Rates, Rows
 from dep2tag.supertagger.layers import Pass
 from dep2tag.supertagger.network import Sizes
+from dep2tag.supertagger.tuning import Tuning
 
 Words = Sequence[str]
 # Takes the states' gradient into the pass's slopes, and gives that of the encoder's tables.
@@ -26,6 +27,8 @@ class Recipe(NamedTuple):
     epochs: tuple[int, int]  # the fewest and the most
     dropout: Mapping[int, float]  # by epochs: the more passes, the more there is to learn by heart
     rivals: int  # so many common templates are in each step's softmax, and a sample of as many others
+    span_weight: float  # of the brackets' loss, where each other scorer's counts once
+    tuning: Tuning
 
     def default_epochs(self, words: int) -> int:
         """So many that training takes about as long on any treebank of some size."""

@@ -16,6 +16,7 @@ from dep2tag.supertagger.encoders.interface import BackToWords, Encoder, Recipe,
 from dep2tag.supertagger.encoders.pieces import Splitter, Vocabulary
 from dep2tag.supertagger.layers import Pass
 from dep2tag.supertagger.network import Sizes
+from dep2tag.supertagger.tuning import Tuning
 
 _LAYERS_READ = 4  # their mean: the last alone is fitted to guessing words, and holds less syntax
 
@@ -36,6 +37,8 @@ class Pretrained(Encoder):
         epochs=(2, 10),
         dropout={1: 0.05, 2: 0.1, 10: 0.2},
         rivals=1024,
+        span_weight=1,
+        tuning=Tuning(),
     )
 
     def __init__(self, transformer: Any, splitter: Splitter) -> None:

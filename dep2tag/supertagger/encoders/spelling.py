@@ -1,7 +1,6 @@
 """The features of a word's spelling, in any script."""
 
 import unicodedata
-from functools import lru_cache
 from itertools import groupby
 
 _PREFIXES = range(1, 5)
@@ -11,7 +10,6 @@ _SHAPE_RUNS = 5
 FEATURES_PER_WORD = 2 + len(_PREFIXES) + len(_SUFFIXES)
 
 
-@lru_cache(maxsize=1 << 16)
 def features_of(word: str) -> tuple[str, ...]:
     """The word less its case and digits, its shape, and its affixes. Spaces pad a short word."""
     word = unicodedata.normalize("NFKC", word)
