@@ -22,7 +22,7 @@ from dep2tag.supertagger.network import Sizes, weight_shapes
 from dep2tag.supertagger.scores import Scores
 from dep2tag.supertagger.shapes import Shape, shape_of
 from dep2tag.supertagger.supertag_file import Supertagged
-from dep2tag.supertagger.tuning import Tuning, last_beam
+from dep2tag.supertagger.tuning import LAST_RESORT, Tuning, last_beam
 from dep2tag.trees.grammar import Grammar
 
 LEXICAL_VERSION = 2
@@ -90,7 +90,7 @@ class LexicalModel:
             if tags is not None:
                 keep_to_tags(tags, self._preterminals, scores)
             beams = tuple(dict.fromkeys([*beams, last_beam(len(words))]))
-            return self.decoder.parse(scores, beams if prune else beams[::-1], k, decode)
+            return self.decoder.parse(scores, [*(beams if prune else beams[::-1]), LAST_RESORT], k, decode)
 
     def scored(self, sentences: Sequence[Words]) -> Iterator[tuple[int, Scores]]:
         """Each sentence's place and scores. Those of like length are read together, which is much faster."""

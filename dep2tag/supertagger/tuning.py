@@ -25,6 +25,8 @@ _BEAMS = (
     Beam((100, math.inf), (30, math.inf), (24, math.inf), 4),
 )
 _WIDEST = Beam((200, math.inf), (30, math.inf), (96, math.inf), math.inf)
+# Sure brackets that cross each other leave no parse in a long sentence, whose beams all obey them.
+LAST_RESORT = Beam((100, math.inf), (30, math.inf), (6, math.inf), math.inf)
 _LONG = 70  # words; past this, the widest beam's forest would not fit in the chart
 
 
