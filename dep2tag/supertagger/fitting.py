@@ -20,7 +20,7 @@ from dep2tag.supertagger.loss import Batch, Objective
 SAVE_SECONDS = 300  # an epoch that takes longer is also saved on the way
 
 _FEWEST_BATCHES = 16  # in an epoch: a small treebank takes smaller batches
-_TABLE_SCALES = {"features": 0.03, "parts": 0.01}  # of the first weights: a rare row keeps much of its noise
+_TABLE_SCALES = {"features": 0.1, "parts": 0.01}  # of the first weights
 
 
 class _Position(Struct):

@@ -48,7 +48,7 @@ class Objective(NamedTuple):
         states, back = self.encoder.encode(run, batch.sentences, self.dropout)
         template_loss, by_state, by_part = self._templates(run, states, batch)
         link_loss, by_link = self._links(run, states, batch)
-        span_loss, by_span = _spans(run, states, batch, self.encoder.recipe.span_weight)
+        span_loss, by_span = _spans(run, states, batch)
         loss = template_loss + link_loss + span_loss
         return loss, back(by_state + by_link + by_span) | {"parts": by_part}
 
@@ -104,7 +104,7 @@ class Objective(NamedTuple):
         return loss + site_loss + filler_loss, back_scores(gradient.reshape(scores.shape)) + by_class
 
 
-def _spans(run: Pass, states: np.ndarray, batch: Batch, weight: float) -> tuple[float, np.ndarray]:
+def _spans(run: Pass, states: np.ndarray, batch: Batch) -> tuple[float, np.ndarray]:
     """Each span is a bracket or not, by a logistic loss; a bracket's chain is a softmax."""
     sentences, starts, ends, chains = batch.brackets
     between, back_between = boundaries(states)
@@ -121,5 +121,5 @@ def _spans(run: Pass, states: np.ndarray, batch: Batch, weight: float) -> tuple[
         "chain", flat, sentences * times + starts, sentences * times + ends
     )
     chain_loss, by_chain = cross_entropy(classes, chains)
-    by_between = back_scores(weight * gradient) + back_classes(weight * by_chain).reshape(between.shape)
-    return weight * (float(loss) + chain_loss), back_between(by_between)
+    by_between = back_scores(gradient) + back_classes(by_chain).reshape(between.shape)
+    return float(loss) + chain_loss, back_between(by_between)

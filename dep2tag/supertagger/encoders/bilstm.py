@@ -34,7 +34,6 @@ class BiLSTM(Encoder):
         epochs=(4, 30),
         dropout={4: 0.15, 10: 0.2, 30: 0.33},
         rivals=192,
-        span_weight=2,
         tuning=Tuning(template=0.3, site=0.05, chain=0.25, first_beam=Beam((12, 6), (6, 6), (24, 6), 5)),
     )
 

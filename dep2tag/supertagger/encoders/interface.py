@@ -27,7 +27,6 @@ class Recipe(NamedTuple):
     epochs: tuple[int, int]  # the fewest and the most
     dropout: Mapping[int, float]  # by epochs: the more passes, the more there is to learn by heart
     rivals: int  # so many common templates are in each step's softmax, and a sample of as many others
-    span_weight: float  # of the brackets' loss, where each other scorer's counts once
     tuning: Tuning
 
     def default_epochs(self, words: int) -> int:

@@ -37,7 +37,6 @@ class Pretrained(Encoder):
         epochs=(2, 10),
         dropout={1: 0.05, 2: 0.1, 10: 0.2},
         rivals=1024,
-        span_weight=1,
         tuning=Tuning(),
     )
 
