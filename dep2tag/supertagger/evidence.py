@@ -9,13 +9,10 @@ from msgspec.structs import replace
 from dep2tag.errors import Dep2tagError
 from dep2tag.supertagger.scores import Scores
 from dep2tag.supertagger.supertag_file import Supertagged, canonical
-from dep2tag.supertagger.tuning import Beam
 from dep2tag.trees.template import Template
 
 _OWN_SHARE = 0.002  # beside another tagger, the network only settles what that one leaves open
 _UNLISTED = -30.0  # the log probability of what the tagger leaves out; only the last beam reaches it
-
-TAGGER_BEAMS = (Beam((40, 25), (12, 25), (64, math.inf), math.inf),)
 
 
 def keep_to_tags(tags: Sequence[str], preterminals: np.ndarray, scores: Scores) -> None:

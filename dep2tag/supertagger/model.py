@@ -15,14 +15,14 @@ from dep2tag.supertagger.decoding import Decode, Decoder, Parse
 from dep2tag.supertagger.encoders.bilstm import RESERVED_FEATURES, BiLSTM
 from dep2tag.supertagger.encoders.extra import require_extra
 from dep2tag.supertagger.encoders.interface import Encoder, Words
-from dep2tag.supertagger.evidence import TAGGER_BEAMS, TaggerEvidence, keep_to_tags
+from dep2tag.supertagger.evidence import TaggerEvidence, keep_to_tags
 from dep2tag.supertagger.inventory import Inventory, Numbering
 from dep2tag.supertagger.layers import Pass
 from dep2tag.supertagger.network import Sizes, weight_shapes
 from dep2tag.supertagger.scores import Scores
 from dep2tag.supertagger.shapes import Shape, shape_of
 from dep2tag.supertagger.supertag_file import Supertagged
-from dep2tag.supertagger.tuning import LAST_RESORT, Tuning, last_beam
+from dep2tag.supertagger.tuning import Tuning
 from dep2tag.trees.grammar import Grammar
 
 LEXICAL_VERSION = 2
@@ -83,14 +83,12 @@ class LexicalModel:
             return Parse([], 0.0, 0)
         with one_thread():
             scores = scores or self.scores(words)
-            beams = self.tuning.beams
             if supertags is not None:
                 self._tagger_evidence.apply(supertags, words, scores)
-                beams = TAGGER_BEAMS
             if tags is not None:
                 keep_to_tags(tags, self._preterminals, scores)
-            beams = tuple(dict.fromkeys([*beams, last_beam(len(words))]))
-            return self.decoder.parse(scores, [*(beams if prune else beams[::-1]), LAST_RESORT], k, decode)
+            beams = self.tuning.beams(len(words), prune, supertagged=supertags is not None)
+            return self.decoder.parse(scores, beams, k, decode)
 
     def scored(self, sentences: Sequence[Words]) -> Iterator[tuple[int, Scores]]:
         """Each sentence's place and scores. Those of like length are read together, which is much faster."""

@@ -18,15 +18,15 @@ class Beam(NamedTuple):
     crossing: float  # no item crosses a bracket whose log odds are higher
 
 
-_BEAMS = (
-    Beam((20, 8), (8, 8), (32, 7), 6),
+_WIDER = (
     Beam((20, 9), (8, 9), (32, 14), 7),
     Beam((50, 13), (14, 14), (48, 24), 10),
     Beam((100, math.inf), (30, math.inf), (24, math.inf), 4),
 )
+_FOR_TAGGER = Beam((40, 25), (12, 25), (64, math.inf), math.inf)
 _WIDEST = Beam((200, math.inf), (30, math.inf), (96, math.inf), math.inf)
 # Sure brackets that cross each other leave no parse in a long sentence, whose beams all obey them.
-LAST_RESORT = Beam((100, math.inf), (30, math.inf), (6, math.inf), math.inf)
+_ACROSS_BRACKETS = Beam((100, math.inf), (30, math.inf), (6, math.inf), math.inf)
 _LONG = 70  # words; past this, the widest beam's forest would not fit in the chart
 
 
@@ -42,13 +42,11 @@ class Tuning(Struct, frozen=True):
     filler: _Weight = 0.15
     span: _Weight = 0.45
     chain: _Weight = 0.2
-    first_beam: Beam = _BEAMS[0]
+    first_beam: Beam = Beam((20, 8), (8, 8), (32, 7), 6)
 
-    @property
-    def beams(self) -> tuple[Beam, ...]:
-        return self.first_beam, *_BEAMS[1:]
-
-
-def last_beam(words: int) -> Beam:
-    """The widest beam that a sentence of this length can have."""
-    return _WIDEST if words <= _LONG else _BEAMS[-1]
+    def beams(self, words: int, prune: bool = True, supertagged: bool = False) -> list[Beam]:
+        """In the order of trying. `supertagged` says that the scores are another tagger's."""
+        beams = [_FOR_TAGGER] if supertagged else [self.first_beam, *_WIDER]
+        widest, last_resorts = (_WIDEST, []) if words <= _LONG else (_WIDER[-1], [_ACROSS_BRACKETS])
+        widening = list(dict.fromkeys([*beams, widest]))
+        return (widening if prune else widening[::-1]) + last_resorts
