@@ -57,8 +57,9 @@ class Fitting:
     def run(self) -> dict[str, np.ndarray]:
         """The weights after the epoch that is best on dev, or else the last. The encoder keeps its own."""
         self._resume()
-        with self.progress.task("training the supertagger", self.epochs) as advance:
-            advance(self._at.epoch)
+        sentences = len(self.examples)
+        with self.progress.task("training the supertagger, sentences", self.epochs * sentences) as advance:
+            advance(self._at.epoch * sentences)
             while self._at.epoch < self.epochs:
                 loss = self._epoch(advance)
                 note = f"supertagger, epoch {self._at.epoch} of {self.epochs}: loss {loss:.3f} a word"
@@ -76,7 +77,7 @@ class Fitting:
         """Each batch has noise of its own, so that it does not matter where a run resumes."""
         at, optimiser, encoder = self._at, self.optimiser, self.objective.encoder
         batches = batches_of(self.examples, encoder, np.random.default_rng([self.seed, at.epoch + 1]))
-        advance(at.batch / len(batches))
+        advance(sum(len(batch.sentences) for batch in batches[: at.batch]))
         saved = time.monotonic()
         for batch in batches[at.batch :]:
             noise = np.random.default_rng([self.seed, at.epoch + 1, at.batch + 1])
@@ -85,7 +86,7 @@ class Fitting:
             optimiser.step(tables, pace)
             encoder.step(pace)
             at.batch, at.loss = at.batch + 1, at.loss + loss
-            advance(1 / len(batches))
+            advance(len(batch.sentences))
             if time.monotonic() - saved > SAVE_SECONDS:
                 self._save()
                 saved = time.monotonic()
