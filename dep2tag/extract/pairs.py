@@ -1,6 +1,7 @@
 """Sentences that have both dependencies and a tree, read and analysed."""
 
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 from msgspec import Struct
 from msgspec.structs import replace
@@ -105,6 +106,11 @@ def read_pairs(treebank: Treebank, profile: Profile, progress: Progress = SILENT
 
 def bundled_pairs(profile: Profile) -> list[Pair]:
     """The profile's own pairs. A fault in them is the profile's fault, so it stops the run."""
+    return list(_bundled_pairs(profile))
+
+
+@lru_cache(maxsize=4)  # a folder's profile is a new one each time that it is loaded, so none is stale
+def _bundled_pairs(profile: Profile) -> list[Pair]:
     dependencies, trees = profile.pair_files
     if not dependencies or not trees:
         return []

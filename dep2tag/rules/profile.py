@@ -64,6 +64,7 @@ class Profile(Scheme):
         self.rules, self._rule_mentions = read_rules(self.files(RULES_FILE), self, self._lists)
         self.rule_index = Memo(self._index_entry)
         self.trace_index = Memo[_Start, tuple[int, ...]](lambda key: _starting(self.trace_rules, *key))
+        self._variants = Memo(self._with_variant)
         self.conventions = Conventions(self._marked(read_conventions(self.files(CONVENTIONS_FILE))), self)
 
     @classmethod
@@ -117,6 +118,9 @@ class Profile(Scheme):
 
     def as_variant(self, variant: str) -> "Profile":
         """With a bundled variant put just above the profile that it varies, so that the user's parts win."""
+        return self._variants[variant]
+
+    def _with_variant(self, variant: str) -> "Profile":
         if not variant or self.variant or variant not in bundled_names():
             return self
         layer, varied = _bundled(variant).folders[:2]

@@ -1,9 +1,11 @@
 """A pattern, ready to be matched."""
 
+from functools import lru_cache
 from typing import Any
 
 from dep2tag.errors import Dep2tagError
 from dep2tag.trees.patterns.attributes import Scene
+from dep2tag.trees.patterns.expressions import Expression
 from dep2tag.trees.patterns.layers import Source
 from dep2tag.trees.patterns.scanner import PatternError
 from dep2tag.trees.patterns.syntax import Reader
@@ -21,9 +23,8 @@ class Pattern:
     """A fault in `text` raises an error with its line and column. `file` is where the text stands."""
 
     def __init__(self, text: str, file: str = "") -> None:
-        reader = Reader(text)
         try:
-            self._expression = reader.read()
+            self._expression, reader = _read(text)
         except PatternError as error:
             line = text.count("\n", 0, error.place) + 1
             column = error.place - text.rfind("\n", 0, error.place)
@@ -47,3 +48,10 @@ class Pattern:
         """In words, something that the pattern needs and that is not among the sources; or ''."""
         missing = self.needs & ~sources
         return next((name for source, name in _SOURCE_NAMES.items() if source in missing), "")
+
+
+@lru_cache(maxsize=256)
+def _read(text: str) -> tuple[Expression, Reader]:
+    """A run meets the same conventions in a profile, in its variants and in the rules that embed it."""
+    reader = Reader(text)
+    return reader.read(), reader
