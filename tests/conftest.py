@@ -28,11 +28,10 @@ def pytest_collection_modifyitems(items):
 
 
 @pytest.fixture(scope="session", autouse=True)
-def _own_cache(tmp_path_factory):
-    """Keep the bundled pairs' rules out of the user's cache; parallel test workers share one folder."""
-    base = tmp_path_factory.getbasetemp()
+def _own_cache(pytestconfig):
+    """The bundled pairs' rules stay out of the user's cache. All workers and later runs share them."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("XDG_CACHE_HOME", str(base.parent if "PYTEST_XDIST_WORKER" in os.environ else base))
+        patch.setenv("XDG_CACHE_HOME", str(pytestconfig.rootpath / ".pytest_cache"))
         yield
 
 

@@ -3,6 +3,7 @@
 import ast
 import subprocess
 import sys
+from functools import cache
 from pathlib import Path
 
 import networkx as nx
@@ -28,16 +29,22 @@ RESTS_ON = nx.DiGraph(
 )
 
 
+@cache
 def imports():
     """Each module's path in the package, with that of a module that it imports, at the top or late."""
-    for file in PACKAGE.rglob("*.py"):
-        for node in ast.walk(ast.parse(file.read_bytes())):
-            if isinstance(node, ast.ImportFrom) and node.module.startswith("dep2tag."):
-                module = Path(*node.module.split(".")[1:])
-                for target in (
-                    [module / each.name for each in node.names] if (PACKAGE / module).is_dir() else [module]
-                ):
-                    yield file.relative_to(PACKAGE).with_suffix(""), target
+    return [
+        (file.relative_to(PACKAGE).with_suffix(""), target)
+        for file in PACKAGE.rglob("*.py")
+        for target in imported_by(file)
+    ]
+
+
+def imported_by(file):
+    for node in ast.walk(ast.parse(file.read_bytes())):
+        if isinstance(node, ast.ImportFrom) and node.module.startswith("dep2tag."):
+            module = Path(*node.module.split(".")[1:])
+            is_package = (PACKAGE / module).is_dir()
+            yield from [module / each.name for each in node.names] if is_package else [module]
 
 
 def test_a_package_imports_only_those_that_it_rests_on():
@@ -53,7 +60,7 @@ def test_a_package_imports_only_those_that_it_rests_on():
 
 
 def test_no_modules_import_each_other():
-    assert list(nx.simple_cycles(nx.DiGraph(list(imports())))) == []
+    assert list(nx.simple_cycles(nx.DiGraph(imports()))) == []
 
 
 def test_no_package_has_a_quarter_of_the_source():

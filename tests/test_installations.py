@@ -12,7 +12,7 @@ import pytest
 import dep2tag
 from dep2tag import workers
 from dep2tag.caches import user_cache
-from tests.parsing.samples import AMBIGUOUS, ATTACHMENT, HINDI_PAIRS, files_of, written
+from tests.parsing.samples import AMBIGUOUS, ATTACHMENT, files_of, some_hindi, written
 from tests.test_imports import PACKAGE
 
 
@@ -51,8 +51,9 @@ def test_spawned_workers_give_the_same_bytes(tmp_path, monkeypatch):
         workers, "ProcessPoolExecutor", lambda *given: pools.append(given[1]) or start(*given)
     )
     grammar, text = written(tmp_path / "tag", ATTACHMENT), written(tmp_path / "text", f"{AMBIGUOUS}\n" * 50)
+    deps = some_hindi(tmp_path / "deps", 60)
     for jobs in (1, 2):
-        dep2tag.convert_treebank(HINDI_PAIRS[0], tmp_path / f"converted{jobs}", jobs=jobs)
+        dep2tag.convert_treebank(deps, tmp_path / f"converted{jobs}", jobs=jobs)
         dep2tag.parse_text(grammar, text, tmp_path / f"parsed{jobs}", jobs=jobs)
     assert [pool.get_start_method() for pool in pools] == ["spawn", "spawn"]
     for name in ("converted", "parsed"):

@@ -22,6 +22,12 @@ def written(path, text):
     return path
 
 
+def some_hindi(path, count):
+    """The dependencies of the first few bundled pairs."""
+    sentences = HINDI_PAIRS[0].read_text(encoding="utf-8").split("</Sentence>")
+    return written(path, "</Sentence>".join([*sentences[:count], "\n"]))
+
+
 def files_of(folder):
     return {file.name: file.read_bytes() for file in folder.iterdir()}
 

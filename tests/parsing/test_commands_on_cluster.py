@@ -7,7 +7,7 @@ from dep2tag.parsing.parse_job import parse_file
 from dep2tag.parsing.train_job import TrainOptions, train_model
 from dep2tag.progress import Progress
 from tests.loopback import Loopback
-from tests.parsing.samples import HINDI_PAIRS, files_of, written
+from tests.parsing.samples import files_of, some_hindi, written
 
 
 class Saboteur(Progress):
@@ -28,9 +28,11 @@ def loopback(tmp_path_factory):
         yield loopback
 
 
-def test_convert_gives_the_local_bytes_though_a_worker_is_killed(loopback, tmp_path):
+def test_convert_gives_the_local_bytes_though_a_worker_is_killed(loopback, tmp_path, monkeypatch):
+    monkeypatch.setattr("dep2tag.convert.jobs._BATCH_CHARACTERS", 10_000)
     (victim,) = loopback.start_workers(1)
-    deps, remote = HINDI_PAIRS[:1], {"scheduler": loopback.address, "progress": Saboteur(victim, "convert")}
+    deps = some_hindi(tmp_path / "deps", 100)
+    remote = {"scheduler": loopback.address, "progress": Saboteur(victim, "convert")}
     convert_treebank(deps, tmp_path / "local", jobs=1)
     convert_treebank(deps, tmp_path / "remote", **remote)
     assert victim.wait(5) < 0
@@ -46,9 +48,14 @@ def test_parse_gives_the_local_bytes_though_a_worker_is_killed(loopback, model, 
     assert files_of(tmp_path / "remote") == files_of(tmp_path / "local")
 
 
-def test_em_gives_the_local_bytes_though_a_worker_is_killed(loopback, model, folder, text, tmp_path):
+def test_em_gives_the_local_bytes_though_a_worker_is_killed(
+    loopback, model, folder, text, tmp_path, monkeypatch
+):
+    monkeypatch.setattr("dep2tag.ostag.em._TREES_A_BATCH", 100)
     (victim,) = loopback.start_workers(1)
-    options, data = TrainOptions(iterations=2, generative=True), {"trees": [folder], "text": [text]}
+    lines = (folder / "trees.mrg").read_text(encoding="utf-8").splitlines(keepends=True)
+    trees = written(tmp_path / "trees", "".join(lines[::3]))
+    options, data = TrainOptions(iterations=2, generative=True), {"trees": [trees], "text": [text]}
     train_model(model, tmp_path / "local", options, jobs=1, **data)
     train_model(
         model, tmp_path / "remote", options, scheduler=loopback.address, progress=Saboteur(victim), **data
