@@ -32,9 +32,9 @@ class Pretrained(Encoder):
     recipe = Recipe(
         Sizes(state=256, template=256, pair=192),
         Rates({"parts": 0.02}, 0.0015, decay=0.01, row_memory=0.99, warm_up=0.08, cool_down=0.92),
-        batch=300,
+        batch=400,
         words_to_see=400_000,
-        epochs=(2, 10),
+        epochs=(1, 10),
         dropout={1: 0.05, 2: 0.1, 10: 0.2},
         rivals=1024,
         tuning=Tuning(),
