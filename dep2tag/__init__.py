@@ -34,7 +34,7 @@ if TYPE_CHECKING:
     from dep2tag.api.searching import lint_trees, search_trees
     from dep2tag.workbench.opening import annotate_treebank
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "Dep2tagError",

@@ -1,12 +1,13 @@
-"""Every command line and call that the first release took is still taken.
+"""Every command line and call that a release took is still taken.
 
-released_surface.json is `surface()` as that release gave it, and is never made again.
+Each version's surface.json is `surface()` as its release gave it, and is never made again.
 """
 
 import inspect
 import json
 from ast import literal_eval
 from dataclasses import asdict
+from functools import cache
 from math import inf
 from pathlib import Path
 
@@ -18,7 +19,7 @@ from dep2tag.cli.main import app
 from docs.make_commands import commands, parameters
 
 HERE = Path(__file__).parent
-RELEASED = json.loads((HERE / "released_surface.json").read_bytes())
+RELEASED = {file.parent.name: json.loads(file.read_bytes()) for file in sorted(HERE.glob("*/surface.json"))}
 POSITIONAL = ("positional-only", "positional or keyword")
 
 
@@ -47,6 +48,7 @@ def call_surface(callee):
     return listed
 
 
+@cache
 def surface():
     callees = {name: getattr(dep2tag, name) for name in dep2tag.__all__}
     for name, owner in list(callees.items()):
@@ -57,6 +59,10 @@ def surface():
         "commands": {name: command_surface(command) for name, command in commands().items()},
         "api": {name: call_surface(callee) for name, callee in callees.items()},
     }
+
+
+def released(kind):
+    return [(version, name) for version, surface in RELEASED.items() for name in surface[kind]]
 
 
 def assert_takes_as_much(now, then):
@@ -70,9 +76,9 @@ def assert_takes_as_much(now, then):
     assert now.get("max", inf) >= then.get("max", inf), then
 
 
-@pytest.mark.parametrize("name", RELEASED["commands"])
-def test_a_command_takes_its_released_arguments_and_flags(name):
-    then, now = RELEASED["commands"][name], surface()["commands"][name]
+@pytest.mark.parametrize(("version", "name"), released("commands"))
+def test_a_command_takes_its_released_arguments_and_flags(version, name):
+    then, now = RELEASED[version]["commands"][name], surface()["commands"][name]
     arguments = (one for one in now if "flags" not in one)
     options = {flag: one for one in now for flag in one.get("flags", ())}
     built = typer.main.get_command(app).commands[name]
@@ -87,9 +93,9 @@ def test_a_command_takes_its_released_arguments_and_flags(name):
     assert [one for one in now if one.get("required") and id(one) not in kept] == []
 
 
-@pytest.mark.parametrize("name", RELEASED["api"])
-def test_a_public_name_takes_its_released_arguments(name):
-    then, now = RELEASED["api"][name], surface()["api"][name]
+@pytest.mark.parametrize(("version", "name"), released("api"))
+def test_a_public_name_takes_its_released_arguments(version, name):
+    then, now = RELEASED[version]["api"][name], surface()["api"][name]
     if "property" in (then, now):
         assert now == then
         return
@@ -103,8 +109,10 @@ def test_a_public_name_takes_its_released_arguments(name):
     assert [one for one in added.values() if "default" not in one and "variadic" not in one["kind"]] == []
 
 
-def test_parse_text_takes_the_released_keywords_of_load_parser(tmp_path):
-    keywords = {one["name"]: literal_eval(one["default"]) for one in RELEASED["api"]["load_parser"][1:]}
+@pytest.mark.parametrize("version", RELEASED)
+def test_parse_text_takes_the_released_keywords_of_load_parser(tmp_path, version):
+    _, *options = RELEASED[version]["api"]["load_parser"]
+    keywords = {one["name"]: literal_eval(one["default"]) for one in options}
     with pytest.raises(dep2tag.Dep2tagError, match="absent"):
         dep2tag.parse_text(tmp_path / "absent", tmp_path / "absent.txt", tmp_path / "parsed", **keywords)
 
