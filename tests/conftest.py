@@ -1,13 +1,12 @@
 import os
 import signal
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 from dep2tag.recursion import deep
+from tests.commands import forked, started
 
 settings.register_profile(
     "seeded",
@@ -56,15 +55,23 @@ def data():
     return Path(os.environ["DEP2TAG_DATA"]).resolve()
 
 
-@pytest.fixture(scope="session")
-def run():
-    """Run the command in a new process, and check its exit code and that it shows no traceback."""
-
+def _checked(start):
     def run(*arguments, code=0, **options):
-        command = [sys.executable, "-m", "dep2tag", *map(str, arguments)]
-        result = subprocess.run(command, capture_output=True, encoding="utf-8", **options)
+        result = start([*map(str, arguments)], **options)
         assert "Traceback" not in result.stderr, result.stderr
         assert result.returncode == code, result.stderr
         return result
 
     return run
+
+
+@pytest.fixture(scope="session")
+def run():
+    """Run the command, and check its exit code and that it shows no traceback."""
+    return _checked(forked)
+
+
+@pytest.fixture(scope="session")
+def run_afresh():
+    """`run` in a new interpreter, where that is what is tested."""
+    return _checked(started)

@@ -16,11 +16,11 @@ from tests.parsing.samples import AMBIGUOUS, ATTACHMENT, files_of, some_hindi, w
 from tests.test_imports import PACKAGE
 
 
-def test_the_version(run):
-    assert run("--version").stdout == f"dep2tag {dep2tag.__version__}\n"
+def test_the_version(run_afresh):
+    assert run_afresh("--version").stdout == f"dep2tag {dep2tag.__version__}\n"
 
 
-def test_from_a_zip_file(run, tmp_path):
+def test_from_a_zip_file(run, run_afresh, tmp_path):
     with zipfile.ZipFile(tmp_path / "dep2tag.whl", "w") as archive:
         for file in PACKAGE.rglob("*.*"):
             if "__pycache__" not in file.parts:
@@ -39,9 +39,9 @@ def test_from_a_zip_file(run, tmp_path):
     )
     printed = subprocess.check_output([sys.executable, "-c", program], text=True, **options)
     assert printed.endswith("dep2tag.whl/dep2tag/induction/heads.py True\nud\n")
-    run("demo", "-o", "zipped", **options)
+    run_afresh("demo", "-o", "zipped", **options)
     assert files_of(tmp_path / "zipped") == files_of(tmp_path / "plain")
-    assert "Wrote page.html" in run("show", "zipped", "-o", "page.html", **options).stdout
+    assert "Wrote page.html" in run_afresh("show", "zipped", "-o", "page.html", **options).stdout
 
 
 def test_spawned_workers_give_the_same_bytes(tmp_path, monkeypatch):

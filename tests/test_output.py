@@ -151,14 +151,14 @@ def test_corrected_drafts_survive_being_converted_and_suggested_again(run, made,
 
 
 @pytest.mark.parametrize("way", ["by name", "by link", "in its folder", "on standard input"])
-def test_an_input_is_kept_though_it_is_untouched(run, made, tmp_path, way):
+def test_an_input_is_kept_though_it_is_untouched(run_afresh, made, tmp_path, way):
     out = tmp_path / "out"
     FOLDERS["suggest"](made, out)
     file, before = out / "sentences.conllu", (out / "sentences.conllu").read_bytes()
     (tmp_path / "link").symlink_to(file)
     given = {"by name": file, "by link": tmp_path / "link", "in its folder": out}.get(way, "-")
     with file.open("rb") as stream:
-        run("convert", given, "-o", out, stdin=stream)
+        run_afresh("convert", given, "-o", out, stdin=stream)
     assert file.read_bytes() == before
     assert (out / "drafts.mrg").exists() == (way == "in its folder")
 

@@ -62,8 +62,8 @@ def test_functions_and_spawned_workers_on_a_deep_folder(deep_folder):
     assert host(program, deep_folder) == "[] 100.0\n"
 
 
-def test_the_command_on_a_deep_folder(run, deep_folder):
-    assert f"w{MAX_WORDS - 1}" in run("show", deep_folder / "out", "--sentence", "long").stdout
+def test_the_command_on_a_deep_folder(run_afresh, deep_folder):
+    assert f"w{MAX_WORDS - 1}" in run_afresh("show", deep_folder / "out", "--sentence", "long").stdout
 
 
 def test_a_derived_tree_past_the_limit_gets_a_message(tmp_path):

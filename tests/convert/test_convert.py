@@ -119,11 +119,11 @@ def test_k_best_are_distinct_and_ordered_and_start_with_the_result(invented, tmp
         assert (derivation["alternatives"][0]["tree"], scores[0]) == (tree, derivation["score"])
 
 
-def test_the_bytes_depend_on_neither_jobs_nor_the_process(run, tmp_path):
+def test_the_bytes_depend_on_neither_jobs_nor_the_process(run, run_afresh, tmp_path):
     deps, phrases = write_pairs(tmp_path, "many", invented_pairs(1500, seed=3))
     phrases.write_text("".join(phrases.read_text().splitlines(keepends=True)[:40]))
     run("convert", deps, "--phrases", phrases, "-o", tmp_path / "one", "--jobs", 1)
-    run("convert", deps, "--phrases", phrases, "-o", tmp_path / "two", "--jobs", 2)
+    run_afresh("convert", deps, "--phrases", phrases, "-o", tmp_path / "two", "--jobs", 2)
     assert contents(tmp_path / "one") == contents(tmp_path / "two")
 
 

@@ -31,8 +31,10 @@ def test_rules_are_text_with_an_example_each_and_survive_a_round_trip(invented, 
     assert (tmp_path / "again").read_bytes() == (invented / "rules").read_bytes()
 
 
-def test_the_same_pairs_give_the_same_rules_in_another_process(run, invented, tmp_path):
-    run("extract", invented / "train.conll", "--phrases", invented / "train.mrg", "-o", tmp_path / "rules")
+def test_the_same_pairs_give_the_same_rules_in_another_process(run_afresh, invented, tmp_path):
+    run_afresh(
+        "extract", invented / "train.conll", "--phrases", invented / "train.mrg", "-o", tmp_path / "rules"
+    )
     assert (tmp_path / "rules").read_bytes() == (invented / "rules").read_bytes()
 
 
@@ -111,12 +113,12 @@ def test_the_users_files_are_never_replaced(invented, folder, tmp_path):
     assert contents(own) == {"trees.mrg": (invented / "dev.mrg").read_bytes()}
 
 
-def test_a_full_disk_leaves_the_earlier_output(run, invented, folder):
+def test_a_full_disk_leaves_the_earlier_output(run_afresh, invented, folder):
     def small_files():
         resource.setrlimit(resource.RLIMIT_FSIZE, (2000, 2000))
 
     before = contents(folder)
-    result = run("convert", invented / "dev.conll", "-o", folder, code=2, preexec_fn=small_files)
+    result = run_afresh("convert", invented / "dev.conll", "-o", folder, code=2, preexec_fn=small_files)
     assert "cannot be written" in result.stderr
     assert contents(folder) == before
 

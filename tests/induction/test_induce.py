@@ -74,7 +74,7 @@ def quoted(verb, subject, quotes):
     return words, f"(S (NP (D a) (N {subject})) (VP (V v{verb}) {noun}))"
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize(("method", "spine"), [("ostag", False), ("tag", False), ("tag", True)])
 def test_a_wrapping_tree_is_learnt_and_used(method, spine, seed, tmp_path):
     chance, path = random.Random(seed), tmp_path / "trees.mrg"

@@ -55,9 +55,9 @@ def test_training_sentences_get_their_trees_and_indices_back(model, folder, text
     assert len(right) >= 30 and sum("*CASE*-1" in tree for tree in right) >= 5
 
 
-def test_the_bytes_do_not_depend_on_jobs(model, text, tmp_path, run):
+def test_the_bytes_do_not_depend_on_jobs(model, text, tmp_path, run_afresh):
     parse_file(model, text, tmp_path / "one", jobs=1)
-    run("parse", model, text, "-o", tmp_path / "two", "--jobs", 2)
+    run_afresh("parse", model, text, "-o", tmp_path / "two", "--jobs", 2)
     assert files_of(tmp_path / "one") == files_of(tmp_path / "two")
 
 

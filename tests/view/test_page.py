@@ -161,9 +161,9 @@ def test_a_chain_of_a_thousand_words(visit):
     expect(visit("#long").locator("#derived .word")).to_have_count(1000)
 
 
-def test_the_page_does_not_depend_on_jobs(run, page_file, tmp_path):
+def test_the_page_does_not_depend_on_jobs(run_afresh, page_file, tmp_path):
     folder, gold = page_file.parent / "<i>{script}", page_file.parent / "gold.mrg"
-    result = run("show", folder, "--gold", gold, "-o", tmp_path / "page.html", "--jobs", 2)
+    result = run_afresh("show", folder, "--gold", gold, "-o", tmp_path / "page.html", "--jobs", 2)
     assert "2 have a gold tree, and 2 of those differ" in result.stdout
     assert "not shown: 1" in result.stderr
     assert (tmp_path / "page.html").read_bytes() == page_file.read_bytes()

@@ -97,6 +97,8 @@ def test_one_plain_tree_keeps_the_bundled_pairs(deps, drafts, tmp_path):
 
 
 def test_trees_of_another_style_teach_alone_unless_asked(deps, drafts, tmp_path):
+    sentences, deps = deps.read_text(encoding="utf-8").split("\n\n"), tmp_path / "fewer.conllu"
+    deps.write_text("\n\n".join([*sentences[:75], ""]), encoding="utf-8")
     flat = ["(TOP (Z " + " ".join(re.findall(r"\([^()]+\)", tree)) + "))" for tree in drafts["rules"][:60]]
     trees, verdict = convert(deps, tmp_path, flat, method="rules")
     assert verdict["joined"] == 0

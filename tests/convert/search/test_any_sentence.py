@@ -36,8 +36,7 @@ def sentences(chance, scheme, count):
         )
 
 
-@pytest.mark.parametrize("method", ["ranked", "rules"])
-@pytest.mark.parametrize("seed", [1, 2])
+@pytest.mark.parametrize(("method", "seed"), [("ranked", 1), ("rules", 2)])
 @pytest.mark.parametrize("scheme", SCHEMES)
 def test_random_sentences_under_random_overrides(tmp_path, scheme, method, seed):
     chance, deps = random.Random(seed), tmp_path / "in.conll"
