@@ -4,7 +4,7 @@ import dep2tag
 
 PAIRS = Path(dep2tag.__file__).parent / "rules" / "profiles" / "hindi" / "pairs"
 HINDI_PAIRS = [PAIRS / "pairs.ssf", "--phrases", PAIRS / "pairs.mrg"]
-QUICK = {"epochs": 2, "iterations": 1}
+QUICK = {"epochs": 3, "iterations": 1}
 
 # "with" modifies the verb phrase or the noun phrase.
 ATTACHMENT = """
