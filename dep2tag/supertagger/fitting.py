@@ -13,6 +13,7 @@ from dep2tag.learning.checkpoint import Checkpoint
 from dep2tag.learning.optimiser import Optimiser, Rates
 from dep2tag.progress import Progress
 from dep2tag.supertagger.encoders.interface import Encoder
+from dep2tag.supertagger.grafting import Grafter
 from dep2tag.supertagger.inventory import Example
 from dep2tag.supertagger.layers import Pass
 from dep2tag.supertagger.loss import Batch, Objective
@@ -57,11 +58,11 @@ class Fitting:
     def run(self) -> dict[str, np.ndarray]:
         """The weights after the epoch that is best on dev, or else the last. The encoder keeps its own."""
         self._resume()
-        sentences = len(self.examples)
+        sentences, grafter = len(self.examples), Grafter(self.examples, self.objective.encoder.recipe.grafts)
         with self.progress.task("training the supertagger, sentences", self.epochs * sentences) as advance:
             advance(self._at.epoch * sentences)
             while self._at.epoch < self.epochs:
-                loss = self._epoch(advance)
+                loss = self._epoch(grafter, advance)
                 note = f"supertagger, epoch {self._at.epoch} of {self.epochs}: loss {loss:.3f} a word"
                 if self.dev:
                     note += "; dev templates {:.1%}, heads {:.1%}".format(*self._try_on_dev())
@@ -73,10 +74,11 @@ class Fitting:
         self.objective.encoder.restore(self._best)
         return self._best
 
-    def _epoch(self, advance: Callable[[float], None]) -> float:
+    def _epoch(self, grafter: Grafter, advance: Callable[[float], None]) -> float:
         """Each batch has noise of its own, so that it does not matter where a run resumes."""
         at, optimiser, encoder = self._at, self.optimiser, self.objective.encoder
-        batches = batches_of(self.examples, encoder, np.random.default_rng([self.seed, at.epoch + 1]))
+        noise = np.random.default_rng([self.seed, at.epoch + 1])
+        batches = batches_of(grafter.examples(noise), encoder, noise)
         advance(sum(len(batch.sentences) for batch in batches[: at.batch]))
         saved = time.monotonic()
         for batch in batches[at.batch :]:
@@ -94,7 +96,7 @@ class Fitting:
                     f"supertagger: saved at {at.batch / len(batches):.0%} of epoch {at.epoch + 1}"
                 )
         loss, at.epoch, at.batch, at.loss = at.loss, at.epoch + 1, 0, 0
-        return loss / sum(len(example.words) for example in self.examples)
+        return loss / sum(int(batch.words.sum()) for batch in batches)
 
     def _try_on_dev(self) -> tuple[float, float]:
         batches = batches_of(self.dev, self.objective.encoder, np.random.default_rng(0))

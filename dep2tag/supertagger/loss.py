@@ -7,7 +7,7 @@ import numpy as np
 
 from dep2tag.learning.optimiser import Rows
 from dep2tag.learning.softmax import cross_entropy
-from dep2tag.supertagger.encoders.interface import Encoder, Words
+from dep2tag.supertagger.encoders.interface import Encoder, Loss, Words
 from dep2tag.supertagger.inventory import UNLABELLED, Example
 from dep2tag.supertagger.layers import Pass, gathered
 from dep2tag.supertagger.network import Composition, boundaries, link_scores
@@ -36,6 +36,15 @@ class Batch(NamedTuple):
         )
 
 
+class _Rivals(NamedTuple):
+    """The templates in one step's softmax."""
+
+    composition: Composition
+    vectors: np.ndarray
+    correction: np.ndarray  # the log of how many templates each stands for
+    labels: np.ndarray  # each word's right one
+
+
 class Objective(NamedTuple):
     encoder: Encoder
     composition: Composition
@@ -43,14 +52,17 @@ class Objective(NamedTuple):
     rivals: int  # see `Recipe`
     dropout: float
 
-    def loss(self, run: Pass, batch: Batch) -> tuple[float, dict[str, Rows]]:
-        """The summed loss. Gradients go into `run.slopes`; those of the tables are given back."""
-        states, back = self.encoder.encode(run, batch.sentences, self.dropout)
-        template_loss, by_state, by_part = self._templates(run, states, batch)
-        link_loss, by_link = self._links(run, states, batch)
-        span_loss, by_span = _spans(run, states, batch)
-        loss = template_loss + link_loss + span_loss
-        return loss, back(by_state + by_link + by_span) | {"parts": by_part}
+    def loss(self, run: Pass, batch: Batch) -> Loss:
+        rivals = self._rivals(batch.labels[0], run.noise, run.weights["parts"])
+
+        def judge(states: np.ndarray) -> tuple[Loss, np.ndarray]:
+            template_loss, by_state, by_part = _templates(run, states, batch, rivals)
+            link_loss, by_link = self._links(run, states, batch)
+            span_loss, by_span = _spans(run, states, batch)
+            loss = Loss(template_loss + link_loss + span_loss, {"parts": by_part})
+            return loss, by_state + by_link + by_span
+
+        return self.encoder.loss(run, batch.sentences, self.dropout, judge)
 
     def accuracy(self, run: Pass, batches: Sequence[Batch]) -> tuple[float, float]:
         """The shares of words whose best template, and whose best head, is right, before any parsing."""
@@ -66,29 +78,18 @@ class Objective(NamedTuple):
         words = sum(batch.words.sum() for batch in batches)
         return float(templates / words), float(heads / words)
 
-    def _templates(self, run: Pass, states: np.ndarray, batch: Batch) -> tuple[float, np.ndarray, Rows]:
-        templates, tags = batch.labels[:2]
-        flat = states.reshape(len(tags), -1)
-        numbers, correction = self._rivals(templates, run.noise)
-        chosen = np.flatnonzero(numbers[self.composition.templates] >= 0)
-        rivals = Composition(numbers[self.composition.templates[chosen]], self.composition.rows[chosen])
-        vectors = rivals.vectors(run.weights["parts"])
-        hidden, back_hidden = run.hidden("template", flat)
-        labels = np.where(templates >= 0, numbers[templates], UNLABELLED)
-        loss, gradient = cross_entropy(hidden @ vectors.T + correction, labels)
-        tag_scores, back_tags = run.linear("tag", flat)
-        tag_loss, by_tag = cross_entropy(tag_scores, tags)
-        by_state = (back_hidden(gradient @ vectors) + back_tags(by_tag)).reshape(states.shape)
-        return loss + tag_loss, by_state, gathered(rivals.rows, gradient.T @ hidden, rivals.templates)
-
-    def _rivals(self, gold: np.ndarray, noise: np.random.Generator | None) -> tuple[np.ndarray, np.ndarray]:
-        """Each template's column in this step's softmax, or -1, and each column's log importance weight."""
-        weights = np.ones(self.composition.templates[-1] + 1, np.float32)
+    def _rivals(self, gold: np.ndarray, noise: np.random.Generator | None, parts: np.ndarray) -> _Rivals:
+        templates, rows = self.composition
+        weights = np.ones(templates[-1] + 1, np.float32)
         rare = np.setdiff1d(np.arange(self.rivals, len(weights)), gold)
         if noise and len(rare) > self.rivals:
             weights[rare] = 0
             weights[noise.choice(rare, self.rivals, replace=False)] = len(rare) / self.rivals
-        return np.where(weights > 0, np.cumsum(weights > 0) - 1, -1), np.log(weights[weights > 0])
+        is_rival = weights > 0
+        columns, chosen = np.cumsum(is_rival) - 1, is_rival[templates]
+        composition = Composition(columns[templates[chosen]], rows[chosen])
+        labels = np.where(gold >= 0, columns[gold], UNLABELLED)
+        return _Rivals(composition, composition.vectors(parts), np.log(weights[is_rival]), labels)
 
     def _links(self, run: Pass, states: np.ndarray, batch: Batch) -> tuple[float, np.ndarray]:
         heads, sites, fillers = batch.labels[2:]
@@ -102,6 +103,19 @@ class Objective(NamedTuple):
         filler_loss, by_filler = cross_entropy(classes[:, self.sites :], fillers[dependents])
         by_class = back_classes(np.hstack([by_site, by_filler])).reshape(states.shape)
         return loss + site_loss + filler_loss, back_scores(gradient.reshape(scores.shape)) + by_class
+
+
+def _templates(
+    run: Pass, states: np.ndarray, batch: Batch, rivals: _Rivals
+) -> tuple[float, np.ndarray, Rows]:
+    flat = states.reshape(len(rivals.labels), -1)
+    hidden, back_hidden = run.hidden("template", flat)
+    loss, gradient = cross_entropy(hidden @ rivals.vectors.T + rivals.correction, rivals.labels)
+    tag_scores, back_tags = run.linear("tag", flat)
+    tag_loss, by_tag = cross_entropy(tag_scores, batch.labels[1])
+    by_state = (back_hidden(gradient @ rivals.vectors) + back_tags(by_tag)).reshape(states.shape)
+    by_part = gathered(rivals.composition.rows, gradient.T @ hidden, rivals.composition.templates)
+    return loss + tag_loss, by_state, by_part
 
 
 def _spans(run: Pass, states: np.ndarray, batch: Batch) -> tuple[float, np.ndarray]:

@@ -1,7 +1,9 @@
 import numpy as np
 import pytest
 
+from dep2tag.supertagger.encoders import bilstm
 from dep2tag.supertagger.encoders.bilstm import BiLSTM
+from dep2tag.supertagger.encoders.interface import Encoder
 from dep2tag.supertagger.encoders.spelling import FEATURES_PER_WORD, features_of
 from dep2tag.supertagger.inventory import Numbering, annotate, shapes_of, take_inventory
 from dep2tag.supertagger.layers import Pass
@@ -33,8 +35,9 @@ def loss_and_slopes(objective, weights, examples, seed=None):
     return value, slopes
 
 
-def test_gradient_matches_differences(network):
+def test_gradient_matches_differences(network, monkeypatch):
     """With dropout and sampled rivals. Along the gradient, a wrong term of it shows as a wrong length."""
+    monkeypatch.setattr(BiLSTM, "loss", Encoder.loss)
     objective, weights, examples = network
     _, slopes = loss_and_slopes(objective, weights, examples, 1)
     noise = np.random.default_rng(2)
@@ -47,6 +50,23 @@ def test_gradient_matches_differences(network):
             for way in (step, -step)
         )
         assert (above - below) / 2 == pytest.approx((slope * step).sum(), rel=0.02, abs=2e-5), name
+
+
+def test_the_push_raises_the_loss_and_the_gradient_is_that_of_both_passes(network, monkeypatch):
+    objective, weights, examples = network
+    pushes, push, read = [], bilstm.push, bilstm._read
+    monkeypatch.setattr(bilstm, "push", lambda *given: pushes.append(push(*given)) or pushes[0])
+    value, both = loss_and_slopes(objective, weights, examples, 1)
+
+    def one_pass(shift):
+        monkeypatch.setattr(bilstm, "_read", lambda run, vectors, *rest: read(run, vectors + shift, *rest))
+        return loss_and_slopes(objective, weights, examples, 1)
+
+    monkeypatch.setattr(BiLSTM, "loss", Encoder.loss)
+    (plain, first), (pushed, second) = one_pass(0), one_pass(pushes[0])
+    assert pushed > plain == value
+    for name, slope in both.items():
+        np.testing.assert_allclose(slope, first[name] + second[name], atol=1e-4)
 
 
 def test_padding_changes_nothing(network):

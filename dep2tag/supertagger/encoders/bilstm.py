@@ -2,13 +2,14 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
+from copy import deepcopy
 
 import numpy as np
 
 from dep2tag.learning.layers import Back
 from dep2tag.learning.optimiser import Rates, Rows
 from dep2tag.memo import Memo
-from dep2tag.supertagger.encoders.interface import BackToWords, Encoder, Recipe, Words
+from dep2tag.supertagger.encoders.interface import BackToWords, Encoder, Judge, Loss, Recipe, Words
 from dep2tag.supertagger.encoders.lstm import lstm, mirror_of
 from dep2tag.supertagger.encoders.spelling import FEATURES_PER_WORD, features_of
 from dep2tag.supertagger.layers import Pass, add_rows, gathered
@@ -21,20 +22,24 @@ _OTHER = 0
 _START, _END = ([mark] + [_OTHER] * (FEATURES_PER_WORD - 1) for mark in (1, 2))
 _MOST_FEATURES = 60_000
 _RARITY = 1.0  # a feature seen n times is hidden with the chance _RARITY / (_RARITY + n)
+_PUSH = 0.07  # of the length of a sentence's vectors
 
 
 class BiLSTM(Encoder):
     recipe = Recipe(
         Sizes(),
         Rates(
-            {"features": 0.06, "parts": 0.02}, 0.004, decay=0.05, row_memory=0.99, warm_up=0.03, cool_down=0.8
+            {"features": 0.08, "parts": 0.02}, 0.005, decay=0.1, row_memory=0.99, warm_up=0.03, cool_down=0.8
         ),
         batch=500,
-        words_to_see=2_000_000,
+        words_to_see=2_500_000,
         epochs=(4, 30),
-        dropout={4: 0.15, 10: 0.2, 30: 0.33},
+        dropout={4: 0.05, 12: 0.1, 30: 0.2},
         rivals=192,
-        tuning=Tuning(template=0.3, site=0.05, chain=0.25, first_beam=Beam((12, 6), (6, 6), (24, 6), 5)),
+        tuning=Tuning(
+            template=0.15, site=0.05, filler=0.1, chain=0.4, first_beam=Beam((12, 6), (6, 6), (24, 6), 5)
+        ),
+        grafts=0.12,
     )
 
     def __init__(self, features: list[str], hiding: np.ndarray | None = None) -> None:
@@ -69,6 +74,36 @@ class BiLSTM(Encoder):
     def encode(
         self, run: Pass, sentences: Sequence[Words], dropout: float = 0
     ) -> tuple[np.ndarray, BackToWords]:
+        embedded, back_embedded = self._embedded(run, sentences)
+        states, back_states = _read(run, embedded, sentences, dropout)
+        return states, lambda gradient: back_embedded(back_states(gradient))
+
+    def loss(self, run: Pass, sentences: Sequence[Words], dropout: float, judge: Judge) -> Loss:
+        """Adversarial training (Yasunaga, Kasai and Radev 2018).
+
+        The batch is learnt twice with the same dropout: as it is, and with its words' vectors pushed the way
+        that raises the loss most. The gradient is the sum of both, and the value is the first's.
+        """
+        embedded, back_embedded = self._embedded(run, sentences)
+
+        def judged(vectors: np.ndarray) -> tuple[Loss, np.ndarray]:
+            states, back = _read(run._replace(noise=deepcopy(run.noise)), vectors, sentences, dropout)
+            loss, by_state = judge(states)
+            return loss, back(by_state)
+
+        plain, by_plain = judged(embedded)
+        plain_slopes = {name: slopes.copy() for name, slopes in run.slopes.items()}
+        pushed, by_pushed = judged(embedded + push(embedded, by_plain, len(sentences)))
+        for name, slopes in run.slopes.items():
+            slopes += plain_slopes[name]
+        tables = {
+            name: Rows(rows, gradients + pushed.tables[name].gradients)
+            for name, (rows, gradients) in plain.tables.items()
+        }
+        return Loss(plain.value, tables | back_embedded(by_plain + by_pushed))
+
+    def _embedded(self, run: Pass, sentences: Sequence[Words]) -> tuple[np.ndarray, BackToWords]:
+        """(time * batch, embedding)"""
         features = self._spelt(sentences)
         if run.noise and self._hiding is not None:
             features[run.noise.random(features.shape, np.float32) < self._hiding[features]] = _OTHER
@@ -76,12 +111,7 @@ class BiLSTM(Encoder):
         rows, table = features[places, columns], run.weights["features"]
         embedded = np.zeros((len(features), table.shape[1]), np.float32)
         add_rows(embedded, places, table, rows)
-        states, back_states = _read(run, embedded, np.array([len(words) + 2 for words in sentences]), dropout)
-
-        def back(gradient: np.ndarray) -> dict[str, Rows]:
-            return {"features": gathered(rows, np.ascontiguousarray(back_states(gradient)), places)}
-
-        return states, back
+        return embedded, lambda gradient: {"features": gathered(rows, np.ascontiguousarray(gradient), places)}
 
     def _spelt(self, sentences: Sequence[Words]) -> np.ndarray:
         """(time * batch, FEATURES_PER_WORD)"""
@@ -91,13 +121,23 @@ class BiLSTM(Encoder):
         return features.reshape(-1, FEATURES_PER_WORD)
 
 
+def push(vectors: np.ndarray, gradient: np.ndarray, batch: int) -> np.ndarray:
+    """The gradient, scaled to each sentence's vectors. Both are (time * batch, embedding)."""
+    shape = -1, batch, vectors.shape[1]
+    length, slope = (np.linalg.norm(each.reshape(shape), axis=(0, 2)) for each in (vectors, gradient))
+    scales = _PUSH * length / np.maximum(slope, 1e-6)
+    return (gradient.reshape(shape) * scales[:, None]).reshape(vectors.shape)
+
+
 def _layer_names(layer: int) -> list[str]:
     return [f"lstm{layer}_{name}" for name in ("input", "recurrent", "bias")]
 
 
-def _read(run: Pass, embedded: np.ndarray, lengths: np.ndarray, dropout: float) -> tuple[np.ndarray, Back]:
-    """From (time * batch, embedding) to (batch, time, 2 * state). `lengths` count the two marks."""
-    batch, mirror = len(lengths), mirror_of(lengths)
+def _read(
+    run: Pass, embedded: np.ndarray, sentences: Sequence[Words], dropout: float
+) -> tuple[np.ndarray, Back]:
+    """From (time * batch, embedding) to (batch, time, 2 * state)."""
+    batch, mirror = len(sentences), mirror_of(np.array([len(words) + 2 for words in sentences]))
     states = embedded
     backs: list[tuple[list[str], Back, Callable[..., np.ndarray]]] = []
     while (names := _layer_names(len(backs)))[0] in run.weights:

@@ -17,6 +17,17 @@ Words = Sequence[str]
 BackToWords = Callable[[np.ndarray], dict[str, Rows]]
 
 
+class Loss(NamedTuple):
+    """Summed over a batch. The gradient of the dense weights is in the pass's slopes."""
+
+    value: float
+    tables: dict[str, Rows]
+
+
+# The scorers' loss on these states, and the states' gradient.
+Judge = Callable[[np.ndarray], tuple[Loss, np.ndarray]]
+
+
 class Recipe(NamedTuple):
     """How the scorers are trained over one kind of encoder."""
 
@@ -28,6 +39,7 @@ class Recipe(NamedTuple):
     dropout: Mapping[int, float]  # by epochs: the more passes, the more there is to learn by heart
     rivals: int  # so many common templates are in each step's softmax, and a sample of as many others
     tuning: Tuning
+    grafts: float = 0  # the share of dependents that others replace in each epoch
 
     def default_epochs(self, words: int) -> int:
         """So many that training takes about as long on any treebank of some size."""
@@ -51,6 +63,11 @@ class Encoder(ABC):
         self, run: Pass, sentences: Sequence[Words], dropout: float = 0
     ) -> tuple[np.ndarray, BackToWords]:
         """States (batch, time, width): of a mark, of the words, of another mark, and then padding."""
+
+    def loss(self, run: Pass, sentences: Sequence[Words], dropout: float, judge: Judge) -> Loss:
+        states, back = self.encode(run, sentences, dropout)
+        loss, by_state = judge(states)
+        return Loss(loss.value, loss.tables | back(by_state))
 
     def length(self, words: Words) -> int:
         """Sentences of equal length need no padding inside the encoder."""
