@@ -37,7 +37,7 @@ class BiLSTM(Encoder):
         dropout={4: 0.05, 12: 0.1, 30: 0.2},
         rivals=192,
         tuning=Tuning(
-            template=0.15, site=0.05, filler=0.1, chain=0.4, first_beam=Beam((12, 6), (6, 6), (24, 6), 5)
+            template=0.15, site=0.05, filler=0.1, chain=0.4, first_beam=Beam((10, 5), (6, 6), (24, 8), 4)
         ),
         grafts=0.12,
     )
