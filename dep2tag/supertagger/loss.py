@@ -126,7 +126,8 @@ def _spans(run: Pass, states: np.ndarray, batch: Batch) -> tuple[float, np.ndarr
     scores, back_scores = run.all_pairs("span", between)
     positions = np.arange(times)
     possible = (positions > positions[:, None]) & (positions <= batch.words[:, None, None])
-    odds = np.exp(np.clip(scores, -30, 30))
+    scores = np.clip(scores, -30, 30)
+    odds = np.exp(scores)
     loss = (np.log1p(odds) * possible).sum(dtype=np.float64) - scores[sentences, starts, ends].sum()
     gradient = odds / (1 + odds) * possible
     gradient[sentences, starts, ends] -= 1

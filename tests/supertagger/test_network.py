@@ -69,6 +69,13 @@ def test_the_push_raises_the_loss_and_the_gradient_is_that_of_both_passes(networ
         np.testing.assert_allclose(slope, first[name] + second[name], atol=1e-4)
 
 
+@pytest.mark.parametrize("scale", [1e5, -1e5])
+def test_the_loss_is_positive_however_sure_the_brackets_are(network, scale):
+    objective, weights, examples = network
+    sure = weights | {"span_query": scale * weights["span_query"]}
+    assert loss_and_slopes(objective, sure, examples)[0] > 0
+
+
 def test_padding_changes_nothing(network):
     objective, weights, examples = network
     assert len({len(example.labels) for example in examples}) > 1
