@@ -92,7 +92,18 @@ class Pretrained(Encoder):
     def from_part(part: Part) -> "Pretrained":
         settings = part.typed(_Settings)
         with threads(1):
-            return Pretrained(*built(settings.configuration, settings.vocabulary, part))
+            transformer, splitter = built(settings.configuration, settings.vocabulary, part)
+        if "AMD" in torch.cpu.get_capabilities().get("cpu_name", "") and torch.backends.mkldnn.is_available():
+            _multiply_with_onednn(transformer)
+        return Pretrained(transformer, splitter)
+
+
+def _multiply_with_onednn(transformer: Any) -> None:
+    """Torch's usual library, Intel's MKL, is slow on AMD's processors. The input's layout picks the other."""
+    for layer in transformer.modules():
+        if type(layer) is torch.nn.Linear:  # a subclass may do what that layout cannot
+            layer.register_forward_pre_hook(lambda _, inputs: inputs[0].to_mkldnn())
+            layer.register_forward_hook(lambda _, inputs, output: output.to_dense())
 
 
 @contextmanager

@@ -176,6 +176,26 @@ def test_bfloat16_is_used_only_where_the_processor_has_it(tiny, model, monkeypat
     assert error_with({"avx2": True, "avx512_bf16": False}) < 1e-5 < error_with({"avx512_bf16": True}) < 0.2
 
 
+def test_amd_multiplies_with_onednn_to_the_same_scores(model, monkeypatch):
+    import torch
+
+    if not torch.backends.mkldnn.is_available():
+        pytest.skip("this build of torch has no oneDNN")
+    layouts, linear = [], torch.nn.functional.linear
+    monkeypatch.setattr(
+        "torch.nn.functional.linear", lambda *given: layouts.append(given[0].is_mkldnn) or linear(*given)
+    )
+
+    def scores_on(processor):
+        layouts.clear()
+        monkeypatch.setattr("torch.cpu.get_capabilities", lambda: {"cpu_name": processor})
+        scores = pickle.loads(pickle.dumps(model)).scores(WORDS)
+        assert set(layouts) == {processor == "AMD EPYC"}
+        return scores.templates
+
+    np.testing.assert_allclose(scores_on("AMD EPYC"), scores_on("Intel Xeon"), atol=1e-4)
+
+
 def test_the_model_file_is_plain_data_and_needs_nothing_else(tiny, tmp_path):
     folder = FORMATS / "version-1" / "folder"
     source = shutil.copytree(tiny, tmp_path / "source")
